@@ -1,0 +1,1 @@
+"""livesynth: a real-time, playable synthesizer."""
