@@ -1,10 +1,30 @@
-"""One row of the parameter table."""
+"""One row of the parameter table: how its value is checked, turned by a knob and shown."""
 
+import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from os import PathLike, fspath
+from pathlib import PureWindowsPath
+from typing import Literal, cast
+
+from synth.errors import SynthError
+from synth.patch.checks import (
+    as_number,
+    check_choice,
+    check_integer,
+    check_number,
+    clamp,
+    folded,
+    native,
+    shown,
+)
 
 Value = float | int | bool | str | tuple[float, ...]
 Kind = Literal["number", "integer", "switch", "choice", "hold", "wave", "pattern", "partials"]
+
+MAX_PARTIALS = 1024
+_SWITCH_WORDS = {"true": 1, "on": 1, "yes": 1, "false": 0, "off": 0, "no": 0}
 
 
 @dataclass(frozen=True)
@@ -23,3 +43,130 @@ class Parameter:
     def in_octaves(self) -> bool:
         """Whether a routing's amount is in octaves, as it is for frequencies and times."""
         return self.unit in ("Hz", "s")
+
+    def check(self, value: object) -> Value:
+        """`value` in its normal form. Text is read as it would be typed after `--set`."""
+        match self.kind:
+            case "number":
+                return check_number(self.name, value, self.minimum, self.maximum, self.unit)
+            case "integer":
+                return check_integer(self.name, value, self.minimum, self.maximum)
+            case "switch":
+                return self._check_switch(native(value))
+            case "choice":
+                return check_choice(self.name, value, self._names)
+            case "hold":
+                return self._check_hold(value)
+            case "wave":
+                return self._check_wave(value)
+            case "pattern":
+                return self._check_pattern(native(value))
+            case "partials":
+                return self._check_partials(native(value))
+
+    def from_knob(self, fraction: float) -> Value:
+        """The value with a knob at `fraction` of its travel, from 0 to 1."""
+        turned = check_number(f"the knob position of {self.name}", fraction, 0, 1)
+        if self.kind == "partials":
+            raise SynthError(f"{self.name} is a list, which a knob cannot set")
+        if steps := knob_steps(self):
+            return steps[min(int(turned * len(steps)), len(steps) - 1)]
+        if self.kind == "hold" and turned == 0:
+            return "key"
+        if self.curve == "log":
+            value = self.minimum * (self.maximum / self.minimum) ** turned
+        elif self.curve == "time":
+            value = self.maximum * turned**4
+        else:
+            value = self.minimum * (1 - turned) + self.maximum * turned
+        return float(clamp(value, self.minimum, self.maximum))
+
+    def to_knob(self, value: object) -> float:
+        """Where a knob stands at `value`: 0 for what no knob reaches, such as a wave file."""
+        checked = self.check(value)
+        if steps := knob_steps(self):
+            return steps.index(checked) / (len(steps) - 1) if checked in steps else 0.0
+        if not isinstance(checked, float):
+            return 0.0
+        if self.curve == "log":
+            return math.log(checked / self.minimum) / math.log(self.maximum / self.minimum)
+        if self.curve == "time":
+            return math.pow(checked / self.maximum, 0.25)
+        return (checked - self.minimum) / (self.maximum - self.minimum)
+
+    def format(self, value: object) -> str:
+        """`value` in a few characters and real units, such as `1.25 kHz`."""
+        checked = self.check(value)
+        if isinstance(checked, bool):
+            return "on" if checked else "off"
+        if isinstance(checked, str):
+            return PureWindowsPath(checked).name  # It splits at either kind of separator.
+        if isinstance(checked, tuple):
+            return {0: "none", 1: "1 partial"}.get(len(checked), f"{len(checked)} partials")
+        if isinstance(checked, int):
+            return f"{checked} {self.unit}".rstrip()
+        return _format_quantity(checked, self.unit)
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return cast(tuple[str, ...], self.choices)
+
+    def _check_switch(self, value: object) -> bool:
+        if isinstance(value, bool):
+            return value
+        state = _SWITCH_WORDS.get(folded(value), value) if isinstance(value, str) else value
+        if as_number(state) not in (0, 1):
+            raise SynthError(f"{self.name} must be true or false, not {shown(value)}")
+        return as_number(state) == 1
+
+    def _check_hold(self, value: object) -> Value:
+        seconds = as_number(value)
+        if seconds is not None and self.minimum <= seconds <= self.maximum:
+            return seconds
+        listing = f'"key" or a number from {self.minimum:g} to {self.maximum:g} s'
+        return check_choice(self.name, value, self._names, listing)
+
+    def _check_wave(self, value: object) -> str:
+        name = fspath(value) if isinstance(value, PathLike) else value
+        if isinstance(name, str) and re.search(r"[./\\]", name) and "\0" not in name:
+            return str(name).strip()
+        listing = f"a wavetable file or one of {', '.join(self._names)}"
+        return check_choice(self.name, name, self._names, listing)
+
+    def _check_pattern(self, value: object) -> str:
+        digits = str(value) if isinstance(value, int) and 0 < value < 10**16 else value
+        if isinstance(digits, str) and re.fullmatch("[123]{1,16}", digits.strip()):
+            return digits.strip()
+        listing = f"1 to 16 digits from 1 to 3, or one of {', '.join(self._names)}"
+        return check_choice(self.name, value, self._names, listing)
+
+    def _check_partials(self, value: object) -> tuple[float, ...]:
+        if isinstance(value, str):
+            inside = value.strip().removeprefix("[").removesuffix("]").strip().removesuffix(",")
+            value = re.split(r"\s*,\s*|\s+", inside) if inside else []
+        if not isinstance(value, list | tuple):
+            raise SynthError(f"{self.name} must be a list such as [1, 0, 0.3], not {shown(value)}")
+        if len(value) > MAX_PARTIALS:
+            raise SynthError(f"{self.name} has {len(value)} partials; the limit is {MAX_PARTIALS}")
+        return tuple(
+            check_number(f"partial {number} of {self.name}", amplitude, self.minimum, self.maximum)
+            for number, amplitude in enumerate(value, 1)
+        )
+
+
+def knob_steps(parameter: Parameter) -> Sequence[Value]:
+    """The values that a knob steps through; none for a continuous parameter."""
+    if parameter.kind == "integer":
+        return range(int(parameter.minimum), int(parameter.maximum) + 1)
+    return () if parameter.kind == "hold" else parameter.choices
+
+
+def _format_quantity(number: float, unit: str) -> str:
+    if unit.startswith("dB"):
+        return f"{number:z.1f} {unit}"
+    number = float(f"{number:.3g}")  # Round first, so that 999.9 Hz becomes 1 kHz.
+    if unit == "Hz" and number >= 1000:
+        number, unit = number / 1000, "kHz"
+    elif unit == "s" and number < 1:
+        number, unit = number * 1000, "ms"
+    return f"{round(number, 3):zg} {'' if unit == 'Q' else unit}".rstrip()

@@ -3,6 +3,8 @@
 Checking, `--set`, controllers, matrix targets, the panel and the reference page derive from it.
 """
 
+from synth.errors import SynthError, did_you_mean
+from synth.patch.checks import shown
 from synth.patch.parameter import Parameter, Value
 
 BUILT_IN_WAVES = (
@@ -49,7 +51,7 @@ def _oscillator(osc: str, level: float, modulator: str) -> list[Parameter]:
         _number(f"{osc}.cents", 0, -100, 100, "ct", "Fine tuning"),
         _number(f"{osc}.position", 0, 0, 1, "", "Place in the wavetable, first frame to last"),
         Parameter(f"{osc}.interpolation", "pattern", "clean",
-                  "How the table is read: a name, or 1 to 16 digits (1 truncated, 2 linear, 3 sinc)",
+                  "How the table is read: a name, or 1-16 digits (1 truncated, 2 linear, 3 sinc)",
                   choices=INTERPOLATIONS),
         _integer(f"{osc}.unison", 1, 1, 8, "", "Detuned copies of the oscillator"),
         _number(f"{osc}.detune_cents", 12, 0, 100, "ct", "Detuning of the outer copies, each way"),
@@ -154,3 +156,39 @@ TARGETS = tuple(
     for name, row in PARAMETERS.items()
     if row.kind in ("number", "hold") and name.partition(".")[0] not in EFFECTS
 )
+SECTIONS = tuple(dict.fromkeys(name.partition(".")[0] for name in PARAMETERS))
+
+_ADSR_STAGES = {"attack": ("t1",), "decay": ("t2",), "sustain": ("l2", "l3"), "release": ("t4",)}
+_SPELLINGS = {name: (row,) for name, row in PARAMETERS.items()} | {
+    f"{env}.{word}": tuple(PARAMETERS[f"{env}.{stage}"] for stage in stages)
+    for env in ("env1", "env2", "env3")
+    for word, stages in _ADSR_STAGES.items()
+}
+
+
+def find_parameters(key: object) -> tuple[Parameter, ...]:
+    """What `key` stands for, in any letter case: one parameter, or two for a `sustain`."""
+    if not isinstance(key, str):
+        raise SynthError(f'a parameter has a name such as "filter.q", not {shown(key)}')
+    name = key.strip().lower()
+    if name in _SPELLINGS:
+        return _SPELLINGS[name]
+    raise SynthError(f"there is no parameter {shown(key)}{_hint(name)}")
+
+
+def find_parameter(key: object) -> Parameter:
+    """The one parameter that `key` names, in any letter case."""
+    first, *others = find_parameters(key)
+    if others:
+        raise SynthError(f"{key} stands for both {first.name} and {others[0].name}; name one")
+    return first
+
+
+def _hint(name: str) -> str:
+    section, _, word = name.partition(".")
+    if section not in SECTIONS:
+        return did_you_mean(name, _SPELLINGS)
+    # Within a section the shared prefix would make every key look close.
+    words = [key.partition(".")[2] for key in _SPELLINGS if key.startswith(f"{section}.")]
+    close = did_you_mean(word, words).replace('"', f'"{section}.', 1)
+    return close or f"; {section} has {', '.join(words)}"

@@ -1,0 +1,142 @@
+"""The TOML that patches, setups and controller maps share: read as people write it."""
+
+import re
+import tomllib
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+
+from synth.errors import SynthError, did_you_mean
+from synth.formats.files import read_text
+from synth.patch.checks import as_number, located, shown
+
+Table = dict[str, object]
+
+FORMAT = 1
+MAX_FILE_BYTES = 4 * 2**20
+
+_STRING_OR_COMMENT = re.compile(
+    r'''"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|(?P<basic>"(?:\\[^\n]|[^"\\\n])*+"?)'''
+    r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*""",
+    re.DOTALL,
+)
+_PATH_KEY = re.compile(r"""\b(?:wave|patch)["']?\s*=\s*\Z""", re.IGNORECASE)
+_ESCAPE_MEANT_IN_A_PATH = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})')
+
+
+def read_document(path: Path, what: str) -> Table:
+    text = read_text(path, MAX_FILE_BYTES, what)
+    with located(path):
+        return parse_document(text)
+
+
+def parse_document(text: str) -> Table:
+    """The top-level table, with its keys in lower case and its `format` checked and removed."""
+    check_size(len(text))
+    text = text.removeprefix("\ufeff")
+    if "\\" in text:
+        text = _STRING_OR_COMMENT.sub(_protect_windows_path, text)
+    try:
+        # The added line end gives a fault on the last line a line number too.
+        parsed = tomllib.loads(text + "\n")
+    except ValueError as error:
+        last_line = f"line {len(text.splitlines())}, the end"
+        raise SynthError(f"not valid TOML: {error}".replace("end of document", last_line)) from None
+    except RecursionError:
+        raise SynthError("not valid TOML: brackets are nested too deeply") from None
+    document = as_table("the file", parsed)
+    _check_format(document.pop("format", FORMAT))
+    return document
+
+
+def check_size(size_bytes: int) -> None:
+    if size_bytes > MAX_FILE_BYTES:
+        raise SynthError(f"the text is over the limit of {MAX_FILE_BYTES // 2**20} MB")
+
+
+def as_table(what: str, value: object) -> Table:
+    """`value` with its keys in lower case. Tables whose names differ only in case are joined."""
+    if not isinstance(value, dict):
+        raise SynthError(f"{what} must be a table of keys and values, not {shown(value)}")
+    table: Table = {}
+    for spelling, entry in value.items():
+        key = spelling.strip().lower()
+        if key in table:
+            earlier = table[key]
+            if (
+                not isinstance(earlier, dict)
+                or not isinstance(entry, dict)
+                or earlier.keys() & entry
+            ):
+                raise SynthError(f"{shown(key)} is given twice, in different letter case")
+            entry = earlier | entry
+        table[key] = entry
+    return table
+
+
+def as_list(name: str, value: object, limit: int) -> list[object]:
+    """The entries of `[[name]]`."""
+    if not isinstance(value, list):
+        raise SynthError(f"{name} must be tables that each begin with [[{name}]], in two brackets")
+    if len(value) > limit:
+        raise SynthError(f"there are {len(value)} [[{name}]] tables; the limit is {limit}")
+    return value
+
+
+def check_keys(table: Table, known: Collection[str], required: Collection[str] = ()) -> None:
+    for key in table:
+        if key not in known:
+            hint = did_you_mean(key, known) or f"; there are {', '.join(known)}"
+            raise SynthError(f"there is no key or section {shown(key)}{hint}")
+    for key in required:
+        if key not in table:
+            raise SynthError(f"{key} is missing")
+
+
+def format_document(document: Mapping[str, object]) -> str:
+    return "".join(_lines({"format": FORMAT, **document}, ""))
+
+
+def _lines(table: Mapping[str, object], prefix: str) -> Iterator[str]:
+    """Lists of tables always get `[[headers]]`: an inline list could not be added to by hand."""
+    import tomli_w  # Deferred: most runs save nothing.
+
+    sections: list[tuple[str, str, Table]] = []
+    for key, value in table.items():
+        name = prefix + key
+        if isinstance(value, dict):
+            only_tables = value and all(isinstance(entry, dict) for entry in value.values())
+            sections.append(("" if only_tables else f"\n[{name}]\n", name, value))
+        elif isinstance(value, list):
+            sections += [(f"\n[[{name}]]\n", name, entry) for entry in value]
+            if not value:
+                yield f"{key} = []\n"
+        elif isinstance(value, tuple):
+            yield f"{key} = {list(value)}\n"
+        else:
+            yield tomli_w.dumps({key: value})
+    for header, name, section in sections:
+        yield header
+        yield from _lines(section, f"{name}.")
+
+
+def _protect_windows_path(token: re.Match[str]) -> str:
+    r"""In `wave = "tables\new.wav"` the backslash separates; TOML would read a line break."""
+    string, start = token[0], token.start()
+    if (
+        token["basic"]
+        and "\\" in _ESCAPE_MEANT_IN_A_PATH.sub("", string)
+        and _PATH_KEY.search(token.string, max(0, start - 80), start)
+    ):
+        return string.replace("\\", "\\\\")
+    return string
+
+
+def _check_format(value: object) -> None:
+    version = as_number(value)
+    if version is not None and version > FORMAT:
+        raise SynthError(
+            f"format {version:g} is newer than format {FORMAT}, which this version of livesynth "
+            "reads; upgrade livesynth"
+        )
+    if version != FORMAT:
+        raise SynthError(f"format must be {FORMAT}, not {shown(value)}")

@@ -1,0 +1,93 @@
+"""Where sounds are kept, and which file a name stands for."""
+
+import os
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from synth.errors import SynthError, did_you_mean
+from synth.formats.files import find_file
+from synth.patch.checks import check_path, folded, shown
+
+SUFFIX = ".toml"
+
+
+def config_folder() -> Path:
+    import platformdirs  # Deferred: a factory sound loads without it.
+
+    return platformdirs.user_config_path("livesynth", appauthor=False)
+
+
+def user_folder() -> Path:
+    return config_folder() / "patches"
+
+
+def factory_folder() -> Path:
+    """The bank inside the installed package, or else the one at the top of the checkout."""
+    package = Path(__file__).resolve().parent
+    shipped = package / "factory"
+    return shipped if shipped.is_dir() else package.parents[1] / "patches"
+
+
+@cache
+def factory_files() -> dict[str, Path]:
+    """The factory sounds by name, in bank order."""
+    files = sorted(sound_files(factory_folder()), key=lambda path: path.stem != "init")
+    return {folded(path.stem): path for path in files}
+
+
+def sound_files(folder: Path) -> list[Path]:
+    """The sounds in `folder` and then in each of its category folders, by name."""
+    files, categories = _scan(folder)
+    return files + [path for category in categories for path in _scan(category)[0]]
+
+
+def find_sound(name_or_path: object, beside: Path | None = None) -> Path:
+    """The file of a sound. `beside` is the folder of the setup that asks for it, if one does.
+
+    A bare name is a factory sound first. A setup then prefers its neighbours, so that a folder
+    of sounds can be passed on; otherwise the user's own sounds come before the working directory.
+    """
+    path = check_path(name_or_path)
+    if not isinstance(name_or_path, str) or not _is_bare(name_or_path):
+        return _find_file(path, beside).resolve()
+    name = folded(name_or_path)
+    if name in factory_files():
+        return factory_files()[name]
+    user_files = {folded(file.stem): file for file in reversed(sound_files(user_folder()))}
+    if beside is not None or name not in user_files:
+        with suppress(SynthError):
+            return _find_file(path, beside).resolve()
+    if name in user_files:
+        return user_files[name].resolve()
+    neighbours = [file.stem for file in _scan(beside or Path())[0]]
+    hint = did_you_mean(name, [*factory_files(), *user_files, *neighbours])
+    raise SynthError(
+        f"there is no sound or file called {shown(name_or_path)}"
+        + (hint or "; `synth patches` lists the sounds")
+    )
+
+
+def _is_bare(name: str) -> bool:
+    return "/" not in name and "\\" not in name and not name.lower().endswith(SUFFIX)
+
+
+def _find_file(path: Path, folder: Path | None) -> Path:
+    if path.suffix.lower() != SUFFIX:
+        with suppress(SynthError):
+            return find_file(Path(f"{path}{SUFFIX}"), folder)
+    return find_file(path, folder)
+
+
+def _scan(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The sound files and the subfolders of a folder, which need not exist."""
+    files, folders = [], []
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.name.startswith("."):
+                continue
+            if entry.is_dir():
+                folders.append(folder / entry.name)
+            elif entry.name.lower().endswith(SUFFIX):
+                files.append(folder / entry.name)
+    return sorted(files, key=lambda path: (folded(path.stem), path.name)), sorted(folders)

@@ -1,0 +1,108 @@
+"""One binding of a controller to a parameter, and the file that keeps them."""
+
+import shutil
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any, cast
+
+from synth.errors import SynthError, warn
+from synth.formats.files import write_text
+from synth.patch.checks import check_choice, check_integer, located
+from synth.patch.document import as_list, as_table, check_keys, format_document, read_document
+from synth.patch.table import find_parameter
+
+MODES = ("absolute", "14-bit", "relative", "relative-offset", "relative-sign")
+LSB_OFFSET = 32
+
+# Bank select, data entry, the pedals, and the increments and numbers of RPNs and NRPNs.
+_RESERVED = {0, 32, 6, 38, *range(64, 70), *range(96, 102)}
+LEARNABLE = frozenset(range(120)) - _RESERVED
+
+
+@dataclass(frozen=True)
+class Knob:
+    """Controller `cc` on `channel` (1 to 16) sets `parameter`. A 14-bit knob also has cc + 32."""
+
+    channel: int
+    cc: int
+    parameter: str
+    mode: str = "absolute"
+
+    def __post_init__(self) -> None:
+        mode = check_choice("mode", self.mode, MODES)
+        with located(f"mode {mode}"):
+            cc = check_integer("cc", self.cc, 1, LSB_OFFSET - 1 if mode == "14-bit" else 119)
+        if cc not in LEARNABLE:
+            raise SynthError(f"cc {cc} cannot be a knob: 0, 6, 32, 38, 64-69 and 96-101 are taken")
+        checked = {
+            "channel": check_integer("channel", self.channel, 1, 16),
+            "cc": cc,
+            "parameter": check_turnable(self.parameter),
+            "mode": mode,
+        }
+        for field, value in checked.items():
+            object.__setattr__(self, field, value)
+
+
+def check_turnable(key: object) -> str:
+    parameter = find_parameter(key)
+    if parameter.kind == "partials":
+        raise SynthError(f"{parameter.name} is a list, which a knob cannot set")
+    return parameter.name
+
+
+def controllers_of(knob: Knob) -> set[tuple[int, int]]:
+    """The channel, from 0, and number of each controller that the knob sends."""
+    numbers = (knob.cc, knob.cc + LSB_OFFSET) if knob.mode == "14-bit" else (knob.cc,)
+    return {(knob.channel - 1, number) for number in numbers}
+
+
+def read_knobs(path: Path) -> list[Knob]:
+    try:
+        if not path.exists():
+            return []
+    except OSError as error:
+        raise SynthError(f"{path}: {error.strerror}") from None
+    document = read_document(path, "controller map")
+    knobs: list[Knob] = []
+    taken: set[tuple[int, int]] = set()
+    with located(path):
+        check_keys(document, ["knob"])
+        for number, entry in enumerate(as_list("knob", document.get("knob", []), 16 * 120), 1):
+            with located(f"[[knob]] {number}"):
+                knob = _read_knob(entry)
+                if taken & controllers_of(knob):
+                    raise SynthError("an earlier knob has the same controller")
+            taken |= controllers_of(knob)
+            knobs.append(knob)
+    return knobs
+
+
+def write_knobs(path: Path, knobs: Iterable[Knob]) -> None:
+    """Save the knobs, or warn: playing goes on whatever the disk does."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _keep_copy_if_unreadable(path)
+        tables = [asdict(knob) for knob in knobs]
+        write_text(path, format_document({"knob": tables} if tables else {}))
+    except (OSError, SynthError) as error:
+        warn(f"the knobs work for now, but could not be saved in {path}: {error}")
+
+
+def _read_knob(entry: object) -> Knob:
+    table = as_table("a knob", entry)
+    required = ("channel", "cc", "parameter")
+    check_keys(table, (*required, "mode"), required)
+    return Knob(**cast(dict[str, Any], table))
+
+
+def _keep_copy_if_unreadable(path: Path) -> None:
+    try:
+        read_knobs(path)
+    except SynthError:
+        names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
+        kept = next(name for name in names if not name.exists())
+        shutil.copyfile(path, kept)
+        warn(f"{path} could not be read, and is kept as {kept.name}")
