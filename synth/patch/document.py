@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
-from synth.errors import SynthError, did_you_mean
+from synth.errors import SynthError, did_you_mean, warn
 from synth.formats.files import read_text
 from synth.patch.checks import as_number, located, shown
 
@@ -14,17 +14,21 @@ Table = dict[str, object]
 FORMAT = 1
 MAX_FILE_BYTES = 4 * 2**20
 
-_STRING_OR_COMMENT = re.compile(
+# Strings, comments, and the odd spaces between them that text from a web page brings.
+_TOKEN = re.compile(
     r'''"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|(?P<basic>"(?:\\[^\n]|[^"\\\n])*+"?)'''
-    r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*""",
+    r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*|(?P<space>[^\S \t\n])""",
     re.DOTALL,
 )
+_CODE_FENCE = re.compile(r"\A(\s*)```\w*(\n.*\n)```\s*\Z", re.DOTALL)
 _PATH_KEY = re.compile(r"""\b(?:wave|patch)["']?\s*=\s*\Z""", re.IGNORECASE)
 _ESCAPE_MEANT_IN_A_PATH = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})')
 
 
 def read_document(path: Path, what: str) -> Table:
     text = read_text(path, MAX_FILE_BYTES, what)
+    if not text.strip():
+        warn(f"{path} is empty, so it is read as a {what} with no settings")
     with located(path):
         return parse_document(text)
 
@@ -32,9 +36,7 @@ def read_document(path: Path, what: str) -> Table:
 def parse_document(text: str) -> Table:
     """The top-level table, with its keys in lower case and its `format` checked and removed."""
     check_size(len(text))
-    text = text.removeprefix("\ufeff")
-    if "\\" in text:
-        text = _STRING_OR_COMMENT.sub(_protect_windows_path, text)
+    text = _as_meant(text)
     try:
         # The added line end gives a fault on the last line a line number too.
         parsed = tomllib.loads(text + "\n")
@@ -117,6 +119,14 @@ def _lines(table: Mapping[str, object], prefix: str) -> Iterator[str]:
     for header, name, section in sections:
         yield header
         yield from _lines(section, f"{name}.")
+
+
+def _as_meant(text: str) -> str:
+    """Strict TOML from text that was pasted, or typed on another system; line for line."""
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    if fenced := _CODE_FENCE.match(text):
+        text = fenced[1] + fenced[2]
+    return _TOKEN.sub(lambda token: " " if token["space"] else _protect_windows_path(token), text)
 
 
 def _protect_windows_path(token: re.Match[str]) -> str:

@@ -16,7 +16,7 @@ def config(tmp_path, monkeypatch):
 
 @pytest.fixture
 def write(tmp_path):
-    def write_file(name, text=""):
+    def write_file(name, text="format = 1"):
         path = tmp_path / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from synth.errors import SynthError
+from synth.errors import SynthError, SynthWarning
 from synth.patch.bank import dumps, loads
 from synth.patch.patch import Patch, Routing, expand
 
@@ -109,12 +109,30 @@ def test_windows_paths(write, spelling, name):
     assert patch.description == "a\nb"
 
 
+@pytest.mark.filterwarnings("ignore:.*assumed Windows-1252")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_as_editors_save_them(tmp_path, encoding):
     text = 'Name = "Café"\r\n[Filter]\r\nTYPE = "LowPass"\r\n[FILTER]\r\nq = 2\r\n'
     (tmp_path / "a.toml").write_bytes(text.encode(encoding))
     patch = Patch.load("a.toml")
     assert (patch.name, patch["filter.type"], patch["filter.q"]) == ("Café", "lowpass", 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[filter]\rq = 2\r",
+        "[filter]\n\xa0q\xa0=\xa02",
+        "```toml\n[filter]\nq = 2\n```\n",
+    ],
+)
+def test_pasted_text(text):
+    assert loads(text)["filter.q"] == 2
+
+
+def test_an_empty_file_is_init_with_a_warning(write):
+    with pytest.warns(SynthWarning, match="a.toml is empty"):
+        assert Patch.load(write("a.toml", ""))["osc1.wave"] == "saw"
 
 
 MOD = '[[mod]]\nsource = "env2"\ntarget = "amp.pan"\namount = 1\n'
