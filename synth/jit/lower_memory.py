@@ -1,0 +1,167 @@
+"""The declarations of `memory` as LLVM instructions."""
+
+import platform
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+
+from synth.jit import memory, structs
+from synth.jit.binding import INT32, INT64, call_intrinsic, declare, define, primitive, shuffle
+from synth.jit.lower_structs import ArrayPointer, advanced
+from synth.jit.lower_vectors import FLOATS, INTS, pack
+from synth.jit.structs import F32, I32, U8, VECTOR_BYTES
+from synth.jit.vectors import LANES, Floats
+
+_SAMPLES, _WORDS, _COUNTER = ArrayPointer(F32), ArrayPointer(I32), ArrayPointer(int)
+_X86_FLUSH_BITS, _ARM_FLUSH_BIT = 0x8040, 1 << 24
+_IS_ARM = platform.machine().lower() in ("arm64", "aarch64")
+
+
+def _word_at(builder: Any, array: Any, index: Any, value_ir: Any) -> Any:
+    address = advanced(builder, array, builder.mul(index, INT64(4)))
+    return builder.bitcast(address, value_ir.as_pointer())
+
+
+def _lane_places(builder: Any, array: Any, indices: Any, value_ir: Any) -> list[Any]:
+    """Each lane's address. Reading the indices in pairs halves the moves out of the vector."""
+    pairs = builder.bitcast(indices, ir.VectorType(INT64, LANES // 2))
+    places = []
+    for index in range(LANES // 2):
+        pair = builder.extract_element(pairs, INT32(index))
+        for half in (builder.and_(pair, INT64(0xFFFFFFFF)), builder.lshr(pair, INT64(32))):
+            places.append(_word_at(builder, array, half, value_ir))
+    return places
+
+
+@primitive(memory.load, FLOATS(_SAMPLES, types.int64))
+def _load(builder: Any, samples: Any, index: Any) -> Any:
+    return builder.load(_word_at(builder, samples, index, FLOATS.ir), align=4)
+
+
+@primitive(memory.store, types.none(_SAMPLES, types.int64, FLOATS))
+def _store(builder: Any, samples: Any, index: Any, values: Any) -> None:
+    builder.store(values, _word_at(builder, samples, index, FLOATS.ir), align=4)
+
+
+@primitive(memory.gather_ints, INTS(_WORDS, INTS))
+def _gather_ints(builder: Any, array: Any, indices: Any) -> Any:
+    places = _lane_places(builder, array, indices, INT32)
+    return pack(builder, [builder.load(place) for place in places])
+
+
+@primitive(memory.gather, FLOATS(_SAMPLES, INTS))
+def _gather(builder: Any, samples: Any, indices: Any) -> Any:
+    return builder.bitcast(_gather_ints(builder, samples, indices), FLOATS.ir)
+
+
+@primitive(memory.gather4, types.UniTuple(FLOATS, 4)(_SAMPLES, INTS))
+def _gather4(builder: Any, samples: Any, indices: Any) -> list[Any]:
+    places = _lane_places(builder, samples, indices, ir.VectorType(ir.FloatType(), 4))
+    quads = [builder.load(place, align=4) for place in places]
+    # Lanes i and i + 4 share a row, so that the transposition stays within 128-bit halves.
+    rows = [shuffle(builder, quads[i], quads[i + 4], list(range(8))) for i in range(4)]
+    low, high = [0, 8, 1, 9, 4, 12, 5, 13], [2, 10, 3, 11, 6, 14, 7, 15]
+    front, back = [0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]
+    points = []
+    for side in (low, high):
+        first, second = (shuffle(builder, rows[i], rows[i + 1], side) for i in (0, 2))
+        points += [shuffle(builder, first, second, front), shuffle(builder, first, second, back)]
+    return points
+
+
+@primitive(memory.scatter, types.none(_SAMPLES, INTS, FLOATS))
+def _scatter(builder: Any, samples: Any, indices: Any, values: Any) -> None:
+    for lane, place in enumerate(_lane_places(builder, samples, indices, ir.FloatType())):
+        builder.store(builder.extract_element(values, INT32(lane)), place)
+
+
+@primitive(memory.sum_each, FLOATS(ArrayPointer(Floats)))
+def _sum_each(builder: Any, array: Any) -> Any:
+    rows = [_load(builder, array, INT64(row * VECTOR_BYTES // 4)) for row in range(LANES)]
+    for keep, fold in [
+        ([0, 8, 2, 10, 4, 12, 6, 14], [1, 9, 3, 11, 5, 13, 7, 15]),
+        ([0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]),
+        ([0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
+    ]:
+        rows = [
+            builder.fadd(shuffle(builder, a, b, keep), shuffle(builder, a, b, fold))
+            for a, b in zip(rows[::2], rows[1::2], strict=True)
+        ]
+    return rows[0]
+
+
+for _view, _item in [
+    (memory.as_vectors, Floats),
+    (memory.as_numbers, float),
+    (memory.as_words, I32),
+]:
+    primitive(_view, lambda struct, item=_item: ArrayPointer(item)(struct))(lambda _, base: base)
+
+
+@primitive(memory.bytes_at, ArrayPointer(U8)(types.int64))
+def _bytes_at(builder: Any, address: Any) -> Any:
+    return builder.inttoptr(address, cgutils.voidptr_t)
+
+
+@primitive(structs.address_of, lambda pointer: types.int64(pointer))
+def _address_of(builder: Any, pointer: Any) -> Any:
+    return builder.ptrtoint(pointer, INT64)
+
+
+@primitive(memory.clear, types.none(types.int64, types.int64))
+def _clear(builder: Any, address: Any, byte_count: Any) -> None:
+    cgutils.memset(builder, _bytes_at(builder, address), byte_count, 0)
+
+
+declare(structs.bytes_in, lambda pointer: types.int64(pointer))
+declare(memory.copy, lambda target, source: types.none(target, target))
+
+
+@define(structs.bytes_in)
+def _bytes_in(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return INT64(structs.bytes_in(signature.args[0].struct))
+
+
+@define(memory.copy)
+def _copy(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    cgutils.raw_memcpy(builder, *arguments, _bytes_in(context, builder, signature, arguments), 1)
+    return context.get_dummy_value()
+
+
+@primitive(memory.acquire, types.int64(_COUNTER))
+def _acquire(builder: Any, counter: Any) -> Any:
+    return builder.load_atomic(builder.bitcast(counter, INT64.as_pointer()), "acquire", 8)
+
+
+@primitive(memory.release, types.none(_COUNTER, types.int64))
+def _release(builder: Any, counter: Any, value: Any) -> None:
+    builder.store_atomic(value, builder.bitcast(counter, INT64.as_pointer()), "release", 8)
+
+
+@primitive(memory.call, lambda *given: types.int64(*[types.int64] * len(given)))
+def _call(builder: Any, address: Any, *arguments: Any) -> Any:
+    shape = ir.FunctionType(INT64, [INT64] * len(arguments))
+    return builder.call(builder.inttoptr(address, shape.as_pointer()), arguments)
+
+
+@primitive(memory.restore_float_mode, types.none(types.int64))
+def _set_float_mode(builder: Any, mode: Any) -> None:
+    if _IS_ARM:
+        call_intrinsic(builder, "llvm.aarch64.set.fpcr", ir.VoidType(), mode)
+    else:
+        slot = cgutils.alloca_once_value(builder, builder.trunc(mode, INT32))
+        call_intrinsic(builder, "llvm.x86.sse.ldmxcsr", ir.VoidType(), slot)
+
+
+@primitive(memory.flush_denormals, types.int64())
+def _flush_denormals(builder: Any) -> Any:
+    if _IS_ARM:
+        mode = call_intrinsic(builder, "llvm.aarch64.get.fpcr", INT64)
+    else:
+        slot = cgutils.alloca_once(builder, INT32)
+        call_intrinsic(builder, "llvm.x86.sse.stmxcsr", ir.VoidType(), slot)
+        mode = builder.zext(builder.load(slot), INT64)
+    flush_bits = _ARM_FLUSH_BIT if _IS_ARM else _X86_FLUSH_BITS
+    _set_float_mode(builder, builder.or_(mode, INT64(flush_bits)))
+    return mode
