@@ -1,0 +1,34 @@
+"""Circular buffers of 2**n samples, read at fractional delays.
+
+The first samples of a line are repeated after its end, so that four neighbours are always one load.
+"""
+
+from synth.jit import F32, Array, Floats, Ints, inline
+from synth.jit.memory import gather4, scatter
+from synth.jit.vectors import floats, ints
+
+# More than the three guard samples need: lines a power of two apart would share cache sets.
+LINE_PADDING = 16
+
+
+def line_size_for(longest_delay_samples: float) -> int:
+    return 1 << int(longest_delay_samples + LINE_PADDING).bit_length()
+
+
+@inline
+def write_lines(samples: Array[F32], starts: Ints, size: int, time: int, values: Floats) -> None:
+    place = time & (size - 1)
+    scatter(samples + place, starts, values)
+    if place < 3:
+        scatter(samples + (place + size), starts, values)
+
+
+@inline
+def read_lines(samples: Array[F32], starts: Ints, size: int, time: Ints, delay: Floats) -> Floats:
+    """Lagrange's cubic, which keeps pitch true. The delay must be two samples or more."""
+    whole = ints(delay)
+    t = delay - floats(whole)
+    oldest, older, newer, newest = gather4(samples, starts + ((time - whole - 2) & (size - 1)))
+    curve = 0.5 * (newest + older) - newer
+    twist = (oldest - newest) * (1 / 6) + 0.5 * (newer - older)
+    return newer + t * ((older - newer - curve - twist) + t * (curve + t * twist))

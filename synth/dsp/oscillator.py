@@ -1,0 +1,231 @@
+"""One oscillator of a voice: its pitch, its unison copies, FM and AM, and its place in the mix."""
+
+import math
+from typing import Annotated
+
+from synth.dsp.blep import read_blep_pulse, read_blep_saw
+from synth.dsp.grit import GritReader, GritTable, read_grit
+from synth.dsp.maths import at_least, at_most, exp2, phase_of, scramble
+from synth.dsp.plucked_string import String, StringLines, run_string
+from synth.dsp.timing import LONGEST_SPAN, Pace, Ramp, Span, aim
+from synth.dsp.wavetable import TableReader, Wavetable, choose_copy, read_clean
+from synth.jit import Array, Floats, Ints, Mask, Ref, Struct, inline, kernel
+from synth.jit.vectors import floats, ints, where
+
+CLEAN, GRIT, BLEP_SAW, BLEP_PULSE, STRING = range(5)
+MOST_COPIES = 8
+_HIGHEST_INCREMENT = 0.4999
+
+Buffer = Annotated[Array[Floats], LONGEST_SPAN]
+
+
+class OscillatorSettings(Struct):
+    level: Floats
+    semitones: Floats
+    cents: Floats
+    position: Floats
+    detune_cents: Floats
+    spread: Floats
+    width: Floats
+    fm: Floats
+    am: Floats
+    feedback: Floats
+
+
+class OscillatorShape(Struct):
+    in_use: bool  # heard, or modulating one that is
+    is_heard: bool
+    uses_fm: bool
+    uses_am: bool
+    has_frames: bool
+    method: int
+    copies: int
+    table: Ref[Wavetable]
+    grit_table: Ref[GritTable]
+
+
+class Oscillator(Struct):
+    increment: Ramp  # cycles a sample
+    level: Ramp
+    reader: TableReader
+    phases: Annotated[Array[Ints], MOST_COPIES]
+    ratios: Annotated[Array[Floats], MOST_COPIES]
+    position: Ramp
+    width: Ramp
+    spread: Ramp
+    fm_cycles: Ramp
+    am: Ramp
+    string: String
+    grit_readers: Annotated[Array[GritReader], MOST_COPIES]
+
+
+class OscillatorBuffers(Struct):
+    phases: Annotated[Array[Ints], LONGEST_SPAN]
+    spare: Buffer
+    copy: Buffer
+    side: Buffer  # left minus right, of the unison copies
+
+
+@inline
+def _place_of(copy: int, copies: int) -> float:
+    return 2.0 * copy / (copies - 1) - 1.0
+
+
+@kernel
+def scatter_copies(oscillator: Oscillator, lanes: Mask, seed: int) -> None:
+    """Give all copies but the first a phase of their own: in step they would thump and flange."""
+    for copy in range(1, MOST_COPIES):
+        oscillator.phases[copy] = where(lanes, scramble(ints(seed + copy)), oscillator.phases[copy])
+
+
+@kernel
+def aim_oscillator(
+    oscillator: Oscillator,
+    settings: OscillatorSettings,
+    shape: OscillatorShape,
+    note: Floats,
+    pace: Pace,
+) -> None:
+    octaves_from_a4 = (note - 69.0 + settings.semitones + settings.cents * 0.01) / 12.0
+    increment = at_most(exp2(octaves_from_a4) * (440.0 / pace.sample_rate), floats(1.0))
+    aim(oscillator.increment, increment, pace)
+    aim(oscillator.level, settings.level, pace)
+    highest = at_least(oscillator.increment.value, increment)
+    if shape.copies > 1:
+        for copy in range(shape.copies):
+            ratio = exp2(settings.detune_cents * (_place_of(copy, shape.copies) / 1200.0))
+            oscillator.ratios[copy] = where(pace.lanes, ratio, oscillator.ratios[copy])
+        highest *= oscillator.ratios[shape.copies - 1]
+        aim(oscillator.spread, settings.spread, pace)
+    if shape.method == CLEAN:
+        choose_copy(oscillator.reader, shape.table, highest, pace)
+    elif shape.method == BLEP_PULSE:
+        aim(oscillator.width, settings.width, pace)
+    elif shape.method == STRING:
+        string = oscillator.string
+        string.feedback = where(pace.lanes, settings.feedback, string.feedback)
+    if shape.has_frames:
+        aim(oscillator.position, settings.position, pace)
+    if shape.uses_fm:
+        aim(oscillator.fm_cycles, settings.fm * (0.5 / math.pi), pace)
+    if shape.uses_am:
+        aim(oscillator.am, settings.am, pace)
+
+
+@kernel
+def _skip(ramp: Ramp, count: int) -> None:
+    """Step by step, since one multiplication would round differently for each size of span."""
+    value, step = ramp.value, ramp.step
+    for _ in range(count):
+        value += step
+    ramp.value = value
+
+
+@kernel
+def _run_phase(
+    oscillator: Oscillator, copy: int, ratio: Floats, phases: Array[Ints], count: int
+) -> Floats:
+    phase, cycles, step = (
+        oscillator.phases[copy],
+        oscillator.increment.value,
+        oscillator.increment.step,
+    )
+    scale = ratio * 2.0**32
+    for i in range(count):
+        phases[i] = phase
+        phase += ints(at_most(cycles * scale, floats(_HIGHEST_INCREMENT * 2.0**32)))
+        cycles += step
+    oscillator.phases[copy] = phase
+    return cycles
+
+
+@kernel
+def _run_copy(
+    oscillator: Oscillator,
+    shape: OscillatorShape,
+    copy: int,
+    modulator: Array[Floats],
+    out: Array[Floats],
+    buffers: OscillatorBuffers,
+    span: Span,
+) -> None:
+    phases, count, is_last = buffers.phases, span.count, copy == shape.copies - 1
+    ratio = oscillator.ratios[copy] if shape.copies > 1 else floats(1.0)
+    increment = _run_phase(oscillator, copy, ratio, phases, count)
+    if shape.uses_fm:
+        depth, step = oscillator.fm_cycles.value, oscillator.fm_cycles.step
+        for i in range(count):
+            phases[i] += phase_of(modulator[i] * depth)
+            depth += step
+        if is_last:
+            oscillator.fm_cycles.value = depth
+    position = oscillator.position
+    if shape.method == CLEAN:
+        read_clean(oscillator.reader, shape.table, position, phases, out, buffers.spare, span)
+    elif shape.method == GRIT:
+        read_grit(oscillator.grit_readers[copy], shape.grit_table, position, phases, out, span)
+    elif shape.method == BLEP_SAW:
+        read_blep_saw(oscillator.increment, ratio, phases, out, count)
+    else:
+        read_blep_pulse(oscillator.increment, ratio, oscillator.width, phases, out, count)
+    if is_last:
+        oscillator.increment.value = increment
+
+
+@kernel
+def _run_unison(
+    oscillator: Oscillator,
+    shape: OscillatorShape,
+    modulator: Array[Floats],
+    out: Array[Floats],
+    buffers: OscillatorBuffers,
+    span: Span,
+) -> None:
+    wave, side, gain = buffers.copy, buffers.side, floats(1.0 / math.sqrt(shape.copies))
+    for i in range(span.count):
+        out[i] = side[i] = floats(0.0)
+    for copy in range(shape.copies):
+        _run_copy(oscillator, shape, copy, modulator, wave, buffers, span)
+        # Every other pair changes sides, so that neither side is flat or sharp as a whole.
+        is_flipped = min(copy, shape.copies - 1 - copy) & 1
+        side_gain = gain * (_place_of(copy, shape.copies) * (1.0 if is_flipped else -1.0))
+        for i in range(span.count):
+            out[i] += wave[i] * gain
+            side[i] += wave[i] * side_gain
+    spread, step = oscillator.spread.value, oscillator.spread.step
+    for i in range(span.count):
+        side[i] *= spread
+        spread += step
+    oscillator.spread.value = spread
+
+
+@kernel
+def run_oscillator(
+    oscillator: Oscillator,
+    shape: OscillatorShape,
+    modulator: Array[Floats],
+    out: Array[Floats],
+    buffers: OscillatorBuffers,
+    lines: StringLines,
+    span: Span,
+) -> None:
+    """Write the wave to `out`, before its level. With unison, `buffers.side` holds its width."""
+    if shape.method == STRING:
+        run_string(oscillator.string, lines, oscillator.increment, out, span)
+    elif shape.copies > 1:
+        _run_unison(oscillator, shape, modulator, out, buffers, span)
+    else:
+        _run_copy(oscillator, shape, 0, modulator, out, buffers, span)
+    if shape.has_frames:
+        _skip(oscillator.position, span.count)
+    if shape.method == BLEP_PULSE:
+        _skip(oscillator.width, span.count)
+    if shape.uses_am:
+        depth, step = oscillator.am.value, oscillator.am.step
+        for i in range(span.count):
+            gain = 1.0 + depth * (modulator[i] - 1.0)
+            out[i] *= gain
+            if shape.copies > 1:
+                buffers.side[i] *= gain
+            depth += step
+        oscillator.am.value = depth

@@ -1,0 +1,170 @@
+"""A feedback delay network of sixteen lines, one to a lane, behind three diffusers.
+
+Each diffuser turns an echo into eight, so the tail is dense from its start. The lines' lengths
+wander a little, which keeps their resonances from standing still and ringing. The mixing is
+lossless, so the gain of each line alone sets the decay time.
+"""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.dsp.delay_lines import LINE_PADDING, line_size_for, read_lines, write_lines
+from synth.dsp.maths import OCTAVES_PER_DB, exp2, triangle
+from synth.dsp.stereo import Stereo
+from synth.dsp.timing import LONGEST_SPAN, Span
+from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
+from synth.jit.memory import clear, gather, store, sum_each
+from synth.jit.structs import address_of, shared
+from synth.jit.vectors import floats, ints, swap_lanes, where
+
+_DIFFUSERS_MS = (
+    (0.41, 4.57, 1.93, 6.71, 2.69, 5.23, 1.07, 3.61),
+    (9.31, 1.37, 13.7, 5.81, 11.3, 3.29, 15.9, 7.43),
+    (8.89, 26.3, 17.1, 3.77, 30.7, 12.7, 21.9, 34.3),
+)
+_LINES_MS = (
+    (31.3, 61.7, 41.9, 83.3, 36.1, 71.9, 53.3, 97.1),
+    (57.1, 33.7, 77.3, 45.1, 89.9, 38.9, 66.7, 49.3),
+)
+_WANDER_HZ = (
+    (0.53, 0.71, 0.37, 0.89, 0.61, 0.43, 0.97, 0.79),
+    (0.83, 0.47, 0.67, 0.31, 0.93, 0.59, 0.41, 0.73),
+)
+_WANDER_S = 0.0004
+_MEAN_LINE_S = float(np.mean(_LINES_MS)) / 1000
+LONGEST_SILENT_GAP_S = 0.16
+_SHELF_HZ, _SMOOTHING_S = 3500.0, 0.1
+_STEPS = tuple(range(LANES))
+# Not rows of the mixing matrix, and at right angles to each other.
+_LEFT_SIGNS = (1.0, 1.0, -1.0, 1.0, -1.0, 1.0, 1.0, 1.0)
+_RIGHT_SIGNS = (1.0, -1.0, 1.0, 1.0, 1.0, 1.0, -1.0, 1.0)
+
+
+class ReverbSettings(Struct):
+    mix: float
+    decay_s: float
+    damping: float
+
+
+class Lines(Struct):
+    starts: Ints
+    delays: Floats
+    wander_steps: Ints
+    lowpassed: Floats
+    low_gain: Floats
+    high_gain: Floats
+
+
+class Reverb(Struct):
+    diffusers: Annotated[Array[Lines], len(_DIFFUSERS_MS)]
+    lines: Annotated[Array[Lines], len(_LINES_MS)]
+    left_taps: Annotated[Array[Floats], LONGEST_SPAN]
+    right_taps: Annotated[Array[Floats], LONGEST_SPAN]
+    darkened: Floats
+    input_gain: Floats
+    brightness: Floats
+    samples: Array[F32]
+    sample_count: int
+    diffuser_size: int
+    line_size: int
+
+
+def allocate_reverb(reverb: Reverb, sample_rate: int) -> NDArray[np.float32]:
+    reverb.diffuser_size = line_size_for(np.max(_DIFFUSERS_MS) / 1000 * sample_rate)
+    reverb.line_size = line_size_for((np.max(_LINES_MS) / 1000 + _WANDER_S) * sample_rate)
+    for bank, lengths_ms, size in [
+        (reverb.diffusers, _DIFFUSERS_MS, reverb.diffuser_size),
+        (reverb.lines, _LINES_MS, reverb.line_size),
+    ]:
+        for index, row_ms in enumerate(lengths_ms):
+            starts = reverb.sample_count + np.arange(LANES) * (size + LINE_PADDING)
+            np.asarray(bank[index].starts)[:] = starts
+            np.asarray(bank[index].delays)[:] = np.ceil(np.array(row_ms) / 1000 * sample_rate)
+            reverb.sample_count += LANES * (size + LINE_PADDING)
+    for index, row_hz in enumerate(_WANDER_HZ):
+        np.asarray(reverb.lines[index].wander_steps)[:] = np.array(row_hz) * 2**32 / sample_rate
+    samples = np.zeros(reverb.sample_count, np.float32)
+    reverb.samples = shared(samples)
+    return samples
+
+
+@kernel
+def silence_reverb(reverb: Reverb) -> None:
+    clear(address_of(reverb.samples), 4 * reverb.sample_count)
+    reverb.lines[0].lowpassed = reverb.lines[1].lowpassed = reverb.darkened = floats(0.0)
+
+
+@inline
+def _butterfly(values: Floats, distance: int) -> Floats:
+    signs = where((ints(_STEPS) & distance) == 0, floats(1.0), -1.0)
+    return values * signs + swap_lanes(values, distance)
+
+
+@inline
+def _hadamard(values: Floats) -> Floats:
+    return _butterfly(_butterfly(_butterfly(values, 1), 2), 4)
+
+
+@inline
+def _follow(value: Floats, target: Floats, share: float) -> Floats:
+    return value + (target - value) * share
+
+
+@kernel
+def aim_reverb(reverb: Reverb, settings: ReverbSettings, is_waking: bool, span: Span) -> None:
+    """The gains move by so little in a frame that they need no ramps."""
+    share = 1.0 if is_waking else span.frame_size / span.sample_rate / _SMOOTHING_S
+    octaves_per_sample = -60.0 * OCTAVES_PER_DB / (settings.decay_s * span.sample_rate)
+    treble_share = 1.0 - 0.9 * settings.damping**3
+    for index in range(2):
+        lines = reverb.lines[index]
+        octaves = lines.delays * octaves_per_sample
+        lines.low_gain = _follow(lines.low_gain, exp2(octaves), share)
+        lines.high_gain = _follow(lines.high_gain, exp2(octaves / treble_share), share)
+    # The tail has about the power of what is sent in, however long it is.
+    power_kept = 10.0 ** (-6.0 * _MEAN_LINE_S / settings.decay_s)
+    input_gain = floats(0.25 * math.sqrt(1.0 / power_kept - 1.0) / LANES**1.5)
+    reverb.input_gain = _follow(reverb.input_gain, input_gain, share)
+    input_cutoff_hz = 16000.0 * 0.15**settings.damping
+    brightness = 1.0 - math.exp(-2.0 * math.pi * input_cutoff_hz / span.sample_rate)
+    reverb.brightness = _follow(reverb.brightness, floats(brightness), share)
+
+
+@inline
+def _read_damped(reverb: Reverb, lines: Lines, time: int, wander: float, shelf: float) -> Floats:
+    delay = lines.delays + triangle(lines.wander_steps * time) * wander
+    value = read_lines(reverb.samples, lines.starts, reverb.line_size, ints(time), delay)
+    lines.lowpassed = _follow(lines.lowpassed, value, shelf)
+    return value * lines.high_gain + lines.lowpassed * (lines.low_gain - lines.high_gain)
+
+
+@kernel
+def run_reverb(reverb: Reverb, audio: Stereo, span: Span) -> None:
+    """Replace `audio` with its reverberation."""
+    samples, size, line_size = reverb.samples, reverb.diffuser_size, reverb.line_size
+    left_signs, right_signs = floats(_LEFT_SIGNS), floats(_RIGHT_SIGNS)
+    wander = _WANDER_S * span.sample_rate
+    shelf = 1.0 - math.exp(-2.0 * math.pi * _SHELF_HZ / span.sample_rate)
+    for i in range(span.count):
+        time = span.clock + i
+        sent = left_signs * audio.left[i] + right_signs * audio.right[i]
+        reverb.darkened += (sent - reverb.darkened) * reverb.brightness
+        diffused = reverb.darkened * reverb.input_gain
+        for stage in range(len(_DIFFUSERS_MS)):
+            lines = reverb.diffusers[stage]
+            write_lines(samples, lines.starts, size, time, diffused)
+            delayed = gather(samples, lines.starts + ((time - ints(lines.delays)) & (size - 1)))
+            diffused = _hadamard(delayed) * (right_signs if stage & 1 else left_signs)
+        first = _read_damped(reverb, reverb.lines[0], time, wander, shelf)
+        second = _read_damped(reverb, reverb.lines[1], time, wander, shelf)
+        reverb.left_taps[i], reverb.right_taps[i] = first * left_signs, second * right_signs
+        mixed_first = _hadamard(first + second) * 0.25 + diffused
+        mixed_second = (_hadamard(first - second) * 0.25 + diffused) * right_signs
+        write_lines(samples, reverb.lines[0].starts, line_size, time, mixed_first)
+        write_lines(samples, reverb.lines[1].starts, line_size, time, mixed_second)
+    for i in range(0, span.count, LANES):
+        store(audio.left, i, sum_each(reverb.left_taps + i))
+        store(audio.right, i, sum_each(reverb.right_taps + i))

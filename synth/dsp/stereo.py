@@ -1,0 +1,51 @@
+"""A span of stereo audio, after the voices have been summed."""
+
+from typing import Annotated
+
+from synth.dsp.timing import LONGEST_SPAN, Span
+from synth.jit import F32, LANES, Array, Struct, kernel
+from synth.jit.memory import load, store
+
+SILENCE = 1e-6
+_ABSURD = 1e6
+
+
+class Stereo(Struct):
+    """Kernels work along it eight samples at a time, so what lies past the span is rubbish."""
+
+    left: Annotated[Array[F32], LONGEST_SPAN]
+    right: Annotated[Array[F32], LONGEST_SPAN]
+
+
+class Tail(Struct):
+    """Tells when an effect has rung out. It counts whole frames, whatever the spans were."""
+
+    is_heard: bool
+    quiet_samples: int
+
+
+@kernel
+def add_ramped(target: Stereo, source: Stereo, start: float, end: float, span: Span) -> None:
+    """Add `source`, at a gain that goes from `start` to `end` over the frame."""
+    for i in range(0, span.count, LANES):
+        gain = start + (end - start) * load(span.progress, i)
+        store(target.left, i, load(target.left, i) + load(source.left, i) * gain)
+        store(target.right, i, load(target.right, i) + load(source.right, i) * gain)
+
+
+@kernel
+def listen(tail: Tail, audio: Stereo, count: int) -> bool:
+    """Note whether there is sound. Returns False if a sample is not a sane number."""
+    is_heard, is_broken = False, False
+    for i in range(count):
+        size = abs(audio.left[i]) + abs(audio.right[i])
+        is_heard |= size > SILENCE
+        is_broken |= not size < _ABSURD
+    tail.is_heard |= is_heard
+    return not is_broken
+
+
+@kernel
+def end_frame(tail: Tail, frame_size: int) -> None:
+    tail.quiet_samples = 0 if tail.is_heard else tail.quiet_samples + frame_size
+    tail.is_heard = False
