@@ -1,0 +1,41 @@
+"""What there is to choose from: sounds, parameters, routings and devices."""
+
+from pathlib import Path
+from typing import Any
+
+from synth.patch.bank import SoundInfo, list_sounds, user_folder
+from synth.patch.parameter import Parameter
+from synth.patch.table import PARAMETERS, SOURCES, TARGETS
+
+
+def patches() -> list[SoundInfo]:
+    """The factory sounds, then the user's own.
+
+    Each has a `name` that `Synth` takes, a `category`, a `description`, a `path` and `is_factory`.
+    """
+    return list_sounds()
+
+
+def user_patch_folder() -> Path:
+    """Sounds saved here are found by name. The folder may not exist yet."""
+    return user_folder()
+
+
+def parameters() -> dict[str, Parameter]:
+    """The parameter table, by key."""
+    return dict(PARAMETERS)
+
+
+def routing_sources() -> tuple[str, ...]:
+    return SOURCES
+
+
+def routing_targets() -> tuple[str, ...]:
+    return TARGETS
+
+
+def devices() -> dict[str, list[Any]]:
+    """`audio` outputs, `midi` inputs, and `advice` on what is missing."""
+    from synth.live.survey import survey
+
+    return survey()

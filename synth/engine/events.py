@@ -1,0 +1,91 @@
+"""How events travel: lock-free rings between threads, and a heap that puts them in time order."""
+
+from synth.engine.state import Event, Queue, Ring
+from synth.jit import Array, entry, inline, kernel
+from synth.jit.memory import acquire, copy, release
+
+# A MIDI message; a continuous value; a part's new sound; a rig for the channels in `argument`'s
+# bits; a bookmark that is only echoed; a learnt controller, which is only echoed too.
+MIDI, SET, SOUND, RIG, MARK, LEARNT = range(6)
+
+
+@inline
+def room_in(ring: Ring) -> int:
+    return ring.capacity - (ring.written[0] - acquire(ring.read))
+
+
+@inline
+def waiting_in(ring: Ring) -> int:
+    return acquire(ring.written) - ring.read[0]
+
+
+@inline
+def slot_at(ring: Ring, count: int) -> Event:
+    return ring.events[count & (ring.capacity - 1)]
+
+
+@kernel
+def push(ring: Ring, event: Event) -> None:
+    if room_in(ring) > 0:
+        copy(slot_at(ring, ring.written[0]), event)
+        release(ring.written, ring.written[0] + 1)
+
+
+@entry
+def push_events(ring: Ring, events: Array[Event], count: int) -> int:
+    """Push as many as fit, so that the reader sees them all at once."""
+    count = min(count, room_in(ring))
+    for index in range(count):
+        copy(slot_at(ring, ring.written[0] + index), events[index])
+    release(ring.written, ring.written[0] + count)
+    return count
+
+
+@entry
+def pop_events(ring: Ring, events: Array[Event], most: int) -> int:
+    count = min(most, waiting_in(ring))
+    for index in range(count):
+        copy(events[index], slot_at(ring, ring.read[0] + index))
+    release(ring.read, ring.read[0] + count)
+    return count
+
+
+@entry
+def read_counter(counter: Array[int]) -> int:
+    return acquire(counter)
+
+
+@inline
+def _is_before(first: Event, second: Event) -> bool:
+    return first.time < second.time or (first.time == second.time and first.order < second.order)
+
+
+@kernel
+def enqueue(queue: Queue, event: Event) -> None:
+    """The queue must have room."""
+    queue.arrivals += 1
+    event.order, place = queue.arrivals, queue.count
+    while place > 0 and _is_before(event, queue.events[(place - 1) >> 1]):
+        copy(queue.events[place], queue.events[(place - 1) >> 1])
+        place = (place - 1) >> 1
+    copy(queue.events[place], event)
+    queue.count += 1
+
+
+@kernel
+def dequeue(queue: Queue, event: Event) -> None:
+    """Move the earliest event into `event`."""
+    events = queue.events
+    copy(event, events[0])
+    queue.count -= 1
+    last, place = events[queue.count], 0
+    while 2 * place + 1 < queue.count:
+        child = 2 * place + 1
+        if child + 1 < queue.count and _is_before(events[child + 1], events[child]):
+            child += 1
+        if not _is_before(events[child], last):
+            break
+        copy(events[place], events[child])
+        place = child
+    if queue.count > 0:
+        copy(events[place], last)
