@@ -1,0 +1,48 @@
+from pathlib import Path
+
+import click
+
+from synth.cli.options import Seconds, SoundOptions, output_option, sound_options
+from synth.errors import warn
+
+# A timed envelope has five stages of up to 100 s.
+_LONGEST_RING_S = 600
+
+
+@click.command()
+@click.argument("key", metavar="NOTE")
+@output_option
+@click.option(
+    "--patch",
+    default="init",
+    metavar="PATCH",
+    show_default=True,
+    help="A factory name, a patch file or a setup file.",
+)
+@click.option(
+    "--velocity",
+    type=click.IntRange(1, 127),
+    default=100,
+    metavar="N",
+    show_default=True,
+    help="How hard the key is struck.",
+)
+@click.option(
+    "--hold",
+    type=Seconds(3600),
+    default=1.0,
+    metavar="S",
+    show_default=True,
+    help="How long the key is down.",
+)
+@sound_options(default_voices=64)
+def note(
+    key: str, output: Path, patch: str, velocity: int, hold: float, options: SoundOptions
+) -> None:
+    """Render one note, such as 69, A4, c#3 or Bb2."""
+    synth = options.make_synth(patch, output)
+    synth.note_on(key, velocity)
+    if synth.active_voices == 0:
+        warn(f"{patch} has no sound for the note {key} on channel 1")
+    synth.note_off(key, at=hold)
+    options.write(synth, output, 0, hold + _LONGEST_RING_S, expected_s=hold)

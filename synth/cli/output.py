@@ -1,0 +1,77 @@
+"""What the commands print. A terminal that has been closed is no reason to fail."""
+
+import contextlib
+import logging
+import sys
+import time
+import warnings
+from collections.abc import Sequence
+from typing import Any, TextIO
+
+from synth.errors import SynthWarning, plain
+
+_CLEAR_LINE = "\r\x1b[K"
+_FIRST_PROGRESS_S, _PROGRESS_EVERY_S, _LOGGED_PROGRESS_EVERY_S = 0.5, 0.1, 2.0
+
+
+def _write(stream: TextIO, text: str) -> None:
+    with contextlib.suppress(OSError, ValueError):
+        stream.write((_CLEAR_LINE if stream.isatty() else "") + text)
+        stream.flush()
+
+
+def say(line: str) -> None:
+    _write(sys.stderr, f"{plain(line)}\n")
+
+
+def announce(line: str) -> None:
+    _write(sys.stdout, f"{plain(line)}\n")
+
+
+def show_status(line: str) -> None:
+    """On a terminal it replaces the last one. Anything else gets a line of its own."""
+    _write(sys.stderr, plain(line) if sys.stderr.isatty() else f"{plain(line)}\n")
+
+
+class _Said(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def report_on_standard_error() -> None:
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        say(f"warning: {message}")
+
+    warnings.showwarning = show
+    warnings.simplefilter("always", SynthWarning)
+    logging.getLogger("synth").handlers = [_Said()]
+    logging.getLogger("synth").setLevel(logging.INFO)
+
+
+def clock_time(seconds: float) -> str:
+    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
+
+
+def print_table(rows: Sequence[Sequence[object]]) -> None:
+    cells = [[plain(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print(
+            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        )
+
+
+class Progress:
+    """Stays out of sight unless the work takes a while."""
+
+    def __init__(self, total_s: float) -> None:
+        self._total_s, self._due = total_s, time.monotonic() + _FIRST_PROGRESS_S
+
+    def __call__(self, done_s: float) -> None:
+        if time.monotonic() >= self._due:
+            interval_s = _PROGRESS_EVERY_S if sys.stderr.isatty() else _LOGGED_PROGRESS_EVERY_S
+            self._due = time.monotonic() + interval_s
+            share = min(done_s / self._total_s, 1) if self._total_s else 1
+            show_status(
+                f"rendering {share:4.0%}  {clock_time(done_s)} of {clock_time(self._total_s)}"
+            )

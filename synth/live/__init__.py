@@ -1,0 +1,1 @@
+"""The world outside: the audio device, the MIDI ports and the disk."""

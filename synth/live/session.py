@@ -1,0 +1,332 @@
+"""`Live`: a running stream, with its MIDI inputs and its recordings."""
+
+import atexit
+import math
+import threading
+import time
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.engine.host.instrument import Instrument
+from synth.engine.realtime import Stream
+from synth.engine.system_clock import connect_clock
+from synth.errors import SynthError, SystemFailure, plain, warn
+from synth.formats.audio_file import choose_format
+from synth.formats.files import claim_new
+from synth.formats.midi_writer import MidiWriter
+from synth.live.device import SILENT, DeviceOutput, SilentOutput, find_output
+from synth.live.midi_ports import MidiPorts
+from synth.live.reloading import Reloader
+from synth.live.takes import AudioTake, History, MidiTake, claim
+from synth.live.tap import SAFE_FRAMES, TapReader
+from synth.patch.checks import check_integer, check_path
+
+File = str | PathLike[str]
+
+_TICK_S, _SAVE_EVERY_S, _RELOAD_EVERY_S, _LOOK_AHEAD_S = 0.008, 0.2, 0.15, 0.25
+# Counted in ticks, so that a process that was suspended does not take its device for lost.
+_TICKS_UNTIL_LOST = 400
+_FIRST_BLOCK_LIMIT_S, _FADE_OUT_S, _WARN_EVERY_S = 5.0, 0.015, 5.0
+
+
+def _open_output(
+    stream: Stream, device: str | int | None, sample_rate: int, insists_on_rate: bool
+) -> DeviceOutput | SilentOutput:
+    if isinstance(device, str) and device.lower() == SILENT:
+        return SilentOutput(stream, sample_rate)
+    try:
+        found = find_output(device)
+    except SystemFailure as failure:
+        if device is not None:
+            raise
+        warn(f"{failure}. Running on a silent clock, where recording still works")
+        return SilentOutput(stream, sample_rate)
+    output = DeviceOutput(stream, found, sample_rate if insists_on_rate else None)
+    if insists_on_rate and output.sample_rate != sample_rate:
+        warn(f'"{output.name}" refuses {sample_rate} Hz; playing at {output.sample_rate} Hz')
+    return output
+
+
+class Live:
+    """Made by `Synth.play`. While it is open, the synth's methods act on the running stream."""
+
+    def __init__(
+        self,
+        instrument: Instrument,
+        device: str | int | None,
+        block: int,
+        midi: Sequence[str] | None,
+        channels: int | None,
+        insists_on_rate: bool,
+    ) -> None:
+        self._instrument, self._driver = instrument, instrument.driver
+        self._channels = None if channels is None else check_integer("channels", channels, 1, 2)
+        self._stream = stream = Stream.new()
+        stream.block = check_integer("the block size", block, 16, 8192)
+        wanted = [midi] if isinstance(midi, str) else midi
+        self._ports = (
+            None if wanted is not None and not wanted else MidiPorts(self._driver, stream, wanted)
+        )
+        self._output = _open_output(stream, device, self._driver.sample_rate, insists_on_rate)
+        self._tap, self._history = TapReader(), History(self._output.sample_rate)
+        self._takes: list[AudioTake | MidiTake] = []
+        self._take_start = 0
+        self._failure: SystemFailure | None = None
+        self._is_lost = self._is_closed = False
+        self._stopping, self._closing = threading.Event(), threading.Lock()
+        self._threads = [
+            threading.Thread(target=job, daemon=True) for job in (self._serve, self._reload)
+        ]
+
+    def _start(self, record: File | None, record_midi: File | None, format: str | None) -> None:
+        driver, stream, output = self._driver, self._stream, self._output
+        if output.sample_rate != driver.sample_rate:
+            clock = round(driver.clock * output.sample_rate / driver.sample_rate)
+            self._instrument.restart(output.sample_rate, clock)
+        driver.render(0)
+        stream.engine, stream.channels, stream.voices = (
+            driver.engine,
+            output.channels,
+            driver.voices,
+        )
+        stream.window = max(stream.block, math.ceil(output.latency_s * output.sample_rate))
+        connect_clock(stream.clock)
+        driver.engine.tap, driver.engine.is_mono = self._tap.struct, self._channels == 1
+        driver.listeners.append(self._history.hear)
+        self._instrument.programs_answered = 0
+        self._instrument.stage.go_live()
+        self._reloader = Reloader(self._instrument)
+        atexit.register(self.close)
+        try:
+            if record or record_midi:
+                self.record(record, midi=record_midi, format=format)
+            driver.feed(driver.clock + driver.sample_at(_LOOK_AHEAD_S))
+            driver.flush()
+            output.start()
+            self._await_first_block()
+            if self._ports:
+                self._ports.start()
+        except BaseException:
+            self.close()
+            raise
+        for thread in self._threads:
+            thread.start()
+
+    def _await_first_block(self) -> None:
+        deadline = time.monotonic() + _FIRST_BLOCK_LIMIT_S
+        while self._stream.blocks == 0:
+            if time.monotonic() > deadline:
+                self._is_lost = True
+                raise SystemFailure(f'the audio output "{self.device}" asks for no sound')
+            time.sleep(0.001)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def blocks(self) -> int:
+        """How many blocks the device has been given."""
+        return self._stream.blocks
+
+    @property
+    def underruns(self) -> int:
+        """How often the device says that it ran dry."""
+        return self._stream.underruns
+
+    @property
+    def load(self) -> float:
+        """The share of a block's time that rendering it takes, over the last quarter second."""
+        return self._stream.load
+
+    @property
+    def device(self) -> str:
+        return plain(self._output.name)
+
+    @property
+    def latency_s(self) -> float:
+        """The device's own figure for its output."""
+        return self._output.latency_s
+
+    @property
+    def midi_inputs(self) -> list[str]:
+        return self._ports.names if self._ports else []
+
+    @property
+    def is_running(self) -> bool:
+        """False once it is closed, or its device has gone."""
+        return not (self._is_closed or self._is_lost)
+
+    @property
+    def failure(self) -> SystemFailure | None:
+        """What took the device away or cut a recording short, if anything did."""
+        return self._failure or next(
+            filter(None, (take.disk.failure for take in self._takes)), None
+        )
+
+    @property
+    def recording(self) -> list[Path]:
+        """The files that are being written."""
+        return [take.disk.path for take in self._takes if not take.disk.failure]
+
+    @property
+    def recording_s(self) -> float:
+        elapsed = self._driver.clock - self._take_start
+        return elapsed / self._driver.sample_rate if self.recording else 0.0
+
+    def recent_audio(self, frames: int) -> NDArray[np.float32]:
+        """The latest output, shaped (frames, 2), for meters and scopes."""
+        clock = self._driver.clock
+        return self._tap.read(clock - check_integer("frames", frames, 0, SAFE_FRAMES), clock, 2)
+
+    def record(
+        self, path: File | None = None, *, midi: File | None = None, format: str | None = None
+    ) -> list[Path]:
+        """Record the sound to `path`, the playing to `midi`, or both. Returns the files.
+
+        A file that is already there is left alone, and the take gets a numbered name.
+        """
+        driver = self._driver
+        with driver.lock:
+            if not self.is_running:
+                raise SynthError("the stream has stopped, so there is nothing to record")
+            if path is None and midi is None:
+                raise SynthError("record needs a file for the sound, for the MIDI, or for both")
+            if any((isinstance(take, AudioTake) and path) or (isinstance(take, MidiTake) and midi)
+                   for take in self._takes if not take.disk.failure):  # fmt: skip
+                raise SynthError(f"{self.recording[0]} is being recorded; stop that take first")
+            start = driver.clock
+            if path is not None:
+                audio_format = choose_format(
+                    check_path(path), driver.sample_rate, self._channels, format
+                )
+            files = _claim_all([check_path(each) for each in (path, midi) if each is not None])
+            self._take_start = self._take_start if self.recording else start
+            if path is not None:
+                self._takes.append(AudioTake(files[0], audio_format, self._tap, start))
+            if midi is not None:
+                self._takes.append(MidiTake(files[-1], self._instrument, start))
+            return files
+
+    def stop_recording(self) -> list[Path]:
+        """Finish the files, and return them."""
+        with self._driver.lock:
+            clock = self._driver.clock
+            self._driver.collect()
+            takes, self._takes = self._takes, []
+            finishers = [take.stop(clock) for take in takes]
+        for take, finish in zip(takes, finishers, strict=True):
+            finish()
+            self._failure = self._failure or take.disk.failure
+        return [take.disk.path for take in takes]
+
+    def save_recent_midi(self, path: File) -> Path:
+        """Write the last ten minutes of playing to a new MIDI file, and return it."""
+        with self._driver.lock:
+            self._driver.collect()
+            played = self._history.snapshot(self._driver.clock)
+        if played is None:
+            raise SynthError("nothing has been played in the last ten minutes")
+        claimed = claim_new(check_path(path))
+        writer = MidiWriter(claimed, self._driver.sample_rate)
+        writer.write(*played)
+        writer.close(int(played[0][-1]) + self._driver.sample_rate)
+        return claimed
+
+    def close(self) -> None:
+        """Finish the recordings first, then fade out and give the device back."""
+        with self._closing:
+            if self._is_closed:
+                return
+            self._is_closed = True
+            self.stop_recording()
+            self._stopping.set()
+            for thread in self._threads:
+                if thread.is_alive():
+                    thread.join()
+            if self._ports:
+                self._ports.close()
+            driver = self._driver
+            with driver.lock:
+                self._instrument.panic(0)
+                driver.flush()
+                if self._stream.blocks and not self._is_lost:
+                    time.sleep(_FADE_OUT_S + self.latency_s)
+                self._stream.is_stopped[0] = True
+                self._output.close(self._is_lost)
+                driver.listeners.remove(self._history.hear)
+                driver.engine.tap, driver.engine.is_mono, driver.is_live = None, False, False
+                driver.engine.voice_limit = driver.voices
+            atexit.unregister(self.close)
+
+    def _reload(self) -> None:
+        while not self._stopping.wait(_RELOAD_EVERY_S):
+            self._reloader.check()
+
+    def _serve(self) -> None:
+        """Feeds the engine, hears it, saves the takes, and watches that the device is there."""
+        driver, stream = self._driver, self._stream
+        save, report = _Every(_SAVE_EVERY_S), _Every(_WARN_EVERY_S)
+        blocks, idle_ticks, reported = 0, 0, (0, 0)
+        while not self._stopping.wait(_TICK_S):
+            with driver.lock:
+                clock = driver.clock
+                driver.collect()
+                driver.feed(clock + driver.sample_at(_LOOK_AHEAD_S) + stream.window)
+                driver.flush()
+                stream.programs_answered = self._instrument.programs_answered
+                if save.is_due():
+                    self._instrument.stage.free_unused()
+                    for take in self._takes:
+                        take.save_until(clock)
+            troubles = stream.voices_shed, driver.engine.faults
+            if troubles != reported and report.is_due():
+                _report(troubles[0] - reported[0], troubles[1] - reported[1])
+                reported = troubles
+            blocks, idle_ticks = stream.blocks, idle_ticks + 1 if stream.blocks == blocks else 0
+            if idle_ticks == _TICKS_UNTIL_LOST + round(self.latency_s / _TICK_S):
+                stream.is_stopped[0] = True
+                saved = "".join(f"; {path} is saved" for path in self.stop_recording())
+                self._failure = SystemFailure(
+                    f'the audio output "{self.device}" has gone away{saved}'
+                )
+                self._is_lost = True
+                warn(str(self._failure))
+                return
+
+
+class _Every:
+    def __init__(self, interval_s: float) -> None:
+        self._interval_s, self._due = interval_s, 0.0
+
+    def is_due(self) -> bool:
+        if time.monotonic() < self._due:
+            return False
+        self._due = time.monotonic() + self._interval_s
+        return True
+
+
+def _report(voices_shed: int, faults: int) -> None:
+    if voices_shed:
+        warn(f"the processor is overloaded; the {voices_shed} quietest voices were dropped")
+    if faults:
+        warn("a voice or an effect gave a value that is not a number, and was silenced")
+
+
+def _claim_all(paths: list[Path]) -> list[Path]:
+    claimed: list[Path] = []
+    try:
+        for path in paths:
+            claimed.append(claim(path))
+    except SynthError:
+        for path in claimed:
+            path.unlink()
+        raise
+    return claimed
