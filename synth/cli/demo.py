@@ -27,12 +27,12 @@ def _find_sound_card() -> bool:
 )
 def demo(output: Path | None) -> None:
     """Play a short piece that shows the instrument off."""
-    from synth.demo import SETUP, schedule_piece
+    from synth.demo import schedule_piece, setup
 
     options = SoundOptions()
     if output is None and not _find_sound_card():
         output = Path("demo.wav")
-    synth = options.make_synth(SETUP, output)
+    synth = options.synth_for(setup(), output)
     length_s = schedule_piece(synth)
     if output:
         options.write(synth, output, length_s, _TAIL_S, expected_s=length_s)

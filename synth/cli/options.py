@@ -12,7 +12,7 @@ from synth.cli.output import Progress, announce
 from synth.errors import SynthError
 
 if TYPE_CHECKING:
-    from synth import Synth
+    from synth import Patch, Setup, Synth
 
 Command = Callable[..., None]
 FILE = click.Path(path_type=Path, readable=False)
@@ -33,32 +33,35 @@ class SoundOptions:
     kbm: Path | None = None
     mpe: bool = False
 
-    def make_synth(self, patch: str, output: Path | None = None) -> "Synth":
+    def synth_for(self, sound: "str | Patch | Setup", output: Path | None) -> "Synth":
         """With an `output`, the default rate is that of its kind of file."""
-        from synth import Patch, Synth
-        from synth.engine.host.programs import GENERAL_MIDI
+        from synth import Synth
         from synth.formats.audio_file import choose_format
-        from synth.patch.bank import load_sound
-        from synth.patch.setup import flatten
 
         rate = self.rate
         if output:
             rate = choose_format(output, rate, self.channels, self.format).sample_rate
-        build = functools.partial(
-            Synth, sample_rate=rate, voices=self.voices, scl=self.scl, kbm=self.kbm, mpe=self.mpe
-        )
+        return Synth(sound, rate, self.voices, scl=self.scl, kbm=self.kbm, mpe=self.mpe)
+
+    def make_synth(self, patch: str, output: Path | None = None) -> "Synth":
+        """The named sound, with the `--set` changes."""
+        from synth import Patch
+        from synth.patch.bank import load_sound
+        from synth.patch.setup import flatten
+
         changes = [_split(assignment) for assignment in self.assignments]
-        if patch.lower() == GENERAL_MIDI:
-            synth = build(GENERAL_MIDI)
+        if patch.lower() == "gm":
+            synth = self.synth_for(patch, output)
             for key, value in changes:
                 synth.set(key, value)
             return synth
+        # They go into the sound itself, so that a take does not hold them as edits.
         sound = load_sound(patch)
         for part in flatten(sound):
             assert isinstance(part.patch, Patch)
             for key, value in changes:
                 part.patch[key] = value
-        return build(sound)
+        return self.synth_for(sound, output)
 
     def write(
         self, synth: "Synth", output: Path, seconds: float, tail_s: float, expected_s: float

@@ -24,7 +24,7 @@ from synth.live.midi_ports import MidiPorts
 from synth.live.reloading import Reloader
 from synth.live.takes import AudioTake, History, MidiTake, claim
 from synth.live.tap import SAFE_FRAMES, TapReader
-from synth.patch.checks import check_integer, check_path
+from synth.patch.checks import check_integer, check_path, shown
 
 File = str | PathLike[str]
 
@@ -69,6 +69,10 @@ class Live:
         self._stream = stream = Stream.new()
         stream.block = check_integer("the block size", block, 16, 8192)
         wanted = [midi] if isinstance(midi, str) else midi
+        if not isinstance(wanted, Sequence | None) or not all(
+            isinstance(n, str) for n in wanted or ()
+        ):
+            raise SynthError(f"midi must be a list of names, not {shown(midi)}")
         self._ports = (
             None if wanted is not None and not wanted else MidiPorts(self._driver, stream, wanted)
         )

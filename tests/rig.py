@@ -1,0 +1,183 @@
+"""A real audio and MIDI rig without hardware: a JACK server on its dummy driver."""
+
+import collections
+import contextlib
+import itertools
+import os
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+
+RATE = 48000
+
+
+def wait_for(condition, what="the condition", limit_s=60):
+    deadline = time.monotonic() + limit_s
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.01)
+    return result
+
+
+class JackServer:
+    def __init__(self, role, block=128, rate=RATE, playback_ports=2, waits_for_clients=True):
+        """A server that waits for its clients loses no block on a busy machine."""
+        # JACK remembers eight names, and only frees a killed server's when it is used again.
+        self.name = f"livesynth-{role}"
+        self.environment = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1"}
+        command = [
+            "jackd",
+            "-n",
+            self.name,
+            *(["--sync", "-t", "2000"] if waits_for_clients else []),
+        ]
+        command += ["-d", "dummy", "-r", str(rate), "-p", str(block), "-P", str(playback_ports)]
+        self.process = subprocess.Popen(
+            command,
+            env=os.environ | {"JACK_NO_AUDIO_RESERVATION": "1"},
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        wait_for(lambda: self.run("jack_lsp").returncode == 0, "the JACK server")
+
+    def run(self, *command):
+        return subprocess.run(
+            command, env=os.environ | self.environment, capture_output=True, text=True
+        )
+
+    def ports(self):
+        return self.run("jack_lsp").stdout.splitlines()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.process.terminate()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(10)
+        self.process.kill()
+        self.process.wait()
+
+
+class Keyboard:
+    """Another program's MIDI output, with an ear on the synthesizer's audio ports."""
+
+    def __init__(self, server, name="keyboard"):
+        import jack
+
+        jack.set_error_function(lambda message: None)
+        self.client = jack.Client(name, servername=server.name, no_start_server=True)
+        self.port = self.client.midi_outports.register("out")
+        self.frame = 0
+        self._waiting = collections.deque()
+        self.client.set_process_callback(self._process)
+        self.client.activate()
+
+    def _process(self, frames):
+        self.port.clear_buffer()
+        for _ in range(min(len(self._waiting), 1000)):
+            if self._waiting[0][0] >= self.frame + frames:
+                break
+            frame, message = self._waiting.popleft()
+            self.port.write_midi_event(max(frame - self.frame, 0), message)
+        self.frame += frames
+
+    def play(self, *timed_messages):
+        """Send (seconds from now, bytes), and return when the last has gone."""
+        start = self.frame + RATE // 20
+        ordered = sorted(timed_messages, key=lambda item: item[0])
+        self._waiting.extend([(start + round(at * RATE), bytes(data)) for at, data in ordered])
+        wait_for(lambda: not self._waiting, "the keyboard", 60 + ordered[-1][0])
+
+    def wait_until_heard(self):
+        wait_for(lambda: self.port.number_of_connections, "a connection to the keyboard")
+        return self
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.client.close()
+
+
+class Listener:
+    """Captures what the synthesizer sends to the sound card."""
+
+    def __init__(self, server):
+        import jack
+
+        self.client = jack.Client("listener", servername=server.name, no_start_server=True)
+        self._blocks = []
+        self._ports = [self.client.inports.register(side) for side in ("left", "right")]
+        self.client.set_process_callback(self._process)
+        self.client.activate()
+        for source, port in zip(
+            self.client.get_ports("PortAudio", is_output=True), self._ports, strict=True
+        ):
+            self.client.connect(source, port)
+
+    def _process(self, frames):
+        self._blocks.append(np.stack([port.get_array() for port in self._ports], axis=1))
+
+    def finish(self):
+        self.client.close()
+        return np.concatenate(self._blocks)
+
+
+class Player:
+    """`synth play`, as a process of its own."""
+
+    def __init__(self, *arguments, environment=None, **options):
+        self.process = subprocess.Popen(
+            [sys.executable, "-m", "synth", "play", *map(str, arguments)],
+            env=os.environ | (environment or {}),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            **options,
+        )
+        self.output, self.errors = [], []
+        self._readers = [
+            threading.Thread(target=lines.extend, args=[stream], daemon=True)
+            for lines, stream in [
+                (self.output, self.process.stdout),
+                (self.errors, self.process.stderr),
+            ]
+        ]
+        for reader in self._readers:
+            reader.start()
+
+    def says(self, text):
+        def has_said():
+            return any(text in line for line in itertools.chain(self.output, self.errors))
+
+        wait_for(
+            lambda: has_said() or not any(map(threading.Thread.is_alive, self._readers)),
+            repr(text),
+            120,
+        )
+        assert has_said(), self.output + self.errors
+        return self
+
+    def finish(self, signal=None):
+        if signal:
+            self.process.send_signal(signal)
+        status = self.process.wait(120)
+        for reader in self._readers:
+            reader.join()
+        return status
+
+    def __enter__(self):
+        return self.says("ready")
+
+    def __exit__(self, *exception):
+        if self.process.poll() is None:
+            self.process.terminate()
+        try:
+            self.finish()
+        finally:
+            self.process.kill()
