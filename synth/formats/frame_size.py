@@ -24,7 +24,8 @@ Signal = NDArray[np.float64]
 def infer_frame_size(samples: NDArray[np.float32]) -> int:
     count = len(samples)
     signal = samples[:_EXCERPT_SAMPLES].astype(np.float64)
-    signal -= signal.mean()
+    dc = float(signal.mean())
+    signal -= dc
     found = None
     if count > USUAL_FRAME_SIZE and signal.any():
         found = _repeating_size(signal, count)
@@ -32,7 +33,7 @@ def infer_frame_size(samples: NDArray[np.float32]) -> int:
         found = _short_bank_size(signal)
     if found:
         return found
-    if count <= USUAL_FRAME_SIZE or (count <= MAX_FRAME_SIZE and _is_one_cycle(signal)):
+    if count <= USUAL_FRAME_SIZE or (count <= MAX_FRAME_SIZE and _is_one_cycle(signal, dc)):
         return count
     if count == _WAVEEDIT_BANK_SAMPLES:
         return _WAVEEDIT_FRAME_SIZE
@@ -99,7 +100,11 @@ def _frames_are_cycles(signal: Signal, size: int) -> bool:
     )
 
 
-def _is_one_cycle(signal: Signal) -> bool:
-    """Whether the strongest partial is among the first few, and too slow for usual frames."""
+def _is_one_cycle(signal: Signal, dc: float) -> bool:
+    """Whether it is too slow for usual frames, or is fairly slow and free of DC only as a whole."""
     strongest = int(np.argmax(np.abs(np.fft.rfft(signal))))
-    return 0 < strongest < min(5, len(signal) / USUAL_FRAME_SIZE)
+    frame_count = len(signal) // USUAL_FRAME_SIZE
+    frames = signal[: frame_count * USUAL_FRAME_SIZE].reshape(frame_count, -1)
+    if 0 < strongest < min(5, len(signal) / USUAL_FRAME_SIZE):
+        return True
+    return 0 < strongest <= 16 and bool(abs(dc) < 0.02 * frames.mean(axis=1).std())

@@ -1,5 +1,7 @@
 """Reads a Standard MIDI File into arrays of timed channel messages."""
 
+import bisect
+import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +21,9 @@ MAX_LENGTH_HOURS = 12
 _DEFAULT_TEMPO_US = 500_000
 _DRUM_CHANNEL = 9
 _SMPTE_FRAMES_PER_S = {24: 24.0, 25: 25.0, 29: 30_000 / 1001, 30: 30.0}
-_LONGEST_WRAPPER_BYTES = 4096  # RMID and MacBinary put a header of their own in front.
+_LONGEST_WRAPPER_BYTES = 4096  # MacBinary and the like put a header of their own in front.
+_RMID_SONG = re.compile(rb"data(.{4})MThd", re.DOTALL)
+_TRACK_ENDING = b"\xff\x2f\x00"
 
 
 @dataclass(frozen=True)
@@ -42,8 +46,7 @@ class Song:
 
 def read_song(path: str | Path) -> Song:
     """Within one tick, messages keep the order of their tracks, then their order in the track."""
-    data = _unwrap(path, read_bytes(path, MAX_FILE_BYTES, "MIDI file"))
-    header = data.index(b"MThd")
+    data, header = _unwrap(path, read_bytes(path, MAX_FILE_BYTES, "MIDI file"))
     file_type, promised_tracks, division = struct.unpack_from(">3H", data, header + 8)
     events = TrackEvents(path, data)
     if file_type > 2:
@@ -68,20 +71,21 @@ def read_song(path: str | Path) -> Song:
     return song
 
 
-def _unwrap(path: str | Path, data: bytes) -> bytes:
-    """`data`, checked to hold a whole header, and without what RMID appends to the song."""
+def _unwrap(path: str | Path, data: bytes) -> tuple[bytes, int]:
+    """`data` without what RMID appends to the song, and where its header, which is whole, is."""
     if not data:
         raise SynthError(f"{path}: the MIDI file is empty")
     header = data.find(b"MThd", 0, _LONGEST_WRAPPER_BYTES)
+    if data.startswith(b"RIFF") and (wrapped := _RMID_SONG.search(data)):
+        header = wrapped.end(1)
+        end = header + int.from_bytes(wrapped[1], "little")
+        if data.endswith(_TRACK_ENDING, 0, end) and not data.startswith(b"MTrk", end):
+            data = data[:end]
     if header < 0:
         raise SynthError(f'{path}: not a MIDI file: it does not begin with "MThd"')
-    if data.startswith(b"RIFF") and data[header - 8 : header - 4] == b"data":
-        end = header + int.from_bytes(data[header - 4 : header], "little")
-        if data.endswith(b"\xff\x2f\x00", 0, end) and data.find(b"MTrk", end) < 0:
-            data = data[:end]
     if len(data) < header + 14:
         raise SynthError(f"{path}: byte {len(data)}: the MIDI file stops inside its header")
-    return data
+    return data, header
 
 
 def _track_spans(
@@ -97,7 +101,9 @@ def _track_spans(
             following = data.find(b"MTrk", start)
             following = len(data) if following < 0 else following
         if data.startswith(b"MTrk", position):
-            is_cut_short = not data.endswith(b"\xff\x2f\x00", start, end)
+            if (seam := data.find(_TRACK_ENDING + b"MTrk", start, following)) >= 0:
+                following = seam + len(_TRACK_ENDING)
+            is_cut_short = not data.endswith(_TRACK_ENDING, start, end)
             if end > following or (is_cut_short and data[end:following].strip(PADDING)):
                 faults.setdefault("a track is not as long as it says", position + 4)
                 end = following
@@ -163,16 +169,28 @@ def _merge(path: str | Path, events: TrackEvents, tempo_map: _TempoMap) -> Song:
     packed = np.asarray(events.messages, "<u4")[order]
     messages = np.ascontiguousarray(packed.view(np.uint8).reshape(-1, 4)[:, :3])
 
-    marks = []
-    for tick, gathered, text in sorted(events.marks, key=lambda mark: mark[0]):
-        first, last = np.searchsorted(ticks, [tick, tick + 1])
-        index = int(first + np.searchsorted(order[first:last], gathered))
-        marks.append(Mark(index, float(tempo_map.seconds(tick)), text))
-    switches = [
-        (float(tempo_map.seconds(tick)), channel, is_drums)
-        for tick, channel, is_drums in _drum_switches(events)
+    marks = _timed_marks(events, tempo_map, ticks, order)
+    switches = list(_drum_switches(events))
+    switch_times_s = tempo_map.seconds([tick for tick, _, _ in switches]).tolist()
+    timed_switches = [
+        (time_s, channel, is_drums)
+        for time_s, (_, channel, is_drums) in zip(switch_times_s, switches, strict=True)
     ]
-    return Song(tempo_map.seconds(ticks), messages, length_s, marks, switches)
+    return Song(tempo_map.seconds(ticks), messages, length_s, marks, timed_switches)
+
+
+def _timed_marks(
+    events: TrackEvents, tempo_map: _TempoMap, ticks: NDArray[np.int64], order: NDArray[np.intp]
+) -> list[Mark]:
+    """`ticks` are those of the merged messages, and `order` their places before merging."""
+    marks = sorted(events.marks, key=lambda mark: mark[0])
+    mark_ticks = np.array([tick for tick, _, _ in marks], np.int64)
+    tick_spans = np.searchsorted(ticks, mark_ticks[:, None] + [0, 1]).tolist()
+    times_s = tempo_map.seconds(mark_ticks).tolist()
+    return [
+        Mark(bisect.bisect_left(order, gathered, *span), time_s, text)
+        for (_, gathered, text), span, time_s in zip(marks, tick_spans, times_s, strict=True)
+    ]
 
 
 def _drum_switches(events: TrackEvents) -> Iterator[tuple[int, int, bool]]:

@@ -120,6 +120,9 @@ def _without_description(lines: list[_Line]) -> list[_Line]:
     count = _INTEGER.match(filled[0].text) if filled else None
     if count is None:
         return filled[1:]
+    after_description = [line for line in lines[1:] if line.text]
+    if after_description and after_description[0].text == str(len(after_description) - 1):
+        return after_description
     if filled[0] is lines[0]:
         is_count = count[0] == filled[0].text == str(len(filled) - 1)
     else:

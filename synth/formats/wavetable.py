@@ -27,7 +27,8 @@ def read_wavetable(path: str | Path, frame_size: int = 0) -> Samples:
     """An array (frames, frame length) at the stored level. A `frame_size` of 0 finds the length."""
     if frame_size and frame_size not in _FRAME_SIZES:
         raise SynthError(
-            f"{path}: frame_size is {frame_size}; it must be 2 to {MAX_FRAME_SIZE:,}, or 0 to find it"
+            f"{path}: frame_size is {frame_size}; "
+            f"it must be 2 to {MAX_FRAME_SIZE:,}, or 0 to find it"
         )
     stored = read_stored_wave(path)
     if len(stored.samples) < 2:

@@ -1,17 +1,22 @@
 """Takes the samples, and any word on how they divide into cycles, out of a wavetable file."""
 
-import re
 import struct
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from synth.errors import SynthError, warn
 from synth.formats.files import read_bytes
-from synth.formats.libsndfile import open_sound_file, reason
+from synth.formats.libsndfile import read_sound_file, reason
+from synth.formats.sample_chunks import (
+    aiff_loop,
+    plain_wav_samples,
+    read_chunks,
+    wav_frame_size,
+    wav_loop,
+)
 
 MAX_FILE_BYTES = 64 << 20
 MAX_SAMPLES = 1 << 24
@@ -19,7 +24,7 @@ MAX_SAMPLES = 1 << 24
 _RAW_TABLE_SAMPLES = 2048
 _SURGE_HEADER = struct.Struct("<4sIHH")
 _SURGE_INT16, _SURGE_FULL_RANGE = 4, 8
-_MOST_CHUNKS = 10_000
+_LENGTH_UNKNOWN = 1 << 62  # libsndfile gives its largest count for a stream of unstated length.
 _READ_FRAMES = 4096
 
 
@@ -36,11 +41,11 @@ def read_stored_wave(path: str | Path) -> StoredWave:
     if data.startswith(b"vawt"):
         return _read_surge(path, data)
     if data[:4] in (b"RIFF", b"RIFX", b"RF64") and data[8:12] == b"WAVE":
-        chunks = _chunks(path, data, "big" if data.startswith(b"RIFX") else "little")
-        return StoredWave(_decode(path), _wav_frame_size(chunks), _wav_loop(chunks))
+        return _read_wav(path, data)
     if data.startswith(b"FORM") and data[8:12] in (b"AIFF", b"AIFC"):
-        return StoredWave(_decode(path), loop=_aiff_loop(_chunks(path, data, "big")))
-    if Path(path).suffix.lower() == ".raw":
+        loop = aiff_loop(read_chunks(path, data, "big"))
+        return StoredWave(_decode(path), loop=loop)
+    if Path(path).suffix.lower() == ".raw" and not data.startswith(b"fLaC"):
         return _read_raw(path, data)
     if data.startswith((b"fLaC", b"ID3")):
         return StoredWave(_decode(path))
@@ -53,12 +58,23 @@ def _check_count(path: str | Path, sample_count: int) -> None:
         raise SynthError(f"{path}: the wavetable is too long; the limit is {MAX_SAMPLES:,} samples")
 
 
+def _read_wav(path: str | Path, data: bytes) -> StoredWave:
+    is_big_endian = data.startswith(b"RIFX")
+    chunks = read_chunks(path, data, "big" if is_big_endian else "little")
+    samples = None if is_big_endian else plain_wav_samples(chunks, MAX_SAMPLES)
+    if samples is None:
+        samples = _decode(path)
+    _check_count(path, samples.size)
+    return StoredWave(samples, wav_frame_size(chunks), wav_loop(chunks))
+
+
 def _read_raw(path: str | Path, data: bytes) -> StoredWave:
     count = len(data) // 2
     _check_count(path, count)
     if count and len(data) % 2:
         warn(f"{path}: ignored an odd last byte; a raw table holds 16-bit little-endian samples")
-    samples = np.frombuffer(data, "<i2", count) / np.float32(32768)
+    samples = np.frombuffer(data, "<i2", count).astype(np.float32)
+    samples /= 32768
     return StoredWave(samples[:, None], count if count == _RAW_TABLE_SAMPLES else None)
 
 
@@ -81,69 +97,19 @@ def _read_surge(path: str | Path, data: bytes) -> StoredWave:
 def _decode(path: str | Path) -> NDArray[np.float32]:
     """Reads in blocks, as the length in a header may be anything."""
     blocks: list[NDArray[np.float32]] = []
-    count = 0
+    count = promised = 0
+    is_damaged = False
     try:
-        with open_sound_file(path, "r") as file:
+        with read_sound_file(path) as file:
+            promised = file.frames if file.frames < _LENGTH_UNKNOWN else 0
             while len(block := file.read(_READ_FRAMES, "float32", always_2d=True)):
                 blocks.append(block)
-                count += block.size
-                _check_count(path, count)
-    except TypeError as error:  # soundfile takes the extension at its word.
-        raise SynthError(f"{path}: this has a header, so its name must not end in .raw") from error
+                count += len(block)
+                _check_count(path, count * file.channels)
     except RuntimeError as error:
         if not blocks:
             raise SynthError(f"{path}: cannot decode the wavetable: {reason(error)}") from error
-        warn(f"{path}: damaged after {sum(map(len, blocks)):,} samples; using those")
+        is_damaged = True
+    if count and (is_damaged or count < promised):
+        warn(f"{path}: the file is damaged or cut short after {count:,} samples; using those")
     return np.concatenate(blocks) if blocks else np.zeros((0, 1), np.float32)
-
-
-def _chunks(
-    path: str | Path, data: bytes, byte_order: Literal["little", "big"]
-) -> dict[bytes, bytes]:
-    """The chunks that describe the sound. The overall size is ignored: it is often wrong."""
-    chunks: dict[bytes, bytes] = {}
-    position = 12
-    for _ in range(_MOST_CHUNKS):
-        if position + 8 > len(data):
-            break
-        tag, start = data[position : position + 4], position + 8
-        size = int.from_bytes(data[position + 4 : start], byte_order)
-        position = start + size
-        if tag not in (b"data", b"SSND"):
-            chunks.setdefault(tag, data[start:position])
-        elif position > len(data) and size != 0xFFFF_FFFF:
-            warn(f"{path}: the file is cut short by {position - len(data):,} bytes")
-        # Some writers leave out the pad byte after a chunk of odd size.
-        if size % 2 and not data[position : position + 1].isalpha():
-            position += 1
-    return chunks
-
-
-def _wav_frame_size(chunks: dict[bytes, bytes]) -> int | None:
-    if serum := re.match(rb"<!>\s*(\d{1,9})", chunks.get(b"clm ", b"")):
-        return int(serum[1])
-    surge = chunks.get(b"srge", b"")
-    return int.from_bytes(surge[4:8], "little") if len(surge) >= 8 else None
-
-
-def _wav_loop(chunks: dict[bytes, bytes]) -> range | None:
-    try:
-        loop_count, first, last = struct.unpack_from("<28xI12xII", chunks.get(b"smpl", b""))
-    except struct.error:
-        return None
-    return range(first, last + 1) if loop_count else None
-
-
-def _aiff_loop(chunks: dict[bytes, bytes]) -> range | None:
-    """The instrument's sustain loop, which names two markers."""
-    markers, offset = chunks.get(b"MARK", b""), 2
-    positions = {}
-    try:
-        play_mode, first_marker, last_marker = struct.unpack_from(">8x3H", chunks.get(b"INST", b""))
-        for _ in range(int.from_bytes(markers[:2])):
-            marker, position, name_bytes = struct.unpack_from(">HIB", markers, offset)
-            positions[marker] = position
-            offset += 7 + (name_bytes | 1)
-        return range(positions[first_marker], positions[last_marker]) if play_mode else None
-    except (struct.error, KeyError):
-        return None
