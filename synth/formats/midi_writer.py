@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.errors import SynthError, SystemFailure
+from synth.errors import SynthError, SystemFailure, warn
 from synth.formats.growing_file import GrowingFile
+from synth.formats.midi_file import MAX_FILE_BYTES, MAX_LENGTH_HOURS
 from synth.formats.midi_track import (
     END_OF_TRACK,
     MARK_PREFIX,
+    MAX_EVENTS,
     META,
     SEQUENCER_SPECIFIC,
     TEMPO,
@@ -31,7 +33,10 @@ class MidiWriter:
     def __init__(self, path: str | Path, sample_rate: int) -> None:
         self._ticks_per_beat, tempo_us = _time_base(path, sample_rate)
         self._samples_per_million_beats = sample_rate * tempo_us
+        self._ticks_per_hour = self._ticks_per_beat * 3_600_000_000 // tempo_us
         self._tick = 0
+        self._event_count = 2  # The tempo and the ending.
+        self._is_past_limits = False
         self._pending = bytearray(_delta(0) + _meta(TEMPO, tempo_us.to_bytes(3)))
         self._events_end = self._file_end = _TRACK_OFFSET
         self._file = GrowingFile(path)
@@ -69,11 +74,14 @@ class MidiWriter:
         except SynthError:
             self._file.truncate(self._file_end)
             raise
+        # The track must never end inside an event, so it lets go of the ending while that changes.
+        self._end_track_at(self._events_end)
         self._file.write_at(self._events_end, tail[:old_ending_bytes])
-        self._file.write_at(_TRACK_SIZE_OFFSET, (file_end - _TRACK_OFFSET).to_bytes(4))
+        self._end_track_at(file_end)
         self._file.truncate(file_end)
         self._events_end, self._file_end = file_end - len(ending), file_end
         self._pending.clear()
+        self._warn_past_limits(self._tick + self._ticks_until(end_sample))
 
     def close(self, end_sample: int) -> None:
         if not self._file.is_closed:
@@ -82,7 +90,25 @@ class MidiWriter:
             finally:
                 self._file.close()
 
+    def _end_track_at(self, offset: int) -> None:
+        self._file.write_at(_TRACK_SIZE_OFFSET, (offset - _TRACK_OFFSET).to_bytes(4))
+
+    def _warn_past_limits(self, end_tick: int) -> None:
+        """Recording goes on, since other programs can read the file and split it."""
+        for amount, limit, unit in (
+            (end_tick / self._ticks_per_hour, MAX_LENGTH_HOURS, "hours"),
+            (self._event_count, MAX_EVENTS, "events"),
+            (self._file_end, MAX_FILE_BYTES, "bytes"),
+        ):
+            if amount > limit and not self._is_past_limits:
+                self._is_past_limits = True
+                warn(
+                    f"{self._file.path}: the take has passed {limit:,} {unit}; it goes on, "
+                    "but must be split in a sequencer before livesynth can play it"
+                )
+
     def _add(self, sample: int, event: bytes) -> None:
+        self._event_count += 1
         ticks = self._ticks_until(sample)
         self._pending += _delta(ticks) + event
         self._tick += ticks
