@@ -71,10 +71,15 @@ class Keyboard:
         jack.set_error_function(lambda message: None)
         self.client = jack.Client(name, servername=server.name, no_start_server=True)
         self.port = self.client.midi_outports.register("out")
-        self.frame = 0
+        self.frame = self.underruns = 0
+        self.note_frames = []  # when each note-on went out, on the server's clock
         self._waiting = collections.deque()
         self.client.set_process_callback(self._process)
+        self.client.set_xrun_callback(self._count_underrun)
         self.client.activate()
+
+    def _count_underrun(self, delay_us):
+        self.underruns += 1
 
     def _process(self, frames):
         self.port.clear_buffer()
@@ -82,7 +87,10 @@ class Keyboard:
             if self._waiting[0][0] >= self.frame + frames:
                 break
             frame, message = self._waiting.popleft()
-            self.port.write_midi_event(max(frame - self.frame, 0), message)
+            offset = max(frame - self.frame, 0)
+            self.port.write_midi_event(offset, message)
+            if message[0] & 0xF0 == 0x90:
+                self.note_frames.append(self.client.last_frame_time + offset)
         self.frame += frames
 
     def play(self, *timed_messages):
@@ -106,20 +114,20 @@ class Keyboard:
 class Listener:
     """Captures what the synthesizer sends to the sound card."""
 
-    def __init__(self, server):
+    def __init__(self, server, source="PortAudio"):
         import jack
 
         self.client = jack.Client("listener", servername=server.name, no_start_server=True)
-        self._blocks = []
+        self._blocks, self.block_frames = [], []
         self._ports = [self.client.inports.register(side) for side in ("left", "right")]
         self.client.set_process_callback(self._process)
         self.client.activate()
-        for source, port in zip(
-            self.client.get_ports("PortAudio", is_output=True), self._ports, strict=True
-        ):
-            self.client.connect(source, port)
+        outputs = self.client.get_ports(source, is_output=True, is_audio=True)
+        for output, port in zip(outputs, self._ports, strict=True):
+            self.client.connect(output, port)
 
     def _process(self, frames):
+        self.block_frames.append(self.client.last_frame_time)
         self._blocks.append(np.stack([port.get_array() for port in self._ports], axis=1))
 
     def finish(self):

@@ -1,0 +1,63 @@
+"""The time of every block of 64 frames, while the hardest things happen 20 times a second."""
+
+import itertools
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from benchmarks import voices, work
+from synth import Patch, Synth
+from synth.engine.renderer import render
+
+BLOCK, BLOCKS_PER_EVENT, EVENTS, CHORD = 64, 37, 400, range(30, 94)
+
+
+def _shares(synth: Synth, happen: Callable[[], None]) -> np.ndarray:
+    """Of the block's time. Python's part of an event is not the audio thread's, and is left out."""
+    driver, out, times_ns = synth._driver, np.zeros((BLOCK, 2), np.float32), []
+    driver.memory.touch()
+    for _ in range(EVENTS):
+        happen()
+        driver.flush()
+        for _ in range(BLOCKS_PER_EVENT):
+            start_ns = time.thread_time_ns()
+            driver.native.run_briefly(render, driver.engine, out, BLOCK, 2)
+            times_ns.append(time.thread_time_ns() - start_ns)
+        synth.render(0)
+    work.check_sound("livesynth", out)
+    return np.array(times_ns) / (BLOCK / work.RATE * 1e9)
+
+
+def _measure(sound: Patch, event: str) -> np.ndarray:
+    synth, turns = Synth(sound, work.RATE, len(CHORD)), itertools.count()
+    others = [voices.reference(), sound]
+
+    def chord() -> None:
+        channel = next(turns) % 2  # so that each chord steals every voice of the last
+        for key in CHORD:
+            synth.note_on(key, channel=channel)
+
+    def patch_change() -> None:
+        synth.load(others[synth._driver.clock // (BLOCK * BLOCKS_PER_EVENT) % 2])
+        chord()
+
+    def table_swap() -> None:
+        synth.set("osc1.wave", ("vowels", "saw")[next(turns) % 2])
+
+    chord()
+    return _shares(synth, {"chord": chord, "patch": patch_change, "table": table_swap}[event])
+
+
+def rows() -> work.Rows:
+    sounds = {"poly-keys": Patch.load("poly-keys"), "heavy voice": voices.heavy()}
+    for event, title in [
+        ("chord", "A 64-note chord that steals 64 voices"),
+        ("patch", "A patch change, with that chord"),
+        ("table", "A table swap under 64 notes"),
+    ]:
+        results = (
+            f"{name} {np.percentile(_measure(sound, event), 99.9):.1%}"
+            for name, sound in sounds.items()
+        )
+        yield title, "; ".join(results), "99.9th percentile under 25%"

@@ -1,0 +1,66 @@
+"""Ten minutes of dense playing, program changes and recording, beside an idle JACK client."""
+
+import re
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from benchmarks.terminal import Terminal
+from benchmarks.work import Rows
+from tests.rig import JackServer, Keyboard
+
+BLOCK, MINUTES, PHRASE_S = 128, 10, 5.0
+
+
+def _phrase(chance: np.random.Generator) -> list[tuple[float, list[int]]]:
+    """30 notes and 200 controller moves a second, under the pedal half of the time."""
+
+    def moments(count: int) -> np.ndarray:
+        return chance.uniform(0, PHRASE_S - 0.5, count)
+
+    messages = [(chance.uniform(0, PHRASE_S), [0xC0, chance.integers(128)])]
+    for start_s in moments(150):
+        key, end_s = chance.integers(30, 96), start_s + chance.uniform(0.02, 0.5)
+        messages += [(start_s, [0x90, key, chance.integers(20, 127)]), (end_s, [0x80, key, 0])]
+    for time_s in moments(1000):
+        lead = [[0xB0, 1], [0xB0, 74], [0xB0, 71], [0xD0], [0xE0, 0]][chance.integers(5)]
+        messages.append((time_s, [*lead, chance.integers(128)]))
+    return [*messages, (1.0, [0xB0, 64, 127]), (3.5, [0xB0, 64, 0])]
+
+
+def _status(terminal: Terminal, name: str) -> int:
+    return int(re.findall(rb"%b (\d+)" % name.encode(), terminal.latest)[-1])
+
+
+def rows() -> Rows:
+    chance, resident_mb = np.random.default_rng(0), []
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        JackServer("bench", BLOCK, waits_for_clients=False) as server,
+        JackServer("idle", BLOCK, waits_for_clients=False) as idle_server,
+    ):
+        take = Path(folder, "take.wav")
+        options = ["--no-panel", "--record", take, "--record-midi", take.with_suffix(".mid")]
+        with (
+            Terminal(*options, environment=server.environment) as terminal,
+            Keyboard(server) as keyboard,
+            Keyboard(idle_server, "idle") as idle,
+        ):
+            keyboard.wait_until_heard()
+            start_s = time.monotonic()
+            while time.monotonic() < start_s + 60 * MINUTES:
+                keyboard.play(*_phrase(chance))
+                resident_mb.append(terminal.process.memory_info().rss / 1e6)
+            underruns, idle_underruns = _status(terminal, "underruns"), idle.underruns
+            time.sleep(30)
+            hung, played_s = _status(terminal, "voices"), time.monotonic() - start_s
+        recorded_s = soundfile.info(take).duration
+    tenth = len(resident_mb) // 10
+    yield "Underruns", f"{underruns}; an idle client had {idle_underruns}", "about the same"
+    marks = (f"{resident_mb[index]:.0f}" for index in (0, tenth, 5 * tenth, -1))
+    yield "Resident at the start, and after 1, 5 and 10 minutes", f"{', '.join(marks)} MB", "flat"
+    yield "Hung notes", str(hung), "0"
+    yield "The take", f"{recorded_s:.0f} s of {played_s:.0f} s played", "whole"

@@ -1,0 +1,47 @@
+"""How long the command takes to start, and how much memory it holds."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+import psutil
+
+from benchmarks.terminal import Terminal
+from benchmarks.work import Rows
+from tests.rig import JackServer
+
+
+def _run_s(*arguments: str) -> float:
+    start_s = time.monotonic()
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    return time.monotonic() - start_s
+
+
+def _ready_s(environment: dict[str, str]) -> float:
+    start_s = time.monotonic()
+    with Terminal("--no-panel", environment=environment):
+        return time.monotonic() - start_s
+
+
+def _resident_mb(environment: dict[str, str], *options: str) -> float:
+    with Terminal(*options, environment=environment) as terminal:
+        time.sleep(4)
+        family: list[psutil.Process] = [terminal.process, *terminal.process.children()]
+        return sum(process.memory_info().rss for process in family) / 1e6
+
+
+def rows() -> Rows:
+    help_s, bare_s = (
+        statistics.median(_run_s(*arguments) for _ in range(9))
+        for arguments in (("-m", "synth", "--help"), ("-c", "pass"))
+    )
+    yield "`--help`", f"{help_s:.2f} s ({help_s / bare_s:.1f}x an empty Python)", "under 0.3 s"
+    with JackServer("bench") as server, tempfile.TemporaryDirectory() as cache:
+        environment = server.environment | {"SYNTH_CACHE_DIR": cache}
+        yield "First start to `ready`", f"{_ready_s(environment):.1f} s", "at most 30 s"
+        warm_s = statistics.median(_ready_s(environment) for _ in range(5))
+        yield "Warm start to `ready`", f"{warm_s:.2f} s", "at most 1.5 s"
+        closed, opened = _resident_mb(environment, "--no-panel"), _resident_mb(environment)
+        yield "Resident, panel closed and open", f"{closed:.0f} and {opened:.0f} MB", "under 300 MB"
