@@ -1,0 +1,164 @@
+"""The Textual application: its clock, its note keys, and the commands of the whole panel."""
+
+import time
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from textual import events
+from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.driver import Driver
+from textual.theme import Theme
+
+from synth import SynthError
+from synth.panel import palette, shelf
+from synth.panel.browser import ask_for_name, choose_sound
+from synth.panel.desk import Desk
+from synth.panel.front import Front
+from synth.panel.help import Help, Messages
+from synth.panel.key_reports import KeyboardFlags, KeyUp
+from synth.panel.typing_keys import NOTE_KEYS
+
+_FRAME_S, _GATE_CHECK_S = 1 / 15, 0.02
+_OCTAVE_KEYS = {"z": -1, "x": 1}
+_THEME = Theme(
+    "livesynth",
+    primary=palette.AMBER,
+    foreground=palette.TEXT,
+    background=palette.CASE,
+    surface=palette.GLASS,
+    panel=palette.FACE,
+)
+
+
+class Panel(App[None]):
+    CSS_PATH = "panel.tcss"
+    ENABLE_COMMAND_PALETTE = ALLOW_SELECT = False
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+q,ctrl+c", "quit", priority=True),
+        Binding("ctrl+r", "record", priority=True),
+    ]
+
+    def __init__(
+        self, desk: Desk, should_stop: Callable[[], bool], driver: type[Driver] | None = None
+    ) -> None:
+        super().__init__(driver)
+        self.desk, self._should_stop = desk, should_stop
+        self.front = Front(desk)
+        self.failure: Exception | None = None
+        self.register_theme(_THEME)
+        self.theme = _THEME.name
+
+    def get_default_screen(self) -> Front:
+        return self.front
+
+    def on_mount(self) -> None:
+        self.set_interval(_FRAME_S, self._advance)
+        self._gate_timer = self.set_interval(_GATE_CHECK_S, self._close_gates, pause=True)
+
+    async def on_event(self, event: events.Event) -> None:
+        """Notes are played here, in order with key-up and without a trip through the widgets."""
+        is_for_front = isinstance(event, events.Key) and len(self.screen_stack) == 1
+        letter = event.key.lower() if isinstance(event, events.Key) and is_for_front else ""
+        if len(letter) == 1 and letter in NOTE_KEYS:
+            self.desk.keys.press(letter, time.monotonic())
+            self._gate_timer.resume()
+        elif letter in _OCTAVE_KEYS:
+            self.action_octave(_OCTAVE_KEYS[letter])
+        else:
+            await super().on_event(event)
+
+    def on_key_up(self, message: KeyUp) -> None:
+        for letter in NOTE_KEYS:
+            if ord(letter) == message.code_point:
+                self.desk.keys.release(letter)
+
+    def on_keyboard_flags(self, message: KeyboardFlags) -> None:
+        self.desk.keys.release_all()
+        self.desk.keys.hears_key_up = message.reports_key_up
+
+    def on_app_blur(self) -> None:
+        self.desk.keys.release_all()  # their key-up will go to another window
+
+    async def run_action(self, *arguments: Any, **options: Any) -> bool:
+        """Whatever a key or a click cannot do is said on the message line."""
+        try:
+            is_handled = await super().run_action(*arguments, **options)
+        except SynthError as error:
+            self.desk.notices.refuse(error)
+            is_handled = True
+        if is_handled and self.front.is_running:
+            self.front.redraw()
+        return is_handled
+
+    async def action_show_page(self, name: str) -> None:
+        await self.front.show_page(name)
+
+    def action_octave(self, octaves: int) -> None:
+        self.desk.keys.shift_octave(octaves)
+        self.front.piano.redraw()
+
+    def action_browse(self) -> None:
+        editor = self.desk.editor
+        self.push_screen(choose_sound("Sounds", editor.load, editor.sound.path))
+
+    def action_step(self, steps: int) -> None:
+        self.desk.step_through_bank(steps)
+
+    def action_step_part(self, steps: int) -> None:
+        self.desk.editor.choose_part(self.desk.editor.part + steps)
+
+    def action_save(self) -> None:
+        editor = self.desk.editor
+        editor.follow()
+        if editor.sound.path and shelf.is_users_own(editor.sound.path):
+            editor.save(editor.sound.path, editor.sound.name)
+        else:
+            self.action_save_as()
+
+    def action_save_as(self) -> None:
+        self.push_screen(ask_for_name(self.desk.editor))
+
+    def action_undo(self) -> None:
+        self.desk.editor.undo()
+
+    def action_redo(self) -> None:
+        self.desk.editor.redo()
+
+    def action_record(self) -> None:
+        self.desk.toggle_recording()
+
+    def action_capture(self) -> None:
+        self.desk.capture_playing()
+
+    def action_panic(self) -> None:
+        self.desk.panic()
+
+    def action_never_mind(self) -> None:
+        self.desk.synth.learn(None)
+        self.desk.notices.dismiss()
+
+    def action_help(self) -> None:
+        self.push_screen(Help())
+
+    def action_messages(self) -> None:
+        self.push_screen(Messages(self.desk.notices))
+
+    def _advance(self) -> None:
+        if self._should_stop() or not self.desk.live.is_running:
+            self.exit()
+        elif self.front.is_running:
+            self.front.advance()
+            self.desk.editor.keep_draft_if_due()
+
+    def _close_gates(self) -> None:
+        self.desk.keys.close_gates(time.monotonic())
+        if not self.desk.keys.has_gates:
+            self._gate_timer.pause()
+
+    def _handle_exception(self, error: Exception) -> None:
+        self.failure = self.failure or error
+        super()._handle_exception(error)
+
+    def _print_error_renderables(self) -> None:
+        """Textual would print a traceback here. The caller reports `failure` instead."""

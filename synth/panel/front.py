@@ -1,0 +1,114 @@
+"""The panel's one screen: the displays, a page of modules, the keyboard and the bars."""
+
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Container
+from textual.screen import Screen
+
+from synth.panel.bars import KeysBar, MessageBar, NameBar, StatusBar
+from synth.panel.desk import Desk
+from synth.panel.displays import Displays
+from synth.panel.pages import PAGES, ROOMY_HEIGHT, ROOMY_WIDTH, build_page
+from synth.panel.piano import Piano
+from synth.panel.rows import Rows
+
+_STATUS_EVERY_FRAMES = 4
+_PARTS_A_FRAME = 6  # a large setup takes longer to copy, so it is looked at less often
+
+
+class Front(Screen[None]):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *((str(number), f"app.show_page({name!r})") for number, name in enumerate(PAGES, 1)),
+        ("b", "app.browse"),
+        ("comma", "app.step(-1)"),
+        ("full_stop", "app.step(1)"),
+        ("left_square_bracket", "app.step_part(-1)"),
+        ("right_square_bracket", "app.step_part(1)"),
+        ("ctrl+s", "app.save"),
+        ("ctrl+n", "app.save_as"),
+        ("ctrl+z", "app.undo"),
+        ("ctrl+y", "app.redo"),
+        ("c", "app.capture"),
+        ("space", "app.panic"),
+        ("escape", "app.never_mind"),
+        ("i", "app.messages"),
+        ("question_mark,f1", "app.help"),
+    ]
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._name_bar, self._message_bar = NameBar(desk), MessageBar(desk)
+        self._status_bar, self._keys_bar = StatusBar(desk), KeysBar(desk)
+        self._displays, self.piano = Displays(desk), Piano(desk)
+        self._rack = Container(id="rack")
+        self._is_roomy: bool | None = None
+        self._last_focused: dict[str, Rows] = {}
+        self._frames = 0
+        self._notice = desk.notices.current
+
+    def compose(self) -> ComposeResult:
+        yield from (self._name_bar, self._displays, self._rack, self.piano)
+        yield from (self._message_bar, self._status_bar, self._keys_bar)
+
+    async def on_resize(self, event: events.Resize) -> None:
+        is_roomy = event.size.width >= ROOMY_WIDTH and event.size.height >= ROOMY_HEIGHT
+        if is_roomy != self._is_roomy:
+            self._is_roomy = is_roomy
+            self.set_class(is_roomy, "roomy")
+            await self._rack.remove_children()
+            self._last_focused.clear()
+            await self.show_page(self._name_bar.page)
+
+    async def show_page(self, name: str) -> None:
+        """A page is built when it is first shown, and keeps its selection afterwards."""
+        if isinstance(self.focused, Rows) and self._last_focused:
+            self._last_focused[self._name_bar.page] = self.focused
+        self._name_bar.page = name
+        with self.app.batch_update():
+            if name not in self._last_focused:
+                page = build_page(name, self._desk, bool(self._is_roomy))
+                await self._rack.mount(page)
+                self._last_focused[name] = (page.query(".opening") or page.query(Rows)).first(Rows)
+            for each in self._rack.children:
+                each.display = each in self._last_focused[name].ancestors
+            self.set_focus(self._last_focused[name])
+        self.call_after_refresh(self.redraw)
+
+    def redraw(self) -> None:
+        """Bring everything but the live displays up to date."""
+        self._desk.aim_keys()
+        self._desk.follow_learning()
+        for page in self._rack.displayed_children:
+            for rows in page.query(Rows):
+                rows.redraw()
+        for bar in (self._name_bar, self._message_bar, self._status_bar, self._keys_bar):
+            bar.redraw()
+
+    def advance(self) -> None:
+        """One frame: follow the synth, and redraw what it has changed."""
+        desk = self._desk
+        self._frames += 1
+        is_due = self._frames % (1 + len(desk.editor.patches) // _PARTS_A_FRAME) == 0
+        if (is_due and desk.editor.follow()) | desk.follow_learning():
+            self.redraw()
+        if not self.is_active:
+            return
+        notes = desk.synth.sounding_notes if desk.synth.active_voices else []
+        self.piano.light(notes)
+        self._displays.listen(notes)
+        if desk.notices.current is not self._notice:
+            self._notice = desk.notices.current
+            self._message_bar.redraw()
+        if self._frames % _STATUS_EVERY_FRAMES == 0:
+            self._status_bar.redraw()
+
+    def on_changed(self) -> None:
+        self.redraw()
+
+    def on_screen_resume(self) -> None:
+        self.redraw()

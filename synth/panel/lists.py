@@ -1,0 +1,182 @@
+"""The list of a patch's routings, and the list of a setup's parts."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual import events
+from textual.binding import BindingType
+
+from synth import Part, Patch, routing_targets
+from synth.errors import plain
+from synth.panel import palette, routings, zones
+from synth.panel.browser import choose_sound
+from synth.panel.canvas import Line, Span, fitted, title_line
+from synth.panel.controls import PARAMETERS
+from synth.panel.dialogs import Choice, Chooser
+from synth.panel.rows import Rows
+from synth.panel.sounds import note_name, parts_of
+
+
+class Listing(Rows):
+    """A table whose selected row is edited in the module beside it."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("plus,equals_sign,insert", "add"),
+        ("minus,delete,backspace", "remove"),
+        ("enter,right", "app.focus_next"),
+        ("pageup", "leap(-1)"),
+        ("pagedown", "leap(1)"),
+    ]
+    TITLE: ClassVar[str]
+    ACCENT: ClassVar[str]
+
+    def cells(self, rows: range, width: int) -> list[Line]:
+        """The headings, and then the rows."""
+        raise NotImplementedError
+
+    def key_hints(self) -> Sequence[tuple[str, str, str]]:
+        return [
+            ("↑↓", "choose", "move(1)"),
+            ("enter", "edit", "app.focus_next"),
+            ("+", "add", "add"),
+            ("-", "remove", "remove"),
+        ]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        rows = self.rows_in_view(2, height)
+        headings, *cells = self.cells(rows, width - 2)
+        buttons = [
+            Span(text, self.ACCENT, palette.RAISED, action=action)
+            for text, action in [(" + add ", "add"), (" - remove ", "remove")]
+        ]
+        lines = [
+            title_line(self.TITLE, self.ACCENT, width, [*self.scroll_marks(), *buttons]),
+            [Span(" "), *(span._replace(colour=palette.FAINT) for span in headings)],
+        ]
+        has_focus = self.screen.focused is self
+        for row, spans in zip(rows, cells, strict=True):
+            line = [Span("▸" if row == self.selected else " ", self.ACCENT), *spans, Span(" ")]
+            if row == self.selected:
+                background = palette.SELECTED if has_focus else palette.RAISED
+                line = [span._replace(background=background) for span in line]
+            lines.append(line)
+        return lines if cells else [*lines, [], [Span(f" {self.hint()}")]]
+
+    def action_move(self, rows: int) -> None:
+        self.action_reveal(self.selected + rows)
+
+    def action_leap(self, pages: int) -> None:
+        self.action_move(pages * max(self.size.height - 3, 1))
+
+    def enter_at(self, row: int) -> None:
+        """The selection stays, since the module beside it is editing that row."""
+        super().enter_at(self.selected)
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        if (row := self.row_at(event.y)) is not None:
+            self.action_reveal(row)
+
+
+class RoutingList(Listing):
+    TITLE, ACCENT = "matrix", palette.VIOLET
+
+    @property
+    def count(self) -> int:
+        return len(self.desk.editor.patch.routings)
+
+    @property
+    def selected(self) -> int:
+        return self.desk.editor.routing
+
+    def select(self, row: int) -> None:
+        self.desk.editor.choose_routing(row)
+
+    def hint(self) -> str:
+        if not self.count:
+            return "Nothing is modulated yet. Press + to add a routing."
+        return "Each routing adds amount times source, times via, to its target"
+
+    def cells(self, rows: range, width: int) -> list[Line]:
+        def line(source: str, target: str, amount: str, via: str) -> Line:
+            accent = palette.accent_of(target.partition(".")[0])
+            return [
+                Span(fitted(source, 9), palette.TEXT),
+                Span("→ ", palette.FAINT),
+                Span(fitted(target, min(width - 31, 28)), accent),
+                Span(amount.rjust(10), palette.TEXT),
+                Span(fitted(f"  {via}", max(width - 49, 10))),
+            ]
+
+        lines = [line("source", "target", "amount", "via")]
+        for routing in self.desk.editor.patch.routings[rows.start : rows.stop]:
+            amount = routings.amount_parameter(routing).format(routing.amount)
+            lines.append(line(routing.source, routing.target, amount, routing.via or ""))
+        return lines
+
+    def action_add(self) -> None:
+        targets = [Choice(key, (key, PARAMETERS[key].help)) for key in routing_targets()]
+
+        def add(target: str) -> None:
+            routings.add_routing(self.desk.editor, target)
+            self.screen.focus_next()
+
+        self.app.push_screen(Chooser("Modulate what?", targets, add, "filter.cutoff_hz"))
+
+    def action_remove(self) -> None:
+        routings.remove_routing(self.desk.editor)
+
+
+class PartList(Listing):
+    TITLE, ACCENT = "parts", palette.BLUE
+
+    @property
+    def count(self) -> int:
+        return len(self.desk.editor.patches)
+
+    @property
+    def selected(self) -> int:
+        return self.desk.editor.part
+
+    def select(self, row: int) -> None:
+        self.desk.editor.choose_part(row)
+
+    def hint(self) -> str:
+        if isinstance(self.desk.editor.sound, Patch):
+            return "This is a single patch. Press + to layer or split it with another sound."
+        return "The other pages edit the part that is chosen here"
+
+    def cells(self, rows: range, width: int) -> list[Line]:
+        map_width = (width - 56) if width >= 72 else 0
+        name_width = width - 29 - map_width
+
+        def line(number: str, name: str, channel: str, keys: str, gain: str, zone: str) -> Line:
+            return [
+                Span(f"{number:>3} ", palette.FAINT),
+                Span(fitted(name, name_width), palette.TEXT),
+                Span(f"{channel:>4}  {keys:<10}{gain:>9}"),
+                Span(fitted(f"  {zone}", map_width), self.ACCENT),
+            ]
+
+        lines, parts = (
+            [line("", "sound", "ch", "keys", "gain", "")],
+            parts_of(self.desk.editor.sound),
+        )
+        for row in rows:
+            part = parts[row]
+            keys = " ".join(map(note_name, sorted(set(part.keys))))
+            gain, zone = f"{part.gain_db:z.1f} dB", _zone_map(part, map_width - 2)
+            name, channel = plain(part.patch.name), str(part.channel or "all")
+            lines.append(line(str(row + 1), name, channel, keys, gain, zone))
+        return lines
+
+    def action_add(self) -> None:
+        editor = self.desk.editor
+        self.app.push_screen(choose_sound("Add a part", lambda path: zones.add_part(editor, path)))
+
+    def action_remove(self) -> None:
+        zones.remove_part(self.desk.editor)
+
+
+def _zone_map(part: Part, width: int) -> str:
+    low, high = (key * width // 128 for key in part.keys)
+    return "".join("━" if low <= x <= high else "·" for x in range(width))
