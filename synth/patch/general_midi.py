@@ -12,7 +12,7 @@ from synth.patch.setup import Part, Setup, flatten
 Changes = Mapping[str, object]
 
 # A song sounds many more notes at once than two hands do.
-_MELODY_GAIN_DB, _DRUM_GAIN_DB = -3.0, -3.0
+_MELODY_GAIN_DB, _DRUM_GAIN_DB = -5.5, -7.5
 # Songs balance their parts by velocity, so every program follows one law, organs too.
 _VELOCITY_RANGE_DB, _LEVELLED_VELOCITY = 26.0, 100 / 127
 _MOST_UNISON = 3
@@ -40,32 +40,32 @@ _SHOT: Changes = {"env1.t1": 0.001, "env1.t2": 0.05, "env1.l2": 45, "env1.t3": 0
 class _Program(NamedTuple):
     title: str
     sound: str
-    gain_db: float = 0.0  # mostly makes up for the changes, and for the effects left off
+    gain_db: float = 0.0  # for the changes, the effects left off, and the place in a mix
     changes: Changes | None = None
 
 
 _PROGRAMS = (
     # 0: pianos
-    _Program("Grand Piano", "grand-piano"),
-    _Program("Bright Piano", "grand-piano", 0, {"osc1.position": 0.28}),
-    _Program("Electric Grand", "grand-piano", -1.5, {"osc2.wave": "epiano", "osc2.level": 0.6}),
-    _Program("Honky-tonk", "grand-piano", 0, {"osc2.cents": 14, "osc2.level": 0.7}),
+    _Program("Grand Piano", "grand-piano", -2),
+    _Program("Bright Piano", "grand-piano", -2, {"osc1.position": 0.28}),
+    _Program("Electric Grand", "grand-piano", -3.5, {"osc2.wave": "epiano", "osc2.level": 0.6}),
+    _Program("Honky-tonk", "grand-piano", -2, {"osc2.cents": 14, "osc2.level": 0.7}),
     _Program("Electric Piano 1", "tine-piano", -0.5),
-    _Program("Electric Piano 2", "fm-piano", -2),
+    _Program("Electric Piano 2", "fm-piano", -2.5),
     _Program("Harpsichord", "harpsichord"),
     _Program("Clavinet", "clavinet"),
     # 8: tuned percussion
     _Program("Celesta", "vibraphone", 0, {"env1.t2": 3, "osc2.level": 0}),
-    _Program("Glockenspiel", "music-box", 0, {"osc2.semitones": 17.6, "osc2.level": 0.15}),
+    _Program("Glockenspiel", "music-box", 0, {"osc2.semitones": 17.6, "osc3.level": 0.4}),
     _Program("Music Box", "music-box"),
     _Program("Vibraphone", "vibraphone"),
     _Program("Marimba", "marimba"),
-    _Program("Xylophone", "marimba", 1, {"osc2.semitones": 19, "env1.t2": 0.9}),
+    _Program("Xylophone", "marimba", 0, {"osc2.semitones": 19, "env1.t2": 0.9}),
     _Program("Tubular Bells", "tubular-bell"),
     _Program("Dulcimer", "steel-guitar", 0, {"osc2.cents": 7, "env1.t4": 1.2}),
     # 16: organs
-    _Program("Drawbar Organ", "drawbar-organ", -3.5, {"osc1.position": 0.5, "env2.l1": 0}),
-    _Program("Percussive Organ", "drawbar-organ", -3),
+    _Program("Drawbar Organ", "drawbar-organ", -2.5, {"osc1.position": 0.5, "env2.l1": 0}),
+    _Program("Percussive Organ", "drawbar-organ", -1.5),
     _Program("Rock Organ", "rock-organ"),
     _Program("Church Organ", "pipe-organ"),
     _Program("Reed Organ", "accordion", -1, {"osc1.position": 0.3, "osc2.cents": 3}),
@@ -75,10 +75,10 @@ _PROGRAMS = (
     # 24: guitars
     _Program("Nylon Guitar", "nylon-guitar"),
     _Program("Steel Guitar", "steel-guitar"),
-    _Program("Jazz Guitar", "electric-guitar", -1, {"osc1.position": 0.1, "filter.q": 0.8}),
+    _Program("Jazz Guitar", "electric-guitar", 0, {"osc1.position": 0.1, "filter.q": 0.8}),
     _Program("Clean Guitar", "electric-guitar", -1.5),
-    _Program("Muted Guitar", "electric-guitar", 2.5, _MUTED),
-    _Program("Overdriven Guitar", "overdrive-guitar", 0, {"analogue.drive": 9}),
+    _Program("Muted Guitar", "electric-guitar", 2, _MUTED),
+    _Program("Overdriven Guitar", "overdrive-guitar", 0, {"analogue.drive": 7}),
     _Program("Distorted Guitar", "overdrive-guitar", 0, {"filter.cutoff_hz": 2400}),
     _Program("Guitar Harmonics", "electric-guitar", -2.5, {"osc1.partials": [0.7, 0.2, 0.1]}),
     # 32: basses
@@ -112,16 +112,16 @@ _PROGRAMS = (
     _Program("Trumpet", "trumpet"),
     _Program("Trombone", "trumpet", 0, {"osc1.position": 0, "env1.t1": 0.03}),
     _Program("Tuba", "french-horn", 0, {"filter.cutoff_hz": 1100, "env1.t1": 0.03}),
-    _Program("Muted Trumpet", "trumpet", 2, _NASAL),
+    _Program("Muted Trumpet", "trumpet", 0, _NASAL),
     _Program("French Horn", "french-horn"),
     _Program("Brass Section", "brass-section"),
     _Program("Synth Brass 1", "synth-brass", -1),
     _Program("Synth Brass 2", "synth-brass", -1, {"filter.cutoff_hz": 420}),
     # 64: reeds
-    _Program("Soprano Sax", "saxophone", 0, {"osc1.position": 0.25}),
+    _Program("Soprano Sax", "saxophone", 0, {"osc1.position": 0.55}),
     _Program("Alto Sax", "saxophone"),
-    _Program("Tenor Sax", "saxophone", 0, {"osc2.position": 0.4, "noise.level": 0.05}),
-    _Program("Baritone Sax", "saxophone", 0, {"osc1.position": 0.6, "osc2.position": 0.5}),
+    _Program("Tenor Sax", "saxophone", 0, {"osc2.position": 0.65, "noise.level": 0.05}),
+    _Program("Baritone Sax", "saxophone", 0, {"osc1.position": 0.8, "osc2.position": 0.7}),
     _Program("Oboe", "oboe"),
     _Program("English Horn", "oboe", 0, {"filter.cutoff_hz": 1400}),
     _Program("Bassoon", "oboe", 0, {"filter.cutoff_hz": 950}),
@@ -164,24 +164,24 @@ _PROGRAMS = (
     _Program("Science Fiction", "fold-lead", 0, _ECHOES),
     # 104: from around the world
     _Program("Sitar", "sitar"),
-    _Program("Banjo", "steel-guitar", -2.5, {"env1.t3": 1.8, "filter.q": 2.5}),
+    _Program("Banjo", "steel-guitar", -1.5, {"env1.t3": 1.8, "filter.q": 2.5}),
     _Program("Shamisen", "koto", 0, {"env1.t2": 1.6, "osc2.position": 0.9}),
     _Program("Koto", "koto"),
-    _Program("Kalimba", "music-box", 1.5, {"env1.t2": 1.6, "env2.t2": 0.2}),
+    _Program("Kalimba", "music-box", 3, {"env1.t2": 1.6, "env2.t2": 0.2}),
     _Program("Bagpipe", "accordion", 0, {"osc1.position": 1, "osc2.cents": 4}),
     _Program("Fiddle", "violin", 0, {"osc1.position": 0.5, "env1.t1": 0.05}),
     _Program("Shanai", "oboe", -1, {"osc1.position": 1, "filter.q": 2.5}),
     # 112: percussion
     _Program("Tinkle Bell", "hifi-chimes", 0, {"env1.t2": 2}),
-    _Program("Agogo", "woodblock", -2.5, {"env1.t2": 0.6, "osc2.semitones": 14.6}),
+    _Program("Agogo", "woodblock", -5, {"env1.t2": 0.6, "voice.semitones": 12}),
     _Program("Steel Drums", "steel-drum"),
-    _Program("Woodblock", "woodblock"),
-    _Program("Taiko", "timpani", 0, {"voice.semitones": -12, "env1.t3": 1.1}),
-    _Program("Melodic Tom", "synth-tom", 0, {"voice.semitones": -12, "env2.l1": 45}),
+    _Program("Woodblock", "woodblock", -2, {"voice.semitones": 12}),
+    _Program("Taiko", "timpani", 1, {"voice.semitones": -12, "env1.t3": 1.1}),
+    _Program("Melodic Tom", "synth-tom", 1, {"voice.semitones": -12, "env2.l1": 45}),
     _Program("Synth Drum", "synth-tom", 0, {"voice.semitones": -7}),
     _Program("Reverse Cymbal", "reverse-cymbal"),
     # 120: sound effects
-    _Program("Fret Noise", "birdsong", -5.5, {"osc1.wave": "saw", "voice.semitones": -14}),
+    _Program("Fret Noise", "birdsong", -2.5, {"osc1.wave": "saw", "voice.semitones": -14}),
     _Program("Breath Noise", "pan-flute", 0, _BREATH),
     _Program("Seashore", "surf"),
     _Program("Bird", "birdsong"),
