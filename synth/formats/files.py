@@ -4,6 +4,7 @@ import codecs
 import errno
 import itertools
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -19,6 +20,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16-BE"),
     (codecs.BOM_UTF8, "UTF-8"),
 )
+# These first bytes are punctuation in Windows-1252, and seldom fall two bytes apart there.
+_TWO_SHIFT_JIS_CHARACTERS = re.compile(rb"(?:[\x81-\x9f][\x40-\xfc]){2}")
 # Another path would cure these; any other error is the disk's.
 _PATH_ERRORS = {
     errno.EACCES,
@@ -95,13 +98,27 @@ def read_text(path: str | Path, limit_bytes: int, what: str) -> str:
             raise SynthError(
                 f"{path}: byte {error.start}: the {what} is not valid {encoding} text"
             ) from error
-        text = data.decode("cp1252", errors="replace")
+        text, code_page = _in_code_page(data)
         if "\0" not in text:
-            warn(f"{path}: not UTF-8; assumed Windows-1252 (save it as UTF-8 to be sure)")
+            warn(f"{path}: not UTF-8; assumed {code_page} (save it as UTF-8 to be sure)")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # DOS editors end a file with Ctrl-Z.
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise SynthError(f"{path}: the {what} should be text, but holds binary data")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise SynthError(f"{path}: line {line}: the {what} should be text, but holds binary data")
+    return text
+
+
+def _in_code_page(data: bytes) -> tuple[str, str]:
+    """The text and the name of its encoding.
+
+    A wrong guess mostly garbles names, but Shift-JIS must be told apart: half of one of its
+    characters can be a backslash, which would break the string that holds it.
+    """
+    if _TWO_SHIFT_JIS_CHARACTERS.search(data):
+        with suppress(UnicodeDecodeError):
+            return data.decode("cp932"), "Shift-JIS"
+    return data.decode("cp1252", errors="replace"), "Windows-1252"
 
 
 def _unicode_encoding(data: bytes) -> str | None:

@@ -20,9 +20,19 @@ def test_unicode_text(saved, encoding, line_end, mark):
     assert read_text(saved(data, "a"), 1000, "patch") == TEXT
 
 
-def test_a_code_page_is_assumed_aloud(saved):
-    with pytest.warns(SynthWarning, match="assumed Windows-1252"):
-        assert read_text(saved(b"Caf\xe9 \x80", "a"), 1000, "patch") == "Café €"
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Café €", "Windows-1252"),
+        ("Café\\new.wav", "Windows-1252"),
+        ("“A” or “é”", "Windows-1252"),
+        ('name = "ソロ"', "Shift-JIS"),
+        ('name = "音色表"', "Shift-JIS"),
+    ],
+)
+def test_a_code_page_is_assumed_aloud(saved, text, encoding):
+    with pytest.warns(SynthWarning, match=f"assumed {encoding}"):
+        assert read_text(saved(text.encode(encoding), "a"), 1000, "patch") == text
 
 
 def test_broken_unicode_names_its_byte(saved):
