@@ -17,8 +17,10 @@ _LABELS = {
     "t1": "attack", "l1": "peak", "t2": "decay 1", "l2": "break", "t3": "decay 2", "l3": "sustain",
     "t4": "release", "attack_curve": "at curve", "hold_slope_db": "slope", "bend_range": "bend",
     "interpolation": "reading", "frame_size": "frame", "semitones": "pitch", "cents": "fine",
+    "fade": "fades", "resonance": "feedback",
 }  # fmt: skip
 _OFF_SWITCHES: dict[str, Value] = {"level": 0, "mix": 0, "type": "off", "enabled": False}
+_CARRIERS = {"osc2": "osc1", "osc3": "osc2", "noise": "osc3"}  # a silent source may still modulate
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,10 @@ def _label(key: str) -> str:
 def _switch_that_is_off(section: str, patch: Patch) -> str | None:
     for name, off in _OFF_SWITCHES.items():
         if (key := f"{section}.{name}") in PARAMETERS and patch[key] == off:
-            return key
+            carrier = _CARRIERS.get(section)
+            depths = {f"{carrier}.fm", f"{carrier}.am"} if carrier else set()
+            is_routed = any(routing.target in {key, *depths} for routing in patch.routings)
+            return None if is_routed or any(patch[depth] for depth in depths) else key
     return None
 
 

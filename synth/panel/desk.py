@@ -20,6 +20,7 @@ class Desk:
         self._bank: list[Path] = []
         self._learning: str | None = None
         self._knobs = synth.knobs
+        self._callers_takes = live.recording  # whoever began them reports them at the end
 
     def knob_of(self, key: str) -> str | None:
         """The controller that turns a parameter, in words."""
@@ -57,7 +58,8 @@ class Desk:
     def toggle_recording(self) -> None:
         was_recording = bool(self.live.recording)
         for path in self.live.stop_recording():  # which also clears away a take that failed
-            self.notices.tell_of_file(f"recorded {path}")
+            tell = self.notices.tell if path in self._callers_takes else self.notices.tell_of_file
+            tell(f"recorded {path}")
         if not was_recording:
             self.notices.tell(f"recording to {self.live.record(self._take_path('.wav'))[0]}")
 

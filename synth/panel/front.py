@@ -1,5 +1,6 @@
 """The panel's one screen: the displays, a page of modules, the keyboard and the bars."""
 
+import asyncio
 from typing import ClassVar
 
 from textual import events
@@ -48,6 +49,7 @@ class Front(Screen[None]):
         self._rack = Container(id="rack")
         self._is_roomy: bool | None = None
         self._last_focused: dict[str, Rows] = {}
+        self._building = asyncio.Lock()  # a key and a resize may both ask for a page
         self._frames = 0
         self._notice = desk.notices.current
 
@@ -58,13 +60,18 @@ class Front(Screen[None]):
     async def on_resize(self, event: events.Resize) -> None:
         is_roomy = event.size.width >= ROOMY_WIDTH and event.size.height >= ROOMY_HEIGHT
         if is_roomy != self._is_roomy:
-            self._is_roomy = is_roomy
-            self.set_class(is_roomy, "roomy")
-            await self._rack.remove_children()
-            self._last_focused.clear()
-            await self.show_page(self._name_bar.page)
+            async with self._building:
+                self._is_roomy = is_roomy
+                self.set_class(is_roomy, "roomy")
+                await self._rack.remove_children()
+                self._last_focused.clear()
+                await self._turn_to(self._name_bar.page)
 
     async def show_page(self, name: str) -> None:
+        async with self._building:
+            await self._turn_to(name)
+
+    async def _turn_to(self, name: str) -> None:
         """A page is built when it is first shown, and keeps its selection afterwards."""
         if isinstance(self.focused, Rows) and self._last_focused:
             self._last_focused[self._name_bar.page] = self.focused

@@ -27,7 +27,7 @@ _COLUMNS = (
             ("pgup pgdn", "turn in big steps"),
             ("enter", "type or pick a value"),
             ("backspace", "back to the default"),
-            ("m u", "MIDI learn, unlearn"),
+            ("m M", "MIDI learn, unlearn"),
             ("+ -", "add, remove routing or part"),
             ("ctrl+z y", "undo, redo"),
         ],

@@ -18,7 +18,7 @@ from synth.panel.drawings import EFFECTS, SHAPES, draw_section
 from synth.panel.rows import Changed, Rows
 from synth.panel.turning import COARSE, FINE, at_position, has_slider, turned
 
-_FEWEST_DRAWING_ROWS, _MOST_DRAWING_ROWS = 3, 12
+_FEWEST_DRAWING_ROWS, _MOST_DRAWING_ROWS = 3, 18
 _NOTHING = " Nothing to edit yet."
 _TRAVEL_A_ROW = 0.01  # a short slider has few cells, so dragging up or down trims it
 
@@ -37,7 +37,7 @@ class Module(Rows):
         ("backspace,delete", "reset"),
         ("n", "next_tab"),
         ("m", "learn"),
-        ("u", "unlearn"),
+        ("M", "unlearn"),
     ]
 
     def __init__(
@@ -136,6 +136,7 @@ class Module(Rows):
         """Pressed again, it stops waiting."""
         if key := self._learnable_key():
             self.desk.synth.learn(None if self.desk.synth.learning == key else key)
+            self.desk.notices.dismiss()
 
     def action_unlearn(self) -> None:
         if key := self._learnable_key():

@@ -7,6 +7,7 @@ import textwrap
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -28,7 +29,7 @@ _RANGE_DB = 90
 _FORMATS = (".png", ".svg", ".pdf")
 _FREQUENCY_TICKS = {20: "20", 100: "100", 1000: "1k", 10000: "10k"}
 _ENVELOPE_COLOURS = {"env1": palette.GREEN, "env2": palette.AMBER, "env3": palette.VIOLET}
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False, "text.usetex": False, "font.size": 10, "text.color": palette.TEXT,
     "figure.facecolor": palette.FACE, "savefig.facecolor": palette.FACE,
     "axes.facecolor": palette.GLASS, "axes.edgecolor": palette.TRACK,

@@ -40,6 +40,7 @@ class TypingKeys:
         self._held: dict[str, _Held] = {}
         self._sounding_channels: dict[int, int] = {}
         self._first_gate_s = _LONGEST_DELAY_S
+        self._checked_s, self._has_stalled = 0.0, False
 
     @property
     def has_gates(self) -> bool:
@@ -74,7 +75,10 @@ class TypingKeys:
             self.release(letter)
 
     def close_gates(self, now_s: float) -> None:
-        if self.hears_key_up:
+        # After a stall, the repeats that would keep a gate open may still be waiting to be read.
+        self._has_stalled = now_s - self._checked_s > _LONGEST_REPEAT_S and not self._has_stalled
+        self._checked_s = now_s
+        if self.hears_key_up or self._has_stalled:
             return
         for letter, held in list(self._held.items()):
             if held.is_in_doubt and now_s > held.pressed_s + _LONGEST_REPEAT_S:
