@@ -159,7 +159,7 @@ _PROGRAMS = (
     _Program("Crystal", "hifi-chimes", 0, _ECHOES),
     _Program("Atmosphere", "poly-keys", -2.5, {"env1.t4": 1.5}),
     _Program("Brightness", "supersaw", 0, {"env1.t4": 1.2}),
-    _Program("Goblins", "sweep-pad", -5, {"osc1.wave": "vowels", "env1.t1": 0.9}),
+    _Program("Goblins", "sweep-pad", 0, {"osc1.wave": "choir", "env1.t1": 0.9}),
     _Program("Echoes", "hybrid-vox", -2, {"delay.mix": 0.35, "env1.t1": 0.01}),
     _Program("Science Fiction", "fold-lead", 0, _ECHOES),
     # 104: from around the world
