@@ -57,15 +57,16 @@ class Panel(App[None]):
         self._gate_timer = self.set_interval(_GATE_CHECK_S, self._close_gates, pause=True)
 
     async def on_event(self, event: events.Event) -> None:
-        """Notes are played here, in order with key-up and without a trip through the widgets."""
-        is_for_front = isinstance(event, events.Key) and len(self.screen_stack) == 1
-        letter = event.key.lower() if isinstance(event, events.Key) and is_for_front else ""
-        if len(letter) == 1 and letter in NOTE_KEYS:
-            self.desk.keys.press(letter, time.monotonic())
-            self._gate_timer.resume()
-        elif letter in _OCTAVE_KEYS:
-            self.action_octave(_OCTAVE_KEYS[letter])
-        else:
+        """Keys act here, one after another.
+
+        On a trip through the widgets, a key could be overtaken by its own key-up, or by the
+        letters meant for the dialog that it opens.
+        """
+        if not isinstance(event, events.Key):
+            await super().on_event(event)
+        elif not self.screen_stack:  # it came while the panel was closing
+            return
+        elif self.screen is not self.front or not await self._act_on(event.key):
             await super().on_event(event)
 
     def on_key_up(self, message: KeyUp) -> None:
@@ -98,9 +99,9 @@ class Panel(App[None]):
         self.desk.keys.shift_octave(octaves)
         self.front.piano.redraw()
 
-    def action_browse(self) -> None:
+    async def action_browse(self) -> None:
         editor = self.desk.editor
-        self.push_screen(choose_sound("Sounds", editor.load, editor.sound.path))
+        await self.push_screen(choose_sound("Sounds", editor.load, editor.sound.path))
 
     def action_step(self, steps: int) -> None:
         self.desk.step_through_bank(steps)
@@ -108,16 +109,16 @@ class Panel(App[None]):
     def action_step_part(self, steps: int) -> None:
         self.desk.editor.choose_part(self.desk.editor.part + steps)
 
-    def action_save(self) -> None:
+    async def action_save(self) -> None:
         editor = self.desk.editor
         editor.follow()
         if editor.sound.path and shelf.is_users_own(editor.sound.path):
             editor.save(editor.sound.path, editor.sound.name)
         else:
-            self.action_save_as()
+            await self.action_save_as()
 
-    def action_save_as(self) -> None:
-        self.push_screen(ask_for_name(self.desk.editor))
+    async def action_save_as(self) -> None:
+        await self.push_screen(ask_for_name(self.desk.editor))
 
     def action_undo(self) -> None:
         self.desk.editor.undo()
@@ -138,11 +139,24 @@ class Panel(App[None]):
         self.desk.synth.learn(None)
         self.desk.notices.dismiss()
 
-    def action_help(self) -> None:
-        self.push_screen(Help())
+    async def action_help(self) -> None:
+        await self.push_screen(Help())
 
-    def action_messages(self) -> None:
-        self.push_screen(Messages(self.desk.notices))
+    async def action_messages(self) -> None:
+        await self.push_screen(Messages(self.desk.notices))
+
+    async def _act_on(self, key: str) -> bool:
+        letter = key.lower()
+        if len(letter) == 1 and letter in NOTE_KEYS:
+            self.desk.keys.press(letter, time.monotonic())
+            self._gate_timer.resume()
+        elif letter in _OCTAVE_KEYS:
+            self.action_octave(_OCTAVE_KEYS[letter])
+        elif self.app_focus and (bound := self.active_bindings.get(key)):
+            return await self.run_action(bound.binding.action, bound.node)
+        else:
+            return False
+        return True
 
     def _advance(self) -> None:
         if self._should_stop() or not self.desk.live.is_running:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
+from functools import cache, partial
 
 from synth import Parameter, Patch, parameters
 from synth.errors import plain
@@ -28,7 +28,7 @@ class Control:
     parameter: Parameter
     label: str
     value: Value
-    assign: Callable[[object], None]
+    assign: Callable[[object], None] = field(compare=False)
     is_heard: bool = True  # false while its section is switched off
     wording: str | None = None  # in place of the parameter's own
 
@@ -48,7 +48,7 @@ def in_words(parameter: Parameter, value: Value) -> str:
 def section_controls(editor: Editor, *sections: str) -> list[Control]:
     patch, controls = editor.patch, []
     for section in sections:
-        keys = [key for key in PARAMETERS if key.startswith(f"{section}.") and _applies(key, patch)]
+        keys = [key for key in _keys_of(section) if _applies(key, patch)]
         switch = _switch_that_is_off(section, patch)
         controls += [
             Control(
@@ -58,11 +58,18 @@ def section_controls(editor: Editor, *sections: str) -> list[Control]:
                 partial(editor.set, key),
                 is_heard=switch in (None, key),
             )
-            for key in sorted(keys, key=lambda key: key not in _FIRST)
+            for key in keys
         ]
     return controls
 
 
+@cache
+def _keys_of(section: str) -> list[str]:
+    keys = [key for key in PARAMETERS if key.startswith(f"{section}.")]
+    return sorted(keys, key=lambda key: key not in _FIRST)
+
+
+@cache
 def _label(key: str) -> str:
     name = key.partition(".")[2]
     return _LABELS.get(name) or re.sub("_(hz|s|ms|db|cents)$", "", name).replace("_", " ")

@@ -7,7 +7,7 @@ from synth import Live, Synth, SynthError, patches
 from synth.panel import shelf
 from synth.panel.editor import Editor
 from synth.panel.notices import Notices
-from synth.panel.sounds import parts_of
+from synth.panel.sounds import zones_of
 from synth.panel.typing_keys import TypingKeys
 
 
@@ -42,7 +42,7 @@ class Desk:
 
     def aim_keys(self) -> None:
         """Play on the channel that the chosen part listens to."""
-        self.keys.channel = (parts_of(self.editor.sound)[self.editor.part].channel or 1) - 1
+        self.keys.channel = (zones_of(self.editor.sound)[self.editor.part].channel or 1) - 1
 
     def step_through_bank(self, steps: int) -> None:
         path = self.editor.sound.path

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from synth import Patch, Synth, SynthError, parameters
 from synth.panel import shelf
 from synth.panel.notices import Notices
-from synth.panel.sounds import Sound, is_nested, patches_of, read_sound
+from synth.panel.sounds import Sound, patches_of, read_sound, with_patch
 
 _MOST_UNDO_STEPS = 500
 _GESTURE_PAUSE_S = 1.0  # moves of one control that are closer than this are undone together
@@ -63,12 +63,15 @@ class Editor:
 
     def set(self, key: str, value: object) -> None:
         """Change a parameter of the chosen part."""
-        if is_nested(self.sound):  # the synth numbers only those nested parts that can sound
-            self.edit(lambda sound: patches_of(sound)[self.part].__setitem__(key, value), key)
-            return
         self.follow()
-        self.synth.set(key, value, part=self.part)
-        self._record(self.synth.patch, (self.part, key))
+        patch = self.patch.copy()
+        patch[key] = value
+        sound = with_patch(self.sound, self.patch, patch)
+        if self._numbers_parts_as_we_do():
+            self.synth.set(key, value, part=self.part)
+        else:
+            self.synth.update(sound)
+        self._record(sound, (self.part, key))
 
     def edit(self, change: Callable[[Sound], None], gesture: object = None) -> None:
         """Let `change` alter a copy of the sound, and play that."""
@@ -131,6 +134,14 @@ class Editor:
             self._record(sound, "knobs")
         return True
 
+    def has_knob_moved(self) -> bool:
+        """A quick hint that `follow` would find something, good for the chosen part."""
+        keys, patch = self._turnable_keys(self.patch), self.patch
+        try:
+            return any(self.synth.get(key, self.part) != patch[key] for key in keys)
+        except SynthError:  # the part has gone
+            return True
+
     def keep_draft_if_due(self) -> None:
         """Called often, this leaves even a killed process with all but its last second of edits."""
         if self._draft_due_s is not None and time.monotonic() >= self._draft_due_s:
@@ -160,9 +171,22 @@ class Editor:
         return sound.path is not None and read_sound(sound.path) == sound
 
     def _is_knobs_work(self, old: Patch, new: Patch) -> bool:
-        turnable = {knob.parameter for knob in self.synth.knobs}.union(new.cc.values())
-        keys = _changed_keys(old, new)
-        return bool(keys) and keys <= turnable and old.routings == new.routings
+        turned = old.copy()
+        for key in self._turnable_keys(new):
+            if old[key] != new[key]:
+                turned[key] = new[key]
+        return turned == new
+
+    def _turnable_keys(self, patch: Patch) -> list[str]:
+        return [*(knob.parameter for knob in self.synth.knobs), *patch.cc.values()]
+
+    def _numbers_parts_as_we_do(self) -> bool:
+        """The synth leaves out the parts of a nested setup that no note can reach."""
+        try:
+            self.synth.get("amp.pan", len(self.patches) - 1)
+        except SynthError:
+            return False
+        return True
 
     def _record(self, sound: Sound, gesture: object) -> None:
         if sound == self.sound:
@@ -201,7 +225,7 @@ class Editor:
     def _play_edited(self, sound: Sound) -> None:
         """Parameter by parameter where that is enough, since an update ends General MIDI."""
         patches = patches_of(sound)
-        if not is_nested(self.sound) and len(patches) == len(self.patches):
+        if self._numbers_parts_as_we_do() and len(patches) == len(self.patches):
             for part, (old, new) in enumerate(zip(self.patches, patches, strict=True)):
                 for key in _changed_keys(old, new):
                     self.synth.set(key, new[key], part=part)
@@ -227,6 +251,7 @@ class Editor:
                     self._notices.warn(error)
         elif document.draft:
             shelf.remove(document.draft)
+            self._notices.withdraw_file(document.draft)
             document.draft = None
 
     def _leave_document(self) -> None:

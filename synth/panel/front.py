@@ -17,13 +17,14 @@ from synth.panel.piano import Piano
 from synth.panel.rows import Rows
 
 _STATUS_EVERY_FRAMES = 4
-_PARTS_A_FRAME = 6  # a large setup takes longer to copy, so it is looked at less often
+_PARTS_A_FRAME = 2  # a large setup is slow to copy, so without a sign of change it is left longer
 
 
 class Front(Screen[None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
         *((str(number), f"app.show_page({name!r})") for number, name in enumerate(PAGES, 1)),
+        ("ctrl+c", "app.quit"),  # in place of Textual's "copy"
         ("b", "app.browse"),
         ("comma", "app.step(-1)"),
         ("full_stop", "app.step(1)"),
@@ -101,16 +102,17 @@ class Front(Screen[None]):
         desk = self._desk
         self._frames += 1
         is_due = self._frames % (1 + len(desk.editor.patches) // _PARTS_A_FRAME) == 0
+        is_due = is_due or desk.notices.current is not self._notice or desk.editor.has_knob_moved()
         if (is_due and desk.editor.follow()) | desk.follow_learning():
             self.redraw()
+        if desk.notices.current is not self._notice:
+            self._notice = desk.notices.current
+            self._message_bar.redraw()
         if not self.is_active:
             return
         notes = desk.synth.sounding_notes if desk.synth.active_voices else []
         self.piano.light(notes)
         self._displays.listen(notes)
-        if desk.notices.current is not self._notice:
-            self._notice = desk.notices.current
-            self._message_bar.redraw()
         if self._frames % _STATUS_EVERY_FRAMES == 0:
             self._status_bar.redraw()
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 from textual import events
 from textual.binding import BindingType
 
-from synth import Part, Patch, routing_targets
+from synth import Patch, routing_targets
 from synth.errors import plain
 from synth.panel import palette, routings, zones
 from synth.panel.browser import choose_sound
@@ -14,7 +14,7 @@ from synth.panel.canvas import Line, Span, fitted, title_line
 from synth.panel.controls import PARAMETERS
 from synth.panel.dialogs import Choice, Chooser
 from synth.panel.rows import Rows
-from synth.panel.sounds import note_name, parts_of
+from synth.panel.sounds import Zone, note_name, parts_of, zones_of
 
 
 class Listing(Rows):
@@ -113,14 +113,14 @@ class RoutingList(Listing):
             lines.append(line(routing.source, routing.target, amount, routing.via or ""))
         return lines
 
-    def action_add(self) -> None:
+    async def action_add(self) -> None:
         targets = [Choice(key, (key, PARAMETERS[key].help)) for key in routing_targets()]
 
         def add(target: str) -> None:
             routings.add_routing(self.desk.editor, target)
             self.screen.focus_next()
 
-        self.app.push_screen(Chooser("Modulate what?", targets, add, "filter.cutoff_hz"))
+        await self.app.push_screen(Chooser("Modulate what?", targets, add, "filter.cutoff_hz"))
 
     def action_remove(self) -> None:
         routings.remove_routing(self.desk.editor)
@@ -157,26 +157,27 @@ class PartList(Listing):
                 Span(fitted(f"  {zone}", map_width), self.ACCENT),
             ]
 
-        lines, parts = (
-            [line("", "sound", "ch", "keys", "gain", "")],
-            parts_of(self.desk.editor.sound),
-        )
+        parts, reaches = parts_of(self.desk.editor.sound), zones_of(self.desk.editor.sound)
+        lines = [line("", "sound", "ch", "keys", "gain", "")]
         for row in rows:
-            part = parts[row]
-            keys = " ".join(map(note_name, sorted(set(part.keys))))
-            gain, zone = f"{part.gain_db:z.1f} dB", _zone_map(part, map_width - 2)
-            name, channel = plain(part.patch.name), str(part.channel or "all")
-            lines.append(line(str(row + 1), name, channel, keys, gain, zone))
+            part, zone = parts[row], reaches[row]
+            low, high = zone.keys
+            keys = " ".join(map(note_name, sorted({low, high}))) if low <= high else "none"
+            name, channel = plain(part.patch.name), str(zone.channel or "all")
+            gain, key_map = f"{part.gain_db:z.1f} dB", _key_map(zone, map_width - 2)
+            lines.append(line(str(row + 1), name, channel, keys, gain, key_map))
         return lines
 
-    def action_add(self) -> None:
+    async def action_add(self) -> None:
         editor = self.desk.editor
-        self.app.push_screen(choose_sound("Add a part", lambda path: zones.add_part(editor, path)))
+        await self.app.push_screen(
+            choose_sound("Add a part", lambda path: zones.add_part(editor, path))
+        )
 
     def action_remove(self) -> None:
         zones.remove_part(self.desk.editor)
 
 
-def _zone_map(part: Part, width: int) -> str:
-    low, high = (key * width // 128 for key in part.keys)
+def _key_map(zone: Zone, width: int) -> str:
+    low, high = (key * width // 128 for key in zone.keys)
     return "".join("━" if low <= x <= high else "·" for x in range(width))

@@ -51,6 +51,7 @@ class Module(Rows):
         self.tabs, self._accent = tabs, accent
         self.tab = next(iter(tabs))
         self._row = 0
+        self._drawn_subject: object = None
         self._grip: tuple[Offset, float] | None = None  # where a drag began, and the slider then
 
     @classmethod
@@ -97,19 +98,27 @@ class Module(Rows):
         return hints
 
     def draw(self, width: int, height: int) -> list[Line]:
-        desk, controls, selected = self.desk, self.controls, self.selected
-        rows = _drawing_rows(self.tab, height, len(controls))
-        drawing = draw_section(desk.editor.patch, self.tab, desk.synth.sample_rate, width, rows)
-        lines = []
-        for row in self.rows_in_view(1 + len(drawing), height):
-            control = controls[row]
-            look = sliders.Look(
+        desk, controls = self.desk, self.controls
+        selected = self.selected if self.screen.focused is self else None
+        looks = [
+            sliders.Look(
                 self._accent,
-                is_selected=row == selected and self.screen.focused is self,
+                is_selected=row == selected,
                 is_learning=control.key == desk.synth.learning,
                 has_knob=desk.knob_of(control.key) is not None,
             )
-            lines.append(sliders.control_line(control, look, width))
+            for row, control in enumerate(controls)
+        ]
+        # While a knob turns, all modules are asked at every frame, and only one has changed.
+        if (subject := (self.tab, controls, looks, width, height)) == self._drawn_subject:
+            return self._lines
+        self._drawn_subject = subject
+        rows = _drawing_rows(self.tab, height, len(controls))
+        drawing = draw_section(desk.editor.patch, self.tab, desk.synth.sample_rate, width, rows)
+        lines = [
+            sliders.control_line(controls[row], looks[row], width)
+            for row in self.rows_in_view(1 + len(drawing), height)
+        ]
         return [self._title(width), *drawing, *(lines or [[], [Span(_NOTHING, palette.FAINT)]])]
 
     def action_turn(self, steps: float) -> None:
@@ -120,9 +129,9 @@ class Module(Rows):
         if control := self.control:
             self._assign(control, control.parameter.default)
 
-    def action_type(self) -> None:
+    async def action_type(self) -> None:
         if control := self.control:
-            self.app.push_screen(ask_for_value(control))
+            await self.app.push_screen(ask_for_value(control))
 
     def action_show_tab(self, tab: str) -> None:
         self.tab = tab
@@ -145,7 +154,7 @@ class Module(Rows):
             self.desk.synth.forget(key)
             self.desk.notices.tell(f"{key} has let go of its knob")
 
-    def on_mouse_down(self, event: events.MouseDown) -> None:
+    async def on_mouse_down(self, event: events.MouseDown) -> None:
         if (row := self.row_at(event.y)) is None:
             return
         self.action_reveal(row)
@@ -155,7 +164,7 @@ class Module(Rows):
         if has_slider(control.parameter) and sliders.position_at(event.x, width) <= 1:
             self._grab(control, event.offset)
         elif has_slider(control.parameter) or sliders.LABEL_WIDTH + 2 < event.x < width - 3:
-            self.action_type()
+            await self.action_type()
         else:
             self.action_turn(1 if event.x >= width - 3 else -1)
 

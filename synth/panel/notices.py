@@ -5,6 +5,7 @@ import logging
 import time
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from synth import SynthWarning
@@ -45,6 +46,9 @@ class Notices:
     def tell_of_file(self, text: str) -> None:
         self._files.append(plain(text))
         self._add(text, False, _TROUBLE_SHOWN_S)
+
+    def withdraw_file(self, path: Path) -> None:
+        self._files = [line for line in self._files if not line.endswith(plain(path))]
 
     def refuse(self, cause: object) -> None:
         self._add(str(cause), True, _TROUBLE_SHOWN_S)

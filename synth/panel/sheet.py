@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 import os
 import textwrap
 import warnings
@@ -19,7 +20,7 @@ from synth import Part, Patch, Setup, Synth, SynthError, SystemFailure, paramete
 from synth.errors import plain
 from synth.panel import curves, palette
 from synth.panel.curves import HIGHEST_HZ, LOWEST_HZ, Curve, decibels
-from synth.panel.sounds import Sound, note_name, parts_of
+from synth.panel.sounds import Sound, Zone, note_name, parts_of, zones_of
 
 _RATE = 48000
 _MIDDLE_C, _VELOCITY = 60, 100
@@ -29,6 +30,7 @@ _RANGE_DB = 90
 _FORMATS = (".png", ".svg", ".pdf")
 _FREQUENCY_TICKS = {20: "20", 100: "100", 1000: "1k", 10000: "10k"}
 _ENVELOPE_COLOURS = {"env1": palette.GREEN, "env2": palette.AMBER, "env3": palette.VIOLET}
+_SMALL_LEGEND: dict[str, Any] = {"fontsize": 8, "handlelength": 1, "columnspacing": 0.8}
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False, "text.usetex": False, "font.size": 10, "text.color": palette.TEXT,
     "figure.facecolor": palette.FACE, "savefig.facecolor": palette.FACE,
@@ -81,14 +83,19 @@ def play_note(synth: Synth) -> Note:
     def nearest(zone: tuple[int, int], wanted: int) -> int:
         return max(zone[0], min(wanted, zone[1]))
 
-    part = min(
-        parts_of(synth.patch), key=lambda part: abs(nearest(part.keys, _MIDDLE_C) - _MIDDLE_C)
+    def distance(zone: Zone) -> float:
+        is_reached = zone.keys[0] <= zone.keys[1] and zone.velocities[0] <= zone.velocities[1]
+        return abs(nearest(zone.keys, _MIDDLE_C) - _MIDDLE_C) if is_reached else math.inf
+
+    sound = synth.patch
+    zone, part = min(
+        zip(zones_of(sound), parts_of(sound), strict=True), key=lambda each: distance(each[0])
     )
-    patch, key, channel = part.patch, nearest(part.keys, _MIDDLE_C), (part.channel or 1) - 1
+    patch, key, channel = part.patch, nearest(zone.keys, _MIDDLE_C), (zone.channel or 1) - 1
     assert isinstance(patch, Patch)
     rise_s = curves.number(patch, "env1.t1") + curves.number(patch, "env1.t2")
     held_s = round(max(_SHORTEST_HOLD_S, min(rise_s + 0.5, _LONGEST_HOLD_S)), 1)
-    synth.note_on(key, max(nearest(part.velocities, _VELOCITY), 1), channel)
+    synth.note_on(key, nearest(zone.velocities, _VELOCITY), channel)
     blocks = [synth.render(round(held_s * _RATE))]
     synth.note_off(key, channel)
     while not synth.is_silent and synth.time_s < held_s + _LONGEST_TAIL_S:
@@ -106,8 +113,10 @@ def sheet_figure(sound: Sound, note: Note) -> Figure:
     figure.text(0.975, 0.95, _cut(plain(sound.category), 24), color=palette.LABEL, ha="right")
     about = plain(sound.description)
     if isinstance(sound, Setup):
-        about = f"The filter and envelopes are those of the part {plain(note.patch.name)}. {about}"
-    figure.text(0.065, 0.93, textwrap.fill(about, 140, max_lines=2, placeholder="…"), va="top")
+        about = f"{about} The filter and envelopes shown are those of {plain(note.patch.name)}."
+    figure.text(
+        0.065, 0.93, textwrap.fill(about.strip(), 140, max_lines=2, placeholder="…"), va="top"
+    )
     _waveform(figure.add_subplot(grid[0, 0]), note)
     _spectrum(figure.add_subplot(grid[0, 1]), note)
     _envelopes(figure.add_subplot(grid[1, 0]), note)
@@ -172,20 +181,21 @@ def _envelopes(axes: Axes, note: Note) -> None:
         stages = curves.envelope_stages(patch, envelope, key_up_s - settling_s(envelope))
         times_s, levels = curves.join_stages(stages, [stage.seconds for stage in stages])
         axes.plot(times_s, levels, color=_ENVELOPE_COLOURS[envelope], label=f"{envelope}: {role}")
-    axes.legend(loc="best", fontsize=9)
+    axes.legend(loc="lower right", bbox_to_anchor=(1.02, 0.98), ncols=3, **_SMALL_LEGEND)
     axes.set(title="Envelopes", xlabel="s", ylabel="%", xmargin=0.01)
 
 
 def _spectrogram(axes: Axes, note: Note) -> None:
     padded = np.pad(note.audio, _SPECTROGRAM_FRAMES // 2)
-    starts = np.linspace(0, len(note.audio), _SPECTROGRAM_COLUMNS).astype(int)
+    last = len(note.audio) - _SPECTROGRAM_FRAMES // 2  # a tail that is cut off would show a click
+    starts = np.linspace(0, last, _SPECTROGRAM_COLUMNS).astype(int)
     slices = padded[starts[:, None] + np.arange(_SPECTROGRAM_FRAMES)]
     spectra_db = decibels(np.abs(np.fft.rfft(slices * np.blackman(_SPECTROGRAM_FRAMES))))
     octaves = np.linspace(np.log2(50), np.log2(HIGHEST_HZ), 400)
     bins = 2**octaves * _SPECTROGRAM_FRAMES / _RATE
     image = np.array([np.interp(bins, np.arange(len(each)), each) for each in spectra_db]).T
     top_db = max(image.max(), -20)
-    extent = (0, len(note.audio) / _RATE, octaves[0], octaves[-1])
+    extent = (0, last / _RATE, octaves[0], octaves[-1])
     axes.imshow(
         image, "magma", aspect="auto", origin="lower", extent=extent,
         vmin=top_db - _RANGE_DB, vmax=top_db,

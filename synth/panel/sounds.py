@@ -1,12 +1,20 @@
 """Looking inside a sound, be it one patch or a setup of parts."""
 
+import copy
 from pathlib import Path
+from typing import NamedTuple
 
 from synth import Part, Patch, Setup, SynthError
 
 Sound = Patch | Setup
 
 _NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+
+
+class Zone(NamedTuple):
+    channel: int | None
+    keys: tuple[int, int]  # the lowest is above the highest where no key reaches the part
+    velocities: tuple[int, int]
 
 
 def note_name(key: int) -> str:
@@ -30,8 +38,34 @@ def patches_of(sound: Sound) -> list[Patch]:
     return [patch for part in sound.parts for patch in patches_of(part.patch)]
 
 
-def is_nested(sound: Sound) -> bool:
-    return isinstance(sound, Setup) and any(isinstance(part.patch, Setup) for part in sound.parts)
+def zones_of(sound: Sound) -> list[Zone]:
+    """The notes that reach each of `parts_of`, through the parts around it."""
+    if isinstance(sound, Patch):
+        return [Zone(None, (0, 127), (1, 127))]
+    return [
+        Zone(
+            inner.channel or part.channel,
+            _overlap(inner.keys, part.keys),
+            _overlap(inner.velocities, part.velocities),
+        )
+        for part in sound.parts
+        for inner in zones_of(part.patch)
+    ]
+
+
+def with_patch(sound: Sound, old: Patch, new: Patch) -> Sound:
+    """Far quicker than a copy of a large setup, since it shares the other patches."""
+    if isinstance(sound, Patch):
+        return new if sound is old else sound
+    twin = copy.copy(sound)
+    twin.parts = [copy.copy(part) for part in sound.parts]
+    for part in twin.parts:
+        part.patch = with_patch(part.patch, old, new)
+    return twin
+
+
+def _overlap(one: tuple[int, int], other: tuple[int, int]) -> tuple[int, int]:
+    return max(one[0], other[0]), min(one[1], other[1])
 
 
 def read_sound(path: Path) -> Sound | None:
