@@ -22,7 +22,11 @@ _PANEL_KEYS = (
     ("c", "capture", "app.capture"),
     ("^q", "quit", "app.quit"),
 )
-_PLAYING_KEYS = (("z x", "octave", "app.octave(1)"), ("space", "panic", "app.panic"))
+_PLAYING_KEYS = (
+    ("z", "oct-", "app.octave(-1)"),
+    ("x", "oct+", "app.octave(1)"),
+    ("space", "panic", "app.panic"),
+)
 _HELP_KEY = ("?", "keys", "app.help")
 
 

@@ -37,7 +37,7 @@ def ask_for_name(editor: Editor) -> Prompt:
     name = plain(editor.sound.name)
     if not (shelf.is_users_own(editor.sound.path) or name.startswith("My ")):
         name = f"My {name}"
-    advice = "It goes into your own folder, where the browser and `synth play NAME` find it."
+    advice = "It goes into your own folder, where the browser and the command line find it."
     return Prompt("Save as", advice, name, save)
 
 

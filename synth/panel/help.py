@@ -48,7 +48,7 @@ _COLUMNS = (
         ],
     },
 )
-_MOUSE = "Mouse: drag a slider or roll the wheel over it, and click a value to type it."
+_MOUSE = "Mouse: drag a slider or roll the wheel over it; click a value to type it."
 
 
 class _Page(Dialog):

@@ -86,6 +86,25 @@ def test_another_sound_leaves_a_draft_and_can_be_undone(editor, program):
     assert editor.synth.get("filter.q") == 5 and editor.is_edited
 
 
+def test_saving_after_all_takes_the_draft_away(editor, notices):
+    editor.set("filter.q", 5)
+    editor.load("poly-keys")
+    editor.undo()
+    editor.save(path := shelf.path_for("Mine"), "Mine")
+    assert (drafts(), notices.parting_lines) == ([], [f"saved {path}"])
+
+
+def test_a_knob_is_noticed_in_a_nested_kit(notices):
+    editor = Editor(Synth("drum-kit"), notices)
+    editor.choose_part(20)
+    editor.set("filter.q", 5)
+    assert editor.synth.get("filter.q", 20) == 5 and not editor.follow()
+    editor.synth.learn("amp.pan", "relative")
+    assert not editor.has_knob_moved()
+    editor.synth.send(cc(40, 10))
+    assert editor.has_knob_moved() and editor.follow() and editor.is_edited
+
+
 def test_a_reloaded_file_leaves_a_draft(notices, tmp_path):
     Patch().save(tmp_path / "mine.toml")
     editor = Editor(Synth(tmp_path / "mine.toml"), notices)

@@ -196,6 +196,15 @@ def test_no_command_hides_behind_a_note_key():
     assert "b" in keys and keys.isdisjoint(NOTE_KEYS + "zx")
 
 
+async def test_a_fault_in_the_panel_is_kept_for_the_caller(open_panel, capsys):
+    with pytest.raises(ZeroDivisionError):
+        async with open_panel() as hands:
+            hands.app.call_later(lambda: 1 / 0)
+            await hands.until(lambda: hands.app.failure)
+    assert isinstance(hands.app.failure, ZeroDivisionError)
+    assert "Traceback" not in capsys.readouterr().err
+
+
 async def test_it_ends_when_told_to_or_when_the_stream_does(open_panel):
     told = []
     async with open_panel(should_stop=lambda: bool(told)) as hands:

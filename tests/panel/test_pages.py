@@ -5,6 +5,7 @@ import soundfile
 from textual import events
 
 from synth import Part, Patch, Routing, Setup, user_patch_folder
+from synth.panel.key_reports import KeyboardFlags, KeyUp
 from tests.measure import patch
 
 
@@ -80,6 +81,15 @@ async def test_the_browser_searches_both_banks(open_panel):
     assert any("broken.toml" in line for line in hands.desk.notices.parting_lines)
 
 
+async def test_keys_typed_ahead_reach_the_dialog(open_panel):
+    async with open_panel() as hands:
+        for key in ["tab", "tab", "pageup", "b", *"warm", "enter"]:
+            hands.app.post_message(events.Key(key, None))
+        await hands.sees("◂ Warm Pad")
+        assert hands.synth.active_voices == 0
+    assert Patch.load("init-unsaved-1")["env1.t1"] > 0.005
+
+
 async def test_saving_asks_before_it_replaces_another_sound(open_panel):
     user_patch_folder().mkdir(parents=True)
     path = user_patch_folder() / "dark-night.toml"
@@ -107,9 +117,11 @@ async def test_playing_is_recorded_and_captured(open_panel, tmp_path):
     async with open_panel() as hands:
         await hands.press("c")
         await hands.sees("nothing has been played")
+        hands.app.post_message(KeyboardFlags(2))
         await hands.press("ctrl+r", "x", "a")
         await hands.sees("● REC")
         await hands.until(lambda: hands.live.recent_audio(4800).any())
+        hands.app.post_message(KeyUp(ord("a")))
         x, y = await hands.find("▏s")
         await hands.mouse(events.MouseDown, x + 1, y)
         await hands.until(lambda: 74 in hands.synth.sounding_notes)
