@@ -8,9 +8,9 @@ from synth.dsp.grit import GritReader, GritTable, read_grit
 from synth.dsp.maths import at_least, at_most, exp2, phase_of, scramble
 from synth.dsp.plucked_string import String, StringLines, run_string
 from synth.dsp.timing import LONGEST_SPAN, Pace, Ramp, Span, aim
-from synth.dsp.wavetable import TableReader, Wavetable, choose_copy, read_clean
+from synth.dsp.wavetable import TablePlaces, TableReader, Wavetable, choose_copy, read_clean
 from synth.jit import Array, Floats, Ints, Mask, Ref, Struct, inline, kernel
-from synth.jit.vectors import floats, ints, where
+from synth.jit.vectors import any_lane, floats, ints, where
 
 CLEAN, GRIT, BLEP_SAW, BLEP_PULSE, STRING = range(5)
 MOST_COPIES = 8
@@ -61,7 +61,7 @@ class Oscillator(Struct):
 
 class OscillatorBuffers(Struct):
     phases: Annotated[Array[Ints], LONGEST_SPAN]
-    spare: Buffer
+    places: TablePlaces
     copy: Buffer
     side: Buffer  # left minus right, of the unison copies
 
@@ -130,11 +130,16 @@ def _run_phase(
         oscillator.increment.value,
         oscillator.increment.step,
     )
-    scale = ratio * 2.0**32
-    for i in range(count):
-        phases[i] = phase
-        phase += ints(at_most(cycles * scale, floats(_HIGHEST_INCREMENT * 2.0**32)))
-        cycles += step
+    scale, highest = ratio * 2.0**32, floats(_HIGHEST_INCREMENT * 2.0**32)
+    if any_lane(step != 0.0):
+        for i in range(count):
+            phases[i] = phase
+            phase += ints(at_most(cycles * scale, highest))
+            cycles += step
+    else:
+        for i in range(count):
+            phases[i] = phase
+            phase += ints(at_most(cycles * scale, highest))
     oscillator.phases[copy] = phase
     return cycles
 
@@ -161,7 +166,7 @@ def _run_copy(
             oscillator.fm_cycles.value = depth
     position = oscillator.position
     if shape.method == CLEAN:
-        read_clean(oscillator.reader, shape.table, position, phases, out, buffers.spare, span)
+        read_clean(oscillator.reader, shape.table, position, phases, out, buffers.places, span)
     elif shape.method == GRIT:
         read_grit(oscillator.grit_readers[copy], shape.grit_table, position, phases, out, span)
     elif shape.method == BLEP_SAW:

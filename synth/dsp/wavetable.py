@@ -1,9 +1,11 @@
 """The `clean` reading of a wavetable: a cubic spline through the copy that fits the pitch."""
 
-from synth.dsp.maths import clamp, smaller, smoothstep, unit_phase
-from synth.dsp.timing import Pace, Ramp, Span
+from typing import Annotated
+
+from synth.dsp.maths import clamp, larger, smaller, smoothstep
+from synth.dsp.timing import LONGEST_SPAN, Pace, Ramp, Span
 from synth.jit import F32, I32, Array, Floats, Ints, Struct, inline, kernel
-from synth.jit.memory import gather4, gather_ints
+from synth.jit.memory import gather4_stored, gather_ints
 from synth.jit.vectors import any_lane, floats, ints, where
 
 MOST_HARMONICS = 1024
@@ -25,6 +27,15 @@ class TableCopy(Struct):
 class TableReader(Struct):
     copy: TableCopy
     last_copy: TableCopy  # faded out over the frame, where it differs
+
+
+class TablePlaces(Struct):
+    """Working memory for one span."""
+
+    entries: Annotated[Array[Ints], LONGEST_SPAN]
+    next_entries: Annotated[Array[Ints], LONGEST_SPAN]  # in the following frame
+    blends: Annotated[Array[Floats], LONGEST_SPAN]
+    old_wave: Annotated[Array[Floats], LONGEST_SPAN]
 
 
 @kernel
@@ -51,9 +62,10 @@ def frames_around(position: Floats, frame_count: int) -> tuple[Ints, Floats]:
 
 @inline
 def _spline(a: Floats, b: Floats, c: Floats, d: Floats, t: Floats) -> Floats:
+    """Six times the cubic B-spline; the table holds a sixth of each point."""
     outer = a + c
-    cubic = (d - a) + 3.0 * (b - c)
-    return (outer + 4.0 * b) + t * (3.0 * (c - a) + t * ((3.0 * outer - 6.0 * b) + t * cubic))
+    bend, twist = outer - 2.0 * b, (d - a) * (1 / 3) + (b - c)
+    return (outer + 4.0 * b) + (3.0 * t) * ((c - a) + t * (bend + t * twist))
 
 
 @kernel
@@ -63,27 +75,34 @@ def _read_copy(
     position: Ramp,
     phases: Array[Ints],
     out: Array[Floats],
+    places: TablePlaces,
     count: int,
 ) -> None:
-    samples, frame_count, start, bits = table.samples, table.frame_count, copy.start, copy.bits
-    shift = (32 - bits) & 31
-    last_entry = (ints(1) << bits) - 1
+    """Where to read, and then the reading: two short loops overlap better than one long one."""
+    samples, frame_count, start = table.samples, table.frame_count, copy.start
+    bits = larger(copy.bits, ints(1))  # an empty lane has 0, and a shift by 32 means nothing
+    shift, entries, blends = 32 - bits, places.entries, places.blends
+    between, per_entry = (ints(1) << shift) - 1, floats(ints(1) << bits) * 2.0**-32
     if frame_count == 1:
         for i in range(count):
-            a, b, c, d = gather4(samples, start + ((phases[i] >> shift) & last_entry))
-            out[i] = _spline(a, b, c, d, unit_phase(phases[i] << bits))
+            entries[i] = start + (phases[i] >> shift)
+        for i in range(count):
+            a, b, c, d = gather4_stored(samples, entries + i)
+            out[i] = _spline(a, b, c, d, floats(phases[i] & between) * per_entry)
         return
-    stride = last_entry + (1 + GUARD_SAMPLES)
+    stride, next_entries = (ints(1) << bits) + GUARD_SAMPLES, places.next_entries
     place, step = position.value, position.step
     for i in range(count):
-        frame, blend = frames_around(place, frame_count)
-        index = start + frame * stride + ((phases[i] >> shift) & last_entry)
-        a, b, c, d = gather4(samples, index)
-        e, f, g, h = gather4(samples, index + stride)
-        a, b = a + (e - a) * blend, b + (f - b) * blend
-        c, d = c + (g - c) * blend, d + (h - d) * blend
-        out[i] = _spline(a, b, c, d, unit_phase(phases[i] << bits))
+        frame, blends[i] = frames_around(place, frame_count)
+        entry = start + frame * stride + (phases[i] >> shift)
+        entries[i], next_entries[i] = entry, entry + stride
         place += step
+    for i in range(count):
+        a, b, c, d = gather4_stored(samples, entries + i)
+        e, f, g, h = gather4_stored(samples, next_entries + i)
+        a, b = a + (e - a) * blends[i], b + (f - b) * blends[i]
+        c, d = c + (g - c) * blends[i], d + (h - d) * blends[i]
+        out[i] = _spline(a, b, c, d, floats(phases[i] & between) * per_entry)
 
 
 @kernel
@@ -93,11 +112,12 @@ def read_clean(
     position: Ramp,
     phases: Array[Ints],
     out: Array[Floats],
-    spare: Array[Floats],
+    places: TablePlaces,
     span: Span,
 ) -> None:
-    _read_copy(table, reader.copy, position, phases, out, span.count)
+    _read_copy(table, reader.copy, position, phases, out, places, span.count)
     if any_lane(reader.copy.start != reader.last_copy.start):
-        _read_copy(table, reader.last_copy, position, phases, spare, span.count)
+        old = places.old_wave
+        _read_copy(table, reader.last_copy, position, phases, old, places, span.count)
         for i in range(span.count):
-            out[i] = spare[i] + (out[i] - spare[i]) * smoothstep(floats(span.progress[i]))
+            out[i] = old[i] + (out[i] - old[i]) * smoothstep(floats(span.progress[i]))

@@ -87,6 +87,11 @@ def _mix_in(
 
 
 @kernel
+def _is_full(level: Ramp, group: Group) -> bool:
+    return not any_lane(group.lanes.is_occupied & ((level.value != 1.0) | (level.step != 0.0)))
+
+
+@kernel
 def _run_sources(engine: Engine, group: Group) -> None:
     """Last to first, since each source may modulate the one before it."""
     sound, lanes, scratch = group.sound, group.lanes, engine.scratch
@@ -101,10 +106,13 @@ def _run_sources(engine: Engine, group: Group) -> None:
         if not shape.in_use:
             continue
         buffers = scratch.oscillator
+        is_whole_mix = index == 0 and is_first and not sound.is_stereo
+        is_whole_mix = is_whole_mix and shape.is_heard and _is_full(oscillator.level, group)
+        wave = scratch.left if is_whole_mix else wave
         run_oscillator(oscillator, shape, modulator, wave, buffers, engine.strings, engine.span)
-        if shape.is_heard:
+        if shape.is_heard and not is_whole_mix:
             _mix_in(engine, oscillator.level, wave, is_first, sound.is_stereo, shape.copies > 1)
-            is_first = False
+        is_first = is_first and not shape.is_heard
         modulator, wave = wave, modulator
     if is_first:
         for i in range(engine.span.count):

@@ -11,9 +11,10 @@ from synth.jit.binding import INT32, INT64, call_intrinsic, declare, define, pri
 from synth.jit.lower_structs import ArrayPointer, advanced
 from synth.jit.lower_vectors import FLOATS, INTS, pack
 from synth.jit.structs import F32, I32, U8, VECTOR_BYTES
-from synth.jit.vectors import LANES, Floats
+from synth.jit.vectors import LANES, Floats, Ints
 
 _SAMPLES, _WORDS, _COUNTER = ArrayPointer(F32), ArrayPointer(I32), ArrayPointer(int)
+_QUAD = ir.VectorType(ir.FloatType(), 4)
 _X86_FLUSH_BITS, _ARM_FLUSH_BIT = 0x8040, 1 << 24
 _IS_ARM = platform.machine().lower() in ("arm64", "aarch64")
 
@@ -23,15 +24,19 @@ def _word_at(builder: Any, array: Any, index: Any, value_ir: Any) -> Any:
     return builder.bitcast(address, value_ir.as_pointer())
 
 
+def _pair_places(builder: Any, array: Any, pairs: list[Any], value_ir: Any) -> list[Any]:
+    """Each lane's address. Fetching the indices in pairs halves the moves or loads."""
+    return [
+        _word_at(builder, array, half, value_ir)
+        for pair in pairs
+        for half in (builder.and_(pair, INT64(0xFFFFFFFF)), builder.lshr(pair, INT64(32)))
+    ]
+
+
 def _lane_places(builder: Any, array: Any, indices: Any, value_ir: Any) -> list[Any]:
-    """Each lane's address. Reading the indices in pairs halves the moves out of the vector."""
-    pairs = builder.bitcast(indices, ir.VectorType(INT64, LANES // 2))
-    places = []
-    for index in range(LANES // 2):
-        pair = builder.extract_element(pairs, INT32(index))
-        for half in (builder.and_(pair, INT64(0xFFFFFFFF)), builder.lshr(pair, INT64(32))):
-            places.append(_word_at(builder, array, half, value_ir))
-    return places
+    packed = builder.bitcast(indices, ir.VectorType(INT64, LANES // 2))
+    pairs = [builder.extract_element(packed, INT32(index)) for index in range(LANES // 2)]
+    return _pair_places(builder, array, pairs, value_ir)
 
 
 @primitive(memory.load, FLOATS(_SAMPLES, types.int64))
@@ -57,7 +62,16 @@ def _gather(builder: Any, samples: Any, indices: Any) -> Any:
 
 @primitive(memory.gather4, types.UniTuple(FLOATS, 4)(_SAMPLES, INTS))
 def _gather4(builder: Any, samples: Any, indices: Any) -> list[Any]:
-    places = _lane_places(builder, samples, indices, ir.VectorType(ir.FloatType(), 4))
+    return _transposed(builder, _lane_places(builder, samples, indices, _QUAD))
+
+
+@primitive(memory.gather4_stored, types.UniTuple(FLOATS, 4)(_SAMPLES, ArrayPointer(Ints)))
+def _gather4_stored(builder: Any, samples: Any, indices: Any) -> list[Any]:
+    pairs = [builder.load(_word_at(builder, indices, INT64(i), INT64)) for i in range(0, LANES, 2)]
+    return _transposed(builder, _pair_places(builder, samples, pairs, _QUAD))
+
+
+def _transposed(builder: Any, places: list[Any]) -> list[Any]:
     quads = [builder.load(place, align=4) for place in places]
     # Lanes i and i + 4 share a row, so that the transposition stays within 128-bit halves.
     rows = [shuffle(builder, quads[i], quads[i + 4], list(range(8))) for i in range(4)]

@@ -27,6 +27,12 @@ def gather4(samples: Array[F32], indices: Ints) -> tuple[Floats, Floats, Floats,
     """Four neighbouring samples from each lane's index on, at one load a lane."""
 
 
+def gather4_stored(
+    samples: Array[F32], indices: Array[Ints]
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """`gather4` at `indices[0]`: reading them from memory is quicker than out of a vector."""
+
+
 def scatter(samples: Array[F32], indices: Ints, values: Floats) -> None: ...
 
 
