@@ -1,14 +1,15 @@
 """Circular buffers of 2**n samples, read at fractional delays.
 
-The first samples of a line are repeated after its end, so that four neighbours are always one load.
+The first samples of a line are repeated after its end, so that neighbours are always one load.
 """
 
-from synth.jit import F32, Array, Floats, Ints, inline
-from synth.jit.memory import gather4, scatter
+from synth.jit import F32, LANES, Array, Floats, Ints, inline
+from synth.jit.memory import gather4, scatter, store
 from synth.jit.vectors import floats, ints
 
-# More than the three guard samples need: lines a power of two apart would share cache sets.
-LINE_PADDING = 16
+# Room for a vector that hangs over either end. Also, lines exactly a power of two apart would
+# share cache sets.
+LINE_PADDING = 48
 
 
 def line_size_for(longest_delay_samples: float) -> int:
@@ -21,6 +22,17 @@ def write_lines(samples: Array[F32], starts: Ints, size: int, time: int, values:
     scatter(samples + place, starts, values)
     if place < 3:
         scatter(samples + (place + size), starts, values)
+
+
+@inline
+def write_run(line: Array[F32], size: int, time: int, run: Floats) -> None:
+    """Eight samples in a row, to one line. There must be padding before the line, as after it."""
+    place = time & (size - 1)
+    store(line, place, run)
+    if place < LANES:
+        store(line, place + size, run)
+    elif place > size - LANES:
+        store(line, place - size, run)
 
 
 @inline

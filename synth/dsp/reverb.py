@@ -11,12 +11,12 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.dsp.delay_lines import LINE_PADDING, line_size_for, read_lines, write_lines
+from synth.dsp.delay_lines import LINE_PADDING, line_size_for, read_lines, write_run
 from synth.dsp.maths import OCTAVES_PER_DB, exp2, triangle
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import LONGEST_SPAN, Span
 from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
-from synth.jit.memory import clear, gather, store, sum_each
+from synth.jit.memory import clear, load, store, sum_each, transpose
 from synth.jit.structs import address_of, shared
 from synth.jit.vectors import floats, ints, swap_lanes, where
 
@@ -61,6 +61,9 @@ class Lines(Struct):
 class Reverb(Struct):
     diffusers: Annotated[Array[Lines], len(_DIFFUSERS_MS)]
     lines: Annotated[Array[Lines], len(_LINES_MS)]
+    diffused: Annotated[Array[Floats], LONGEST_SPAN]
+    first: Annotated[Array[Floats], LONGEST_SPAN]  # what the two banks of lines give, then take
+    second: Annotated[Array[Floats], LONGEST_SPAN]
     left_taps: Annotated[Array[Floats], LONGEST_SPAN]
     right_taps: Annotated[Array[Floats], LONGEST_SPAN]
     darkened: Floats
@@ -73,8 +76,9 @@ class Reverb(Struct):
 
 
 def allocate_reverb(reverb: Reverb, sample_rate: int) -> NDArray[np.float32]:
-    reverb.diffuser_size = line_size_for(np.max(_DIFFUSERS_MS) / 1000 * sample_rate)
+    reverb.diffuser_size = line_size_for(np.max(_DIFFUSERS_MS) / 1000 * sample_rate + LONGEST_SPAN)
     reverb.line_size = line_size_for((np.max(_LINES_MS) / 1000 + _WANDER_S) * sample_rate)
+    reverb.sample_count = LINE_PADDING
     for bank, lengths_ms, size in [
         (reverb.diffusers, _DIFFUSERS_MS, reverb.diffuser_size),
         (reverb.lines, _LINES_MS, reverb.line_size),
@@ -134,37 +138,69 @@ def aim_reverb(reverb: Reverb, settings: ReverbSettings, is_waking: bool, span: 
 
 
 @inline
-def _read_damped(reverb: Reverb, lines: Lines, time: int, wander: float, shelf: float) -> Floats:
-    delay = lines.delays + triangle(lines.wander_steps * time) * wander
-    value = read_lines(reverb.samples, lines.starts, reverb.line_size, ints(time), delay)
-    lines.lowpassed = _follow(lines.lowpassed, value, shelf)
-    return value * lines.high_gain + lines.lowpassed * (lines.low_gain - lines.high_gain)
+def _write_block(
+    reverb: Reverb, lines: Lines, size: int, time: int, block: Array[Floats]
+) -> None:
+    """Eight samples of eight lines. Turned on its side, a block takes one store a line."""
+    transpose(block, block)
+    for lane in range(LANES):
+        write_run(reverb.samples + lines.starts[lane], size, time, block[lane])
+
+
+@kernel
+def _diffuse(reverb: Reverb, lines: Lines, signs: Floats, span: Span) -> None:
+    size, wave, starts, delays = reverb.diffuser_size, reverb.diffused, lines.starts, lines.delays
+    for i in range(0, span.count, LANES):
+        _write_block(reverb, lines, size, span.clock + i, wave + i)
+    for lane in range(LANES):
+        line, time = reverb.samples + starts[lane], span.clock - int(delays[lane])
+        for i in range(0, span.count, LANES):
+            wave[i + lane] = load(line, (time + i) & (size - 1))
+    for i in range(0, span.count, LANES):
+        transpose(wave + i, wave + i)
+    for i in range(span.count):
+        wave[i] = _hadamard(wave[i]) * signs
+
+
+@kernel
+def _read_damped(reverb: Reverb, lines: Lines, out: Array[Floats], span: Span) -> None:
+    samples, size, clock = reverb.samples, reverb.line_size, span.clock
+    wander = floats(_WANDER_S * span.sample_rate)
+    for i in range(span.count):
+        out[i] = lines.delays + triangle(lines.wander_steps * (clock + i)) * wander
+    for i in range(span.count):
+        out[i] = read_lines(samples, lines.starts, size, ints(clock + i), out[i])
+    shelf = 1.0 - math.exp(-2.0 * math.pi * _SHELF_HZ / span.sample_rate)
+    lowpassed, high_gain = lines.lowpassed, lines.high_gain
+    extra_gain = lines.low_gain - high_gain
+    for i in range(span.count):
+        lowpassed = _follow(lowpassed, out[i], shelf)
+        out[i] = out[i] * high_gain + lowpassed * extra_gain
+    lines.lowpassed = lowpassed
 
 
 @kernel
 def run_reverb(reverb: Reverb, audio: Stereo, span: Span) -> None:
     """Replace `audio` with its reverberation."""
-    samples, size, line_size = reverb.samples, reverb.diffuser_size, reverb.line_size
     left_signs, right_signs = floats(_LEFT_SIGNS), floats(_RIGHT_SIGNS)
-    wander = _WANDER_S * span.sample_rate
-    shelf = 1.0 - math.exp(-2.0 * math.pi * _SHELF_HZ / span.sample_rate)
+    darkened, diffused, first, second = reverb.darkened, reverb.diffused, reverb.first, reverb.second
     for i in range(span.count):
-        time = span.clock + i
         sent = left_signs * audio.left[i] + right_signs * audio.right[i]
-        reverb.darkened += (sent - reverb.darkened) * reverb.brightness
-        diffused = reverb.darkened * reverb.input_gain
-        for stage in range(len(_DIFFUSERS_MS)):
-            lines = reverb.diffusers[stage]
-            write_lines(samples, lines.starts, size, time, diffused)
-            delayed = gather(samples, lines.starts + ((time - ints(lines.delays)) & (size - 1)))
-            diffused = _hadamard(delayed) * (right_signs if stage & 1 else left_signs)
-        first = _read_damped(reverb, reverb.lines[0], time, wander, shelf)
-        second = _read_damped(reverb, reverb.lines[1], time, wander, shelf)
-        reverb.left_taps[i], reverb.right_taps[i] = first * left_signs, second * right_signs
-        mixed_first = _hadamard(first + second) * 0.25 + diffused
-        mixed_second = (_hadamard(first - second) * 0.25 + diffused) * right_signs
-        write_lines(samples, reverb.lines[0].starts, line_size, time, mixed_first)
-        write_lines(samples, reverb.lines[1].starts, line_size, time, mixed_second)
+        darkened += (sent - darkened) * reverb.brightness
+        diffused[i] = darkened * reverb.input_gain
+    reverb.darkened = darkened
+    for stage in range(len(_DIFFUSERS_MS)):
+        _diffuse(reverb, reverb.diffusers[stage], right_signs if stage & 1 else left_signs, span)
+    # Every line is longer than a span, so all of the span can be read before any is written.
+    _read_damped(reverb, reverb.lines[0], first, span)
+    _read_damped(reverb, reverb.lines[1], second, span)
+    for i in range(span.count):
+        one, other = first[i], second[i]
+        reverb.left_taps[i], reverb.right_taps[i] = one * left_signs, other * right_signs
+        first[i] = _hadamard(one + other) * 0.25 + diffused[i]
+        second[i] = (_hadamard(one - other) * 0.25 + diffused[i]) * right_signs
     for i in range(0, span.count, LANES):
+        _write_block(reverb, reverb.lines[0], reverb.line_size, span.clock + i, first + i)
+        _write_block(reverb, reverb.lines[1], reverb.line_size, span.clock + i, second + i)
         store(audio.left, i, sum_each(reverb.left_taps + i))
         store(audio.right, i, sum_each(reverb.right_taps + i))

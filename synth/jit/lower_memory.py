@@ -10,10 +10,11 @@ from synth.jit import memory, structs
 from synth.jit.binding import INT32, INT64, call_intrinsic, declare, define, primitive, shuffle
 from synth.jit.lower_structs import ArrayPointer, advanced
 from synth.jit.lower_vectors import FLOATS, INTS, pack
-from synth.jit.structs import F32, I32, U8, VECTOR_BYTES
+from synth.jit.structs import F32, I32, U8
 from synth.jit.vectors import LANES, Floats, Ints
 
 _SAMPLES, _WORDS, _COUNTER = ArrayPointer(F32), ArrayPointer(I32), ArrayPointer(int)
+_ROWS = ArrayPointer(Floats)
 _QUAD = ir.VectorType(ir.FloatType(), 4)
 _X86_FLUSH_BITS, _ARM_FLUSH_BIT = 0x8040, 1 << 24
 _IS_ARM = platform.machine().lower() in ("arm64", "aarch64")
@@ -62,16 +63,16 @@ def _gather(builder: Any, samples: Any, indices: Any) -> Any:
 
 @primitive(memory.gather4, types.UniTuple(FLOATS, 4)(_SAMPLES, INTS))
 def _gather4(builder: Any, samples: Any, indices: Any) -> list[Any]:
-    return _transposed(builder, _lane_places(builder, samples, indices, _QUAD))
+    return _load_quads(builder, _lane_places(builder, samples, indices, _QUAD))
 
 
 @primitive(memory.gather4_stored, types.UniTuple(FLOATS, 4)(_SAMPLES, ArrayPointer(Ints)))
 def _gather4_stored(builder: Any, samples: Any, indices: Any) -> list[Any]:
     pairs = [builder.load(_word_at(builder, indices, INT64(i), INT64)) for i in range(0, LANES, 2)]
-    return _transposed(builder, _pair_places(builder, samples, pairs, _QUAD))
+    return _load_quads(builder, _pair_places(builder, samples, pairs, _QUAD))
 
 
-def _transposed(builder: Any, places: list[Any]) -> list[Any]:
+def _load_quads(builder: Any, places: list[Any]) -> list[Any]:
     quads = [builder.load(place, align=4) for place in places]
     # Lanes i and i + 4 share a row, so that the transposition stays within 128-bit halves.
     rows = [shuffle(builder, quads[i], quads[i + 4], list(range(8))) for i in range(4)]
@@ -90,19 +91,37 @@ def _scatter(builder: Any, samples: Any, indices: Any, values: Any) -> None:
         builder.store(builder.extract_element(values, INT32(lane)), place)
 
 
-@primitive(memory.sum_each, FLOATS(ArrayPointer(Floats)))
+# Each pair swaps the corners of blocks of 2, then 4, then 8 lanes, between two rows.
+_EXCHANGES = [
+    ([0, 8, 2, 10, 4, 12, 6, 14], [1, 9, 3, 11, 5, 13, 7, 15]),
+    ([0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]),
+    ([0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
+]
+
+
+def _load_rows(builder: Any, array: Any) -> list[Any]:
+    return [_load(builder, array, INT64(row * LANES)) for row in range(LANES)]
+
+
+@primitive(memory.sum_each, FLOATS(_ROWS))
 def _sum_each(builder: Any, array: Any) -> Any:
-    rows = [_load(builder, array, INT64(row * VECTOR_BYTES // 4)) for row in range(LANES)]
-    for keep, fold in [
-        ([0, 8, 2, 10, 4, 12, 6, 14], [1, 9, 3, 11, 5, 13, 7, 15]),
-        ([0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]),
-        ([0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
-    ]:
+    rows = _load_rows(builder, array)
+    for keep, fold in _EXCHANGES:
         rows = [
             builder.fadd(shuffle(builder, a, b, keep), shuffle(builder, a, b, fold))
             for a, b in zip(rows[::2], rows[1::2], strict=True)
         ]
     return rows[0]
+
+
+@primitive(memory.transpose, types.none(_ROWS, _ROWS))
+def _transpose(builder: Any, source: Any, target: Any) -> None:
+    rows = _load_rows(builder, source)
+    for exchange in _EXCHANGES:
+        pairs = list(zip(rows[::2], rows[1::2], strict=True))
+        rows = [shuffle(builder, a, b, lanes) for lanes in exchange for a, b in pairs]
+    for index, row in enumerate(rows):
+        _store(builder, target, INT64(index * LANES), row)
 
 
 for _view, _item in [

@@ -40,6 +40,10 @@ def sum_each(rows: Array[Floats]) -> Floats:
     """Lane i is the sum of the lanes of `rows[i]`."""
 
 
+def transpose(source: Array[Floats], target: Array[Floats]) -> None:
+    """Lane j of `target[i]` becomes lane i of `source[j]`, for eight rows. They may be the same."""
+
+
 def as_vectors(struct: Struct) -> Array[Floats]: ...
 
 
