@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from synth.engine.host.instrument import Instrument
@@ -38,13 +39,20 @@ def render_to_file(
     start = driver.clock
     earliest_end = start + driver.sample_at(seconds)
     end = earliest_end + driver.sample_at(tail_s)
-    with replacing(path) as draft, open_writer(draft, audio_format) as writer:
+    with (
+        replacing(path) as draft,
+        open_writer(draft, audio_format) as writer,
+        ThreadPoolExecutor(1) as disk,  # writes one stretch while the next is rendered
+    ):
+        writing = disk.submit(lambda: None)
         while (clock := driver.clock) < end:
             audio = driver.render(min(_STRETCH_FRAMES, end - clock), audio_format.channels)
             instrument.stage.free_unused()
             if driver.engine.has_died_away and driver.clock > earliest_end:
                 end = max(earliest_end, driver.engine.last_sound_at, clock)
-            writer.write(audio[: end - clock])
+            writing.result()
+            writing = disk.submit(writer.write, audio[: end - clock])
             if progress:
                 progress((min(driver.clock, end) - start) / driver.sample_rate)
+        writing.result()
     return (end - start) / driver.sample_rate
