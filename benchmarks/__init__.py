@@ -1,1 +1,1 @@
-"""Measures the instrument beside its peers. Each module's `rows` gives (measure, result, target)."""
+"""Measures the instrument beside its peers. A module's `rows` are measure, result and target."""

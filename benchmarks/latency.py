@@ -7,9 +7,9 @@ import time
 
 import numpy as np
 
-from benchmarks.terminal import Terminal
 from benchmarks.work import Rows
 from tests.rig import RATE, JackServer, Keyboard, Listener, wait_for
+from tests.terminal import Terminal
 
 BLOCK, NOTES, SPACING_S = 128, 1000, 0.04
 _SOUND = ("init", "--set", "osc1.wave=square", "--set", "env1.attack=0")
@@ -55,7 +55,10 @@ def rows() -> Rows:
     target = f"median at most {2000 * BLOCK / RATE + 1:.2f} ms; 99% within 1 ms"
     with JackServer("bench", BLOCK, waits_for_clients=False) as server, Keyboard(server) as keys:
         for name, options in [("closed", ["--no-panel"]), ("open", [])]:
-            with Terminal(*_SOUND, *options, environment=server.environment):
+            with Terminal(
+                *_SOUND, *options, size=(140, 42), environment=server.environment
+            ) as play:
+                play.shows("underruns")
                 yield f"Panel {name}", _describe(_delays_ms(server, keys, "PortAudio")), target
         with _fluidsynth(server, keys):
             yield "FluidSynth", _describe(_delays_ms(server, keys, "fluidsynth")), ""

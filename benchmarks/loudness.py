@@ -64,8 +64,3 @@ def rows():
         ("Bank: sounds within 1.5 LU of the median", f"{close} of {len(levels)}", ""),
         ("Bank: six-note chords clear of the limiter", f"{clear} of {len(levels)}", ""),
     ]
-
-
-if __name__ == "__main__":
-    for row in rows():
-        print("{:<48}{:<32}{}".format(*row).rstrip())

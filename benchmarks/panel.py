@@ -4,15 +4,14 @@
 program plays chords. The panel's share is that of the whole command, less that of `--no-panel`.
 """
 
-import re
 import tempfile
 import time
 from typing import NamedTuple
 
 import psutil
 
-from tests.panel.terminal import Terminal
 from tests.rig import JackServer, Keyboard
+from tests.terminal import Terminal
 
 SOUND = "poly-keys"
 SIZES = [(80, 24), (140, 42)]
@@ -44,10 +43,6 @@ def share_of_a_core(process, wait):
     return (used_s() - before_s) / (time.monotonic() - start_s)
 
 
-def underruns_shown(terminal):
-    return int(re.findall(r"underruns (\d+)", terminal.text)[-1])
-
-
 def measure(server, size, *options):
     with tempfile.TemporaryDirectory() as folder, Keyboard(server) as keyboard:
         environment = server.environment | {"XDG_CONFIG_HOME": folder}
@@ -58,13 +53,13 @@ def measure(server, size, *options):
             time.sleep(SETTLING_S)
             process = psutil.Process(terminal.process.pid)
             silent = share_of_a_core(process, lambda: time.sleep(SILENCE_S))
-            before = underruns_shown(terminal)
+            before = terminal.figure("underruns")
             playing = share_of_a_core(process, lambda: keyboard.play(*performance()))
-            return Run(silent, playing, underruns_shown(terminal) - before)
+            return Run(silent, playing, terminal.figure("underruns") - before)
 
 
 def rows() -> list[tuple[str, str, str]]:
-    with JackServer("panel-benchmark", waits_for_clients=False) as server:
+    with JackServer("bench", waits_for_clients=False) as server:
         closed = measure(server, SIZES[0], "--no-panel")
         opened = {"{}x{}".format(*size): measure(server, size) for size in SIZES}
 
@@ -80,8 +75,3 @@ def rows() -> list[tuple[str, str, str]]:
     counts = ", ".join(f"{run.underruns} open at {size}" for size, run in opened.items())
     measured = f"Underruns in {PLAYING_S} s of playing, block 128"
     return [*table, (measured, f"{counts}, {closed.underruns} closed", "no more when open")]
-
-
-if __name__ == "__main__":
-    for row in rows():
-        print("{:<44}{:<58}{}".format(*row))

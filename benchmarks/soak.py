@@ -1,16 +1,16 @@
 """Ten minutes of dense playing, program changes and recording, beside an idle JACK client."""
 
-import re
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import soundfile
 
-from benchmarks.terminal import Terminal
 from benchmarks.work import Rows
 from tests.rig import JackServer, Keyboard
+from tests.terminal import Terminal
 
 BLOCK, MINUTES, PHRASE_S = 128, 10, 5.0
 
@@ -31,10 +31,6 @@ def _phrase(chance: np.random.Generator) -> list[tuple[float, list[int]]]:
     return [*messages, (1.0, [0xB0, 64, 127]), (3.5, [0xB0, 64, 0])]
 
 
-def _status(terminal: Terminal, name: str) -> int:
-    return int(re.findall(rb"%b (\d+)" % name.encode(), terminal.latest)[-1])
-
-
 def rows() -> Rows:
     chance, resident_mb = np.random.default_rng(0), []
     with (
@@ -53,10 +49,10 @@ def rows() -> Rows:
             start_s = time.monotonic()
             while time.monotonic() < start_s + 60 * MINUTES:
                 keyboard.play(*_phrase(chance))
-                resident_mb.append(terminal.process.memory_info().rss / 1e6)
-            underruns, idle_underruns = _status(terminal, "underruns"), idle.underruns
+                resident_mb.append(psutil.Process(terminal.process.pid).memory_info().rss / 1e6)
+            underruns, idle_underruns = terminal.figure("underruns"), idle.underruns
             time.sleep(30)
-            hung, played_s = _status(terminal, "voices"), time.monotonic() - start_s
+            hung, played_s = terminal.figure("voices"), time.monotonic() - start_s
         recorded_s = soundfile.info(take).duration
     tenth = len(resident_mb) // 10
     yield "Underruns", f"{underruns}; an idle client had {idle_underruns}", "about the same"

@@ -165,8 +165,3 @@ def rows():
     if not (SONGS and has_fluidsynth()):
         return [("Songs", "not run: needs openttd-openmsx, fluidsynth and fluid-soundfont-gm", "")]
     return summarize([compare(song) for song in SONGS])
-
-
-if __name__ == "__main__":
-    for row in rows():
-        print("{:<48}{:<44}{}".format(*row).rstrip())

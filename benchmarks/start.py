@@ -8,9 +8,9 @@ import time
 
 import psutil
 
-from benchmarks.terminal import Terminal
 from benchmarks.work import Rows
 from tests.rig import JackServer
+from tests.terminal import Terminal
 
 
 def _run_s(*arguments: str) -> float:
@@ -21,14 +21,17 @@ def _run_s(*arguments: str) -> float:
 
 def _ready_s(environment: dict[str, str]) -> float:
     start_s = time.monotonic()
-    with Terminal("--no-panel", environment=environment):
+    with Terminal("--no-panel", environment=environment) as terminal:
+        terminal.shows("ready")
         return time.monotonic() - start_s
 
 
 def _resident_mb(environment: dict[str, str], *options: str) -> float:
-    with Terminal(*options, environment=environment) as terminal:
-        time.sleep(4)
-        family: list[psutil.Process] = [terminal.process, *terminal.process.children()]
+    with Terminal(*options, size=(140, 42), environment=environment) as terminal:
+        terminal.shows("underruns")
+        time.sleep(3)
+        main = psutil.Process(terminal.process.pid)
+        family = [main, *main.children()]
         return sum(process.memory_info().rss for process in family) / 1e6
 
 

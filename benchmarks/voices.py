@@ -37,7 +37,8 @@ def heavy() -> Patch:
         "osc1.level": 0.5, "osc2.level": 0.4, "osc3.level": 0.3, "osc3.semitones": -12,
         **{f"osc{n}.unison": copies for n, copies in enumerate(work.UNISON, 1)},
         "filter.type": "ladder", "filter.resonance": 2,
-        "env3.decay": work.SWEEP_S, "env3.sustain": 0, "lfo2.shape": "triangle", "lfo2.rate_hz": 0.3,
+        "env3.decay": work.SWEEP_S, "env3.sustain": 0,
+        "lfo2.shape": "triangle", "lfo2.rate_hz": 0.3,
         "chorus.mix": 0.5, "delay.mix": 0.2, "reverb.mix": 0.3,
     }  # fmt: skip
     routings = [

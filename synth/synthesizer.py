@@ -26,7 +26,7 @@ from synth.patch.knobs import Knob
 from synth.patch.notes import parse_note
 from synth.patch.parameter import Value
 from synth.patch.patch import Patch, expand
-from synth.patch.setup import Setup
+from synth.patch.setup import Setup, copy_of_checked
 
 if TYPE_CHECKING:
     from synth.live.session import Live
@@ -103,7 +103,7 @@ class Synth:
         """A copy of the sound as it is now, edits included. In General MIDI, channel 1's."""
         with self._driver.lock:
             self._catch_up()
-            return self._instrument.rig.sound.copy()
+            return copy_of_checked(self._instrument.rig.sound)
 
     def note_on(
         self, note: int | str, velocity: int = 100, channel: int = 0, at: float | None = None
@@ -154,7 +154,10 @@ class Synth:
         self._do(at, functools.partial(self._instrument.load, sound=_prepare(patch)))
 
     def update(self, patch: Patch | Setup) -> None:
-        """Take an edited copy of `self.patch`. Notes that sound follow, unless the zones differ."""
+        """Take an edited copy of `self.patch`. Notes that sound follow, unless the zones differ.
+
+        General MIDI stays on, with the copy as the sound of channel 1's program.
+        """
         self._do(None, functools.partial(self._instrument.update, new=LoadedRig(patch)))
 
     def learn(self, key: str | None, mode: str = "auto") -> None:

@@ -8,7 +8,7 @@ from synth.cli.options import FILE, Seconds, SoundOptions, sound_options
 from synth.cli.output import announce
 from synth.cli.performance import Performance
 
-ALL_ROUND_SOUND = "init"
+ALL_ROUND_SOUND = "poly-keys"
 _LONGEST_TAIL_S = 15.0
 
 
@@ -96,7 +96,7 @@ def play(
                     announce(line)
             else:
                 performance.wait(synth, live, is_done, shows_status=True)
-            takes = list(dict.fromkeys(takes + live.recording))
+            takes = list(dict.fromkeys(takes + live.stop_recording()))
     for take in takes:
         announce(f"recorded {take}")
     if record:

@@ -138,9 +138,7 @@ def aim_reverb(reverb: Reverb, settings: ReverbSettings, is_waking: bool, span: 
 
 
 @inline
-def _write_block(
-    reverb: Reverb, lines: Lines, size: int, time: int, block: Array[Floats]
-) -> None:
+def _write_block(reverb: Reverb, lines: Lines, size: int, time: int, block: Array[Floats]) -> None:
     """Eight samples of eight lines. Turned on its side, a block takes one store a line."""
     transpose(block, block)
     for lane in range(LANES):
@@ -183,7 +181,12 @@ def _read_damped(reverb: Reverb, lines: Lines, out: Array[Floats], span: Span) -
 def run_reverb(reverb: Reverb, audio: Stereo, span: Span) -> None:
     """Replace `audio` with its reverberation."""
     left_signs, right_signs = floats(_LEFT_SIGNS), floats(_RIGHT_SIGNS)
-    darkened, diffused, first, second = reverb.darkened, reverb.diffused, reverb.first, reverb.second
+    darkened, diffused, first, second = (
+        reverb.darkened,
+        reverb.diffused,
+        reverb.first,
+        reverb.second,
+    )
     for i in range(span.count):
         sent = left_signs * audio.left[i] + right_signs * audio.right[i]
         darkened += (sent - darkened) * reverb.brightness

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.errors import SynthError, SystemFailure, warn
+from synth.errors import SynthError, SystemFailure
 from synth.formats.growing_file import GrowingFile
 from synth.formats.midi_file import MAX_FILE_BYTES, MAX_LENGTH_HOURS
 from synth.formats.midi_track import (
@@ -24,6 +24,7 @@ _TEMPOS_US = (500_000, 250_000, 125_000)  # 120 beats a minute, doubled until th
 _MOST_TICKS_PER_BEAT = 0x7FFF
 _LONGEST_DELTA = 0x0FFF_FFFF
 _LONGEST_TRACK_BYTES = 0xFFFF_FFFF
+_NEARLY_FULL = 0.9
 _TRACK_SIZE_OFFSET, _TRACK_OFFSET = 18, 22
 
 
@@ -36,7 +37,7 @@ class MidiWriter:
         self._ticks_per_hour = self._ticks_per_beat * 3_600_000_000 // tempo_us
         self._tick = 0
         self._event_count = 2  # The tempo and the ending.
-        self._is_past_limits = False
+        self.is_nearly_full = False  # Against the limits of `read_song`.
         self._pending = bytearray(_delta(0) + _meta(TEMPO, tempo_us.to_bytes(3)))
         self._events_end = self._file_end = _TRACK_OFFSET
         self._file = GrowingFile(path)
@@ -81,7 +82,11 @@ class MidiWriter:
         self._file.truncate(file_end)
         self._events_end, self._file_end = file_end - len(ending), file_end
         self._pending.clear()
-        self._warn_past_limits(self._tick + self._ticks_until(end_sample))
+        hours = (self._tick + self._ticks_until(end_sample)) / self._ticks_per_hour
+        self.is_nearly_full = (
+            max(hours / MAX_LENGTH_HOURS, self._event_count / MAX_EVENTS, file_end / MAX_FILE_BYTES)
+            > _NEARLY_FULL
+        )
 
     def close(self, end_sample: int) -> None:
         if not self._file.is_closed:
@@ -92,20 +97,6 @@ class MidiWriter:
 
     def _end_track_at(self, offset: int) -> None:
         self._file.write_at(_TRACK_SIZE_OFFSET, (offset - _TRACK_OFFSET).to_bytes(4))
-
-    def _warn_past_limits(self, end_tick: int) -> None:
-        """Recording goes on, since other programs can read the file and split it."""
-        for amount, limit, unit in (
-            (end_tick / self._ticks_per_hour, MAX_LENGTH_HOURS, "hours"),
-            (self._event_count, MAX_EVENTS, "events"),
-            (self._file_end, MAX_FILE_BYTES, "bytes"),
-        ):
-            if amount > limit and not self._is_past_limits:
-                self._is_past_limits = True
-                warn(
-                    f"{self._file.path}: the take has passed {limit:,} {unit}; it goes on, "
-                    "but must be split in a sequencer before livesynth can play it"
-                )
 
     def _add(self, sample: int, event: bytes) -> None:
         self._event_count += 1

@@ -29,7 +29,7 @@ class DiskThread:
         if self.failure:
             return
         if self._bytes_given - self._bytes_done > _MOST_BACKLOG_BYTES:
-            self._fail(f"{self.path}: the disk is too slow")
+            self.fail(f"{self.path}: the disk is too slow")
             return
         is_behind = self._jobs.qsize() > 1 and take_s - self._done_s > _SLOW_BACKLOG_S
         if is_behind and not self._has_said_slow:
@@ -46,10 +46,10 @@ class DiskThread:
             waiting = self._jobs.qsize()
             self._thread.join(_PATIENCE_S)
             if self._thread.is_alive() and self._jobs.qsize() == waiting:
-                self._fail(f"{self.path}: the disk does not answer")
+                self.fail(f"{self.path}: the disk does not answer")
                 return
 
-    def _fail(self, reason: str) -> None:
+    def fail(self, reason: str) -> None:
         if not self.failure:
             self.failure = SystemFailure(
                 f"{reason}; recording has stopped, and what was written is kept"
@@ -61,7 +61,7 @@ class DiskThread:
             job()
         except (SynthError, OSError) as error:
             self._is_broken = True
-            self._fail(str(error))
+            self.fail(str(error))
 
     def _work(self) -> None:
         while item := self._jobs.get():

@@ -16,13 +16,13 @@ from synth.engine.host.instrument import Instrument
 from synth.engine.realtime import Stream
 from synth.engine.system_clock import connect_clock
 from synth.errors import SynthError, SystemFailure, plain, warn
-from synth.formats.audio_file import choose_format
 from synth.formats.files import claim_new
 from synth.formats.midi_writer import MidiWriter
 from synth.live.device import SILENT, DeviceOutput, SilentOutput, find_output
 from synth.live.midi_ports import MidiPorts
+from synth.live.recorder import Recorder
 from synth.live.reloading import Reloader
-from synth.live.takes import AudioTake, History, MidiTake, claim
+from synth.live.takes import History
 from synth.live.tap import SAFE_FRAMES, TapReader
 from synth.patch.checks import check_integer, check_path, shown
 
@@ -52,6 +52,15 @@ def _open_output(
     return output
 
 
+def _check_names(midi: object) -> list[str] | None:
+    names = [midi] if isinstance(midi, str) else midi
+    if names is None:
+        return None
+    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
+        raise SynthError(f"midi must be a list of names, not {shown(midi)}")
+    return list(names)
+
+
 class Live:
     """Made by `Synth.play`. While it is open, the synth's methods act on the running stream."""
 
@@ -68,18 +77,11 @@ class Live:
         self._channels = None if channels is None else check_integer("channels", channels, 1, 2)
         self._stream = stream = Stream.new()
         stream.block = check_integer("the block size", block, 16, 8192)
-        wanted = [midi] if isinstance(midi, str) else midi
-        if not isinstance(wanted, Sequence | None) or not all(
-            isinstance(n, str) for n in wanted or ()
-        ):
-            raise SynthError(f"midi must be a list of names, not {shown(midi)}")
-        self._ports = (
-            None if wanted is not None and not wanted else MidiPorts(self._driver, stream, wanted)
-        )
+        wanted = _check_names(midi)
+        self._ports = None if wanted == [] else MidiPorts(self._driver, stream, wanted)
         self._output = _open_output(stream, device, self._driver.sample_rate, insists_on_rate)
         self._tap, self._history = TapReader(), History(self._output.sample_rate)
-        self._takes: list[AudioTake | MidiTake] = []
-        self._take_start = 0
+        self._recorder = Recorder(instrument, self._tap, self._channels)
         self._failure: SystemFailure | None = None
         self._is_lost = self._is_closed = False
         self._stopping, self._closing = threading.Event(), threading.Lock()
@@ -93,11 +95,8 @@ class Live:
             clock = round(driver.clock * output.sample_rate / driver.sample_rate)
             self._instrument.restart(output.sample_rate, clock)
         driver.render(0)
-        stream.engine, stream.channels, stream.voices = (
-            driver.engine,
-            output.channels,
-            driver.voices,
-        )
+        stream.engine, stream.voices = driver.engine, driver.voices
+        stream.channels = output.channels
         stream.window = max(stream.block, math.ceil(output.latency_s * output.sample_rate))
         connect_clock(stream.clock)
         driver.engine.tap, driver.engine.is_mono = self._tap.struct, self._channels == 1
@@ -171,19 +170,16 @@ class Live:
     @property
     def failure(self) -> SystemFailure | None:
         """What took the device away or cut a recording short, if anything did."""
-        return self._failure or next(
-            filter(None, (take.disk.failure for take in self._takes)), None
-        )
+        return self._failure or self._recorder.failure
 
     @property
     def recording(self) -> list[Path]:
         """The files that are being written."""
-        return [take.disk.path for take in self._takes if not take.disk.failure]
+        return self._recorder.files
 
     @property
     def recording_s(self) -> float:
-        elapsed = self._driver.clock - self._take_start
-        return elapsed / self._driver.sample_rate if self.recording else 0.0
+        return self._recorder.elapsed_s
 
     def recent_audio(self, frames: int) -> NDArray[np.float32]:
         """The latest output, shaped (frames, 2), for meters and scopes."""
@@ -197,39 +193,17 @@ class Live:
 
         A file that is already there is left alone, and the take gets a numbered name.
         """
-        driver = self._driver
-        with driver.lock:
+        if path is None and midi is None:
+            raise SynthError("record needs a file for the sound, for the MIDI, or for both")
+        audio, playing = (None if each is None else check_path(each) for each in (path, midi))
+        with self._driver.lock:
             if not self.is_running:
                 raise SynthError("the stream has stopped, so there is nothing to record")
-            if path is None and midi is None:
-                raise SynthError("record needs a file for the sound, for the MIDI, or for both")
-            if any((isinstance(take, AudioTake) and path) or (isinstance(take, MidiTake) and midi)
-                   for take in self._takes if not take.disk.failure):  # fmt: skip
-                raise SynthError(f"{self.recording[0]} is being recorded; stop that take first")
-            start = driver.clock
-            if path is not None:
-                audio_format = choose_format(
-                    check_path(path), driver.sample_rate, self._channels, format
-                )
-            files = _claim_all([check_path(each) for each in (path, midi) if each is not None])
-            self._take_start = self._take_start if self.recording else start
-            if path is not None:
-                self._takes.append(AudioTake(files[0], audio_format, self._tap, start))
-            if midi is not None:
-                self._takes.append(MidiTake(files[-1], self._instrument, start))
-            return files
+            return self._recorder.start(audio, playing, format)
 
     def stop_recording(self) -> list[Path]:
         """Finish the files, and return them."""
-        with self._driver.lock:
-            clock = self._driver.clock
-            self._driver.collect()
-            takes, self._takes = self._takes, []
-            finishers = [take.stop(clock) for take in takes]
-        for take, finish in zip(takes, finishers, strict=True):
-            finish()
-            self._failure = self._failure or take.disk.failure
-        return [take.disk.path for take in takes]
+        return self._recorder.stop()
 
     def save_recent_midi(self, path: File) -> Path:
         """Write the last ten minutes of playing to a new MIDI file, and return it."""
@@ -288,8 +262,7 @@ class Live:
                 stream.programs_answered = self._instrument.programs_answered
                 if save.is_due():
                     self._instrument.stage.free_unused()
-                    for take in self._takes:
-                        take.save_until(clock)
+                    self._recorder.save_until(clock)
             troubles = stream.voices_shed, driver.engine.faults
             if troubles != reported and report.is_due():
                 _report(troubles[0] - reported[0], troubles[1] - reported[1])
@@ -322,15 +295,3 @@ def _report(voices_shed: int, faults: int) -> None:
         warn(f"the processor is overloaded; the {voices_shed} quietest voices were dropped")
     if faults:
         warn("a voice or an effect gave a value that is not a number, and was silenced")
-
-
-def _claim_all(paths: list[Path]) -> list[Path]:
-    claimed: list[Path] = []
-    try:
-        for path in paths:
-            claimed.append(claim(path))
-    except SynthError:
-        for path in claimed:
-            path.unlink()
-        raise
-    return claimed

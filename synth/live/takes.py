@@ -15,20 +15,12 @@ from synth.engine.host.instrument import Instrument
 from synth.engine.host.song import take_header
 from synth.errors import warn
 from synth.formats.audio_file import AudioFormat, open_writer
-from synth.formats.files import claim_new
 from synth.formats.midi_writer import MidiWriter
 from synth.live.disk import DiskThread
 from synth.live.tap import SAFE_FRAMES, TapReader
 from synth.patch.bank import dumps
 
 _HISTORY_S, _MOST_HISTORY_EVENTS = 600, 4_000_000
-
-
-def claim(path: Path) -> Path:
-    claimed = claim_new(path)
-    if claimed.name != path.name:
-        warn(f"{path} is already there; recording to {claimed}")
-    return claimed
 
 
 class AudioTake:
@@ -79,6 +71,10 @@ class MidiTake:
         instrument.driver.listeners.append(self._hear)
         instrument.diarists.append(self._note)
         self.save_until(start)
+
+    @property
+    def is_nearly_full(self) -> bool:
+        return self._writer.is_nearly_full
 
     def _hear(self, echoes: Events) -> None:
         played = echoes[echoes["kind"] == MIDI]

@@ -214,23 +214,13 @@ class Editor:
         if type(sound) is type(saved):  # undoing an edit does not undo "save as"
             sound.name, sound.path = saved.name, saved.path
         if step.document is self._document:
-            self._play_edited(sound)
+            self.synth.update(sound)
         else:
             self.synth.load(sound)
             self._leave_document()
         self._document, self._gesture = step.document, None
         self._show(self.synth.patch)
         return present
-
-    def _play_edited(self, sound: Sound) -> None:
-        """Parameter by parameter where that is enough, since an update ends General MIDI."""
-        patches = patches_of(sound)
-        if self._numbers_parts_as_we_do() and len(patches) == len(self.patches):
-            for part, (old, new) in enumerate(zip(self.patches, patches, strict=True)):
-                for key in _changed_keys(old, new):
-                    self.synth.set(key, new[key], part=part)
-        if self.synth.patch != sound:
-            self.synth.update(sound)
 
     def _show(self, sound: Sound) -> None:
         self.sound, self.patches = sound, patches_of(sound)

@@ -3,6 +3,7 @@
 import textwrap
 from typing import ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Vertical
@@ -29,7 +30,8 @@ _COLUMNS = (
             ("backspace", "back to the default"),
             ("m M", "MIDI learn, unlearn"),
             ("+ -", "add, remove routing or part"),
-            ("ctrl+z y", "undo, redo"),
+            ("ctrl+z", "undo"),
+            ("ctrl+y", "redo"),
         ],
     },
     {
@@ -48,7 +50,12 @@ _COLUMNS = (
         ],
     },
 )
-_MOUSE = "Mouse: drag a slider or roll the wheel over it; click a value to type it."
+_MOUSE = "Mouse: drag a slider or roll the wheel; click a value, or a key on this page."
+_KEY_NAMES = {
+    "↑": "up", "↓": "down", "←": "left", "→": "right", "pgup": "pageup", "pgdn": "pagedown",
+    "+": "plus", "-": "minus", ",": "comma", ".": "full_stop",
+    "[": "left_square_bracket", "]": "right_square_bracket",
+}  # fmt: skip
 
 
 class _Page(Dialog):
@@ -64,6 +71,10 @@ class Help(_Page):
 
     def __init__(self) -> None:
         super().__init__("Keys", [])
+
+    def action_press(self, key: str) -> None:
+        self.dismiss()
+        self.app.post_message(events.Key(key, None))
 
     def lines(self, width: int, height: int) -> list[Line]:
         left, right = _column(_COLUMNS[0], 12, 42), _column(_COLUMNS[1], 8, width - 42)
@@ -95,6 +106,10 @@ def _column(groups: dict[str, list[tuple[str, str]]], key_width: int, width: int
             [Span(fitted(f" {heading}", width), palette.CYAN, None, True)],
         ]
         for key, meaning in keys:
-            cap = Span(fitted(f" {key}", key_width + 1), palette.AMBER)
-            lines.append([cap, Span(fitted(meaning, width - key_width - 1), palette.TEXT)])
+            caps = [
+                Span(f" {cap}", palette.AMBER, action=f"screen.press({_KEY_NAMES.get(cap, cap)!r})")
+                for cap in key.split()
+            ]
+            gap = " " * (key_width - len(key))
+            lines.append([*caps, Span(gap + fitted(meaning, width - key_width - 1), palette.TEXT)])
     return lines

@@ -80,9 +80,13 @@ def folded(name: str) -> str:
 
 def check_choice(what: str, value: object, choices: Sequence[str], listing: str = "") -> str:
     """The choice that `value` names. `listing` stands for the choices in the message."""
-    if isinstance(value, str) and folded(value) in choices:
-        return folded(value)
-    hint = did_you_mean(value, choices) if isinstance(value, str) else ""
+    hint = ""
+    if isinstance(value, str):
+        if value in choices:
+            return value
+        if matches := [choice for choice in choices if folded(choice) == folded(value)]:
+            return matches[0]
+        hint = did_you_mean(value, choices)
     listing = listing or f"one of {', '.join(choices)}"
     raise SynthError(f"{what} must be {listing}, not {shown(value)}{hint}")
 

@@ -1,5 +1,6 @@
 """A setup: parts that make layers, splits, multitimbral rigs and drum kits."""
 
+import copy
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -81,7 +82,19 @@ class Setup:
     def copy(self) -> "Setup":
         """A copy that shares no part and no patch with this setup."""
         flatten(self)  # Refuses a setup that holds itself.
-        return replace(self, parts=[replace(part, patch=part.patch.copy()) for part in self.parts])
+        parts = [replace(part, patch=copy_of_checked(part.patch)) for part in self.parts]
+        return replace(self, parts=parts)
+
+
+def copy_of_checked(sound: Patch | Setup) -> Patch | Setup:
+    """A copy, without the cost of checking each part again."""
+    if isinstance(sound, Patch):
+        return sound.copy()
+    twin = copy.copy(sound)
+    twin.parts = [copy.copy(part) for part in sound.parts]
+    for part in twin.parts:
+        part.patch = copy_of_checked(part.patch)
+    return twin
 
 
 def flatten(sound: Patch | Setup) -> list[Part]:

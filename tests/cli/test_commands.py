@@ -69,7 +69,8 @@ def test_note(arguments, expected):
 
 def test_raw_is_mono_at_44100_and_says_how_to_import_it():
     shape = " ".join(
-        f"--set env1.{pair}" for pair in "t1=0.3 l1=90 t2=0.5 l2=60 t3=1 l3=40 hold=3 t4=2".split()
+        f"--set env1.{pair}"
+        for pair in ["t1=0.3", "l1=90", "t2=0.5", "l2=60", "t3=1", "l3=40", "hold=3", "t4=2"]
     )
     assert "44100 Hz" in run(f"note 69 -o x.raw {SINE} {shape}").stdout
     audio = np.fromfile("x.raw", "<i2") / 32768

@@ -5,7 +5,7 @@ import mido
 import numpy as np
 import pytest
 
-from synth.errors import SynthWarning, SystemFailure
+from synth.errors import SystemFailure
 from synth.formats import midi_writer
 from synth.formats.midi_file import Mark, read_song
 from synth.formats.midi_writer import MidiWriter
@@ -110,18 +110,20 @@ def test_a_full_disk_keeps_a_whole_song_and_the_rest_follows_when_there_is_room(
 def test_a_take_too_long_to_play_again_says_so_once_and_goes_on(path):
     writer = MidiWriter(path, RATE)
     writer.flush(12 * 3600 * RATE)
-    with pytest.warns(SynthWarning, match="passed 12 hours"):
-        writer.flush(12 * 3600 * RATE + 1)
+    assert not writer.is_nearly_full
+    writer.flush(11 * 3600 * RATE)
+    assert writer.is_nearly_full
     write(writer, [13 * 3600 * RATE], [ON])
     writer.close(0)
     assert played(path.read_bytes()) == [(13 * 3600 * RATE, ON)]
 
 
-@pytest.mark.parametrize(("limit", "unit"), [("MAX_EVENTS", "events"), ("MAX_FILE_BYTES", "bytes")])
-def test_a_take_too_large_to_play_again_says_so(path, monkeypatch, limit, unit):
+@pytest.mark.parametrize("limit", ["MAX_EVENTS", "MAX_FILE_BYTES"])
+def test_a_take_that_nears_a_limit_says_so(path, monkeypatch, limit):
     monkeypatch.setattr(midi_writer, limit, 100)
     writer = MidiWriter(path, RATE)
+    assert not writer.is_nearly_full
     write(writer, range(100), [ON] * 100)
-    with pytest.warns(SynthWarning, match=f"passed 100 {unit}"):
-        writer.close(100)
+    writer.close(100)
+    assert writer.is_nearly_full
     assert len(played(path.read_bytes())) == 100

@@ -75,7 +75,8 @@ def test_notes_and_a_sweep_reach_the_ports_and_the_file(server):
 def test_a_live_take_renders_again_from_its_midi_file(server, tmp_path):
     Path("mine.toml").write_text(
         'name = "Mine"\n[osc1]\nunison = 3\n[noise]\nlevel = 0.2\n[filter]\ntype = "ladder"\n'
-        '[chorus]\nmix = 0.4\n[reverb]\nmix = 0.3\n[cc]\n21 = "filter.cutoff_hz"\n22 = "osc1.unison"\n'
+        "[chorus]\nmix = 0.4\n[reverb]\nmix = 0.3\n"
+        '[cc]\n21 = "filter.cutoff_hz"\n22 = "osc1.unison"\n'
     )
     user_patch_folder().parent.mkdir(parents=True)
     (user_patch_folder().parent / "controllers.toml").write_text(

@@ -111,7 +111,8 @@ def test_without_a_device_it_says_so_and_records_anyway():
 
 def test_rendering_needs_no_portaudio_no_midi_library_and_no_numba():
     Synth()
-    blocked = "import sys; sys.modules.update(dict.fromkeys(['sounddevice', 'rtmidi', 'rtmidi2', 'mido', 'numba']))"
+    absent = ["sounddevice", "rtmidi", "rtmidi2", "mido", "numba"]
+    blocked = f"import sys; sys.modules.update(dict.fromkeys({absent}))"
     script = (
         f"{blocked}; import synth; s = synth.Synth(); s.note_on(60); print(s.render(999).any())"
     )

@@ -11,6 +11,7 @@ import pytest
 import soundfile
 
 from synth import Synth, SynthError, SynthWarning
+from synth.formats import midi_writer
 from synth.formats.wav_writer import WavWriter
 from synth.live import disk, takes
 from tests.measure import cc, patch, pitch_hz, rms
@@ -140,3 +141,19 @@ def test_a_refused_recording_leaves_no_files_and_no_stream(audio, midi):
         instrument.play("none", midi=[], record=audio, record_midi=midi)
     assert list(Path().glob("take*")) == []
     assert instrument.render(10).shape == (10, 2)
+
+
+def test_a_midi_take_that_nears_a_limit_goes_on_in_a_new_file(monkeypatch):
+    monkeypatch.setattr(midi_writer, "MAX_EVENTS", 20)
+    instrument = Synth()
+    for key in range(60):
+        instrument.note_on(key, at=0.03 * key)
+    with (
+        pytest.warns(SynthWarning, match="is full; the take goes on in take-"),
+        instrument.play("none", midi=[], record_midi="take.mid") as live,
+    ):
+        wait_for(lambda: instrument.time_s > 2 and live.recording != [Path("take.mid")])
+        files = live.stop_recording()
+    assert files[:2] == [Path("take.mid"), Path("take-2.mid")]
+    played = [message for file in files for message in mido.MidiFile(file)]
+    assert [message.note for message in played if message.type == "note_on"] == list(range(60))

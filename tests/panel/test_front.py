@@ -213,3 +213,18 @@ async def test_it_ends_when_told_to_or_when_the_stream_does(open_panel):
     async with open_panel() as hands:
         hands.live.close()
         await hands.until(lambda: hands.app.return_code == 0)
+
+
+async def test_the_keys_on_the_help_page_can_be_clicked(open_panel):
+    async with open_panel() as hands:
+        await hands.press("left")
+        for key, cutoff_is_default in [("ctrl+z", True), ("ctrl+y", False), ("backspace", True)]:
+            await hands.click("? keys")
+            await hands.sees("a key on this page")
+            await hands.click(key)
+            await hands.until(lambda: hands.app.screen is hands.app.front)
+            await hands.until(
+                lambda wanted=cutoff_is_default: (
+                    (hands.synth.get("filter.cutoff_hz") == 2e4) == wanted
+                )
+            )

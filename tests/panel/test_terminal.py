@@ -16,7 +16,7 @@ from tests.rig import wait_for
 
 pytest.importorskip("termios")
 
-from tests.panel.terminal import Terminal
+from tests.terminal import Terminal
 
 PLAY = ("init", "--device", "none")
 PAGE_DOWN = "\x1b[6~"

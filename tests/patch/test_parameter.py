@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from synth.errors import SynthError
+from synth.patch.checks import check_choice
 from synth.patch.notes import note_name, parse_note
 from synth.patch.table import PARAMETERS, find_parameter
 
@@ -142,3 +143,8 @@ def test_notes():
 def test_bad_notes(note):
     with pytest.raises(SynthError, match="0 to 127"):
         parse_note(note)
+
+
+def test_a_choice_may_be_spelt_with_any_separator():
+    for spelling in ("a_b-c", "A B C", "a-b_c"):
+        assert check_choice("it", spelling, ["x", "a_b-c"]) == "a_b-c"

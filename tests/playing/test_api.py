@@ -222,3 +222,20 @@ def test_render_to_reaches_past_all_that_is_scheduled(tmp_path):
     instrument.note_off(60, at=3.5)
     assert instrument.render_to(tmp_path / "out.wav") == pytest.approx(3.55)
     assert soundfile.info(tmp_path / "out.wav").frames == 170400
+
+
+@pytest.mark.parametrize("is_layered", [False, True])
+def test_an_update_in_general_midi_changes_one_program(is_layered):
+    def heard(instrument, channel):
+        instrument.note_on(40, channel=channel)
+        return instrument.render(4800)
+
+    edited, untouched = Synth("gm"), Synth("gm")
+    sound = edited.patch
+    sound["amp.gain_db"] = -60
+    edited.update(Setup([Part(sound), Part(sound.copy())]) if is_layered else sound)
+    assert rms(heard(edited, 0)) < 0.1 * rms(heard(untouched, 0))
+    for each in (edited, untouched):
+        each.panic()
+        each.render(4800)
+    assert heard(edited, 9) == pytest.approx(heard(untouched, 9), abs=1e-5)

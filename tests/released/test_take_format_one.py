@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from synth import Synth
+from synth import Synth, SynthWarning
 from synth.formats.midi_file import read_song
 from tests import measure
 
@@ -62,3 +62,14 @@ def test_it_renders_its_pitches_times_and_edit(rate, key, start_s, end_s, second
     assert abs(measure.cents(measure.pitch_hz(held, rate=rate), key_hz)) < 0.1
     first, second = measure.amplitudes_at(held, [key_hz, 2 * key_hz], rate, 0, len(held))
     assert second / first == pytest.approx(second_harmonic, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("sound", "version", "warning"),
+    [("gm", b"1", 'played on "Init", not on "gm"; its edits'), ("init", b"2", "format 2")],
+)
+def test_edits_are_never_left_out_in_silence(tmp_path, sound, version, warning):
+    changed = tmp_path / "take.mid"
+    changed.write_bytes(TAKE.read_bytes().replace(b'"take": 1', b'"take": ' + version))
+    with pytest.warns(SynthWarning, match=warning):
+        Synth(sound).play_file(changed)

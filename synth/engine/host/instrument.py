@@ -100,14 +100,18 @@ class Instrument:
     def update(self, time: int, new: LoadedRig) -> None:
         """Like `load`, but where the zones are the same, the notes that sound follow."""
         rig = self.rig
-        if self.programs or not rig.has_zones_of(new):
-            self.load(time, new)
-            return
-        for part, new_part in zip(rig.parts, new.parts, strict=True):
-            self.stage.edit(time, part, new_part.patch, set(part.patch.cc.values()))
-            part.patch = new_part.patch
-        rig.sound, rig.is_edited = new.sound, True
-        self.note_down(time, lambda: {"update": dumps(rig.sound)})
+        if rig.has_zones_of(new):
+            for part, new_part in zip(rig.parts, new.parts, strict=True):
+                self.stage.edit(time, part, new_part.patch, set(part.patch.cc.values()))
+                part.patch = new_part.patch
+            rig.sound, rig.is_edited = new.sound, True
+        elif self.programs:
+            self.programs.replace(0, new)
+            for channel in range(CHANNELS):
+                self.reassign(time, channel)
+        else:
+            self.stage.load(time, new)
+        self.note_down(time, lambda: {"update": dumps(new.sound)})
 
     def set(self, time: int, changes: dict[str, Value], part_number: int | None) -> None:
         for part in self.parts(part_number):

@@ -43,7 +43,14 @@ class Programs:
         return self._rigs[number]
 
     def rig_for(self, channel: int) -> LoadedRig:
-        return self.rig(_DRUMS if self._plays_drums[channel] else self.numbers[channel])
+        return self.rig(self._number_on(channel))
+
+    def replace(self, channel: int, rig: LoadedRig) -> None:
+        """From now on, the channel's program is `rig`."""
+        self._rigs[self._number_on(channel)] = rig
+
+    def _number_on(self, channel: int) -> int:
+        return _DRUMS if self._plays_drums[channel] else self.numbers[channel]
 
     def select_bank(self, channel: int, bank: int) -> None:
         """It takes effect with the next program change."""

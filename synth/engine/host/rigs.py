@@ -11,7 +11,7 @@ from synth.jit.structs import address_of, shared
 from synth.patch import setup
 from synth.patch.parameter import Value
 from synth.patch.patch import Patch
-from synth.patch.setup import Setup, flatten
+from synth.patch.setup import Setup, copy_of_checked, flatten
 
 _SLOT_NUMBERS = list(SLOTS.values())
 
@@ -49,7 +49,7 @@ class LoadedRig:
 
     def __init__(self, sound: Patch | Setup) -> None:
         flatten(sound)  # says what is wrong with it, if anything is
-        self.sound = sound.copy()
+        self.sound = copy_of_checked(sound)
         self.parts = [LoadedPart(zone) for zone in flatten(self.sound)]
         self.is_edited = False
         self.struct = Rig.new()

@@ -50,6 +50,16 @@ def header_for(song: Song, instrument: Instrument) -> dict[str, Any]:
     return header if is_own else {}
 
 
+def _say_what_is_left_out(song: Song, instrument: Instrument) -> None:
+    """For a song that is not played as a take, though it may be one."""
+    match _entry(song.marks[0]) if song.marks else {}:
+        case {"take": int(version)} if version > TAKE_FORMAT:
+            warn(f"this take has format {version}, from a newer livesynth; its edits are left out")
+        case {"take": _, "sound": str(sound)} if len(song.marks) > 1 or instrument.programs:
+            edits = "; its edits are left out" if len(song.marks) > 1 else ""
+            warn(f'this take was played on "{sound}", not on "{instrument.sound_name}"{edits}')
+
+
 def restore_take(instrument: Instrument, song: Song) -> None:
     """Make an unused instrument what the take's one was: noise and LFOs follow the clock."""
     driver = instrument.driver
@@ -67,6 +77,8 @@ class SongPlayer:
     def __init__(self, instrument: Instrument, song: Song, start_s: float) -> None:
         self._instrument, self._song, self._start_s = instrument, song, start_s
         self._is_own_take = bool(header_for(song, instrument))
+        if not self._is_own_take:
+            _say_what_is_left_out(song, instrument)
         self._marks = collections.deque(song.marks[1:] if self._is_own_take else [])
         self._next = 0
         if instrument.programs:

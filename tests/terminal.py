@@ -56,6 +56,10 @@ class Terminal:
     def text(self):
         return _ESCAPE.sub("", self.raw)
 
+    def figure(self, name):
+        """The latest from the status line."""
+        return int(re.findall(rf"{name} (\d+)", self.text)[-1])
+
     def forget(self):
         self._received.clear()
 

@@ -1,0 +1,49 @@
+# Each target installs what it needs: system packages on Debian and Ubuntu, the rest in .venv.
+
+PYTHON ?= python3
+BIN := .venv/bin
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+
+# $(call system,PACKAGES) installs those that are missing.
+define system
+	@if command -v apt-get >/dev/null; then \
+	    missing=$$(for package in $(1); do \
+	        dpkg-query -W -f '$${Status}' $$package 2>/dev/null | grep -q 'ok installed' || echo $$package; \
+	    done); \
+	    [ -z "$$missing" ] || { echo Installing $$missing; $(SUDO) apt-get update -qq; \
+	        $(SUDO) env DEBIAN_FRONTEND=noninteractive \
+	            apt-get install -y -qq --no-install-recommends $$missing >/dev/null; }; \
+	elif [ "$$(uname)" = Linux ]; then echo "This needs your system's equivalents of: $(1)"; fi
+endef
+
+.PHONY: demo play test check docs bench
+
+demo play: .venv/base
+	$(call system,libportaudio2)
+	$(BIN)/synth $@
+
+test: .venv/dev
+	$(call system,libportaudio2 jackd2 tmux openttd-openmsx $(MORE_PACKAGES))
+	$(BIN)/synth note C4 -o .venv/note.wav  # compiles the engine, once for both test processes
+	$(BIN)/pytest -q -n 2 --dist loadfile
+
+check: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/base
+	$(BIN)/python -m synth.patch.reference > docs/parameters.md
+
+bench: .venv/bench
+	$(call system,libportaudio2 jackd2 openttd-openmsx supercollider-server csound fluidsynth fluid-soundfont-gm)
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(BIN)/pip:
+	$(call system,$(shell $(PYTHON) -c 'import ensurepip' 2>/dev/null || echo python3-venv))
+	$(PYTHON) -m venv .venv
+
+.venv/base .venv/dev .venv/bench: .venv/%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e '.$(if $(filter base,$*),,[$*])'
+	@touch $@
