@@ -5,7 +5,7 @@ from typing import Annotated
 from synth.engine.events import LEARNT, MIDI, enqueue, slot_at, waiting_in
 from synth.engine.midi import ALL_NOTES_OFF, CONTROL, PROGRAM, SOSTENUTO, SUSTAIN
 from synth.engine.midi_input import Input
-from synth.engine.renderer import render
+from synth.engine.renderer import render, take_commands
 from synth.engine.state import CHANNELS, Engine
 from synth.engine.stealing import shed_quietest
 from synth.engine.system_clock import SystemClock, now_ns, sleep_ns
@@ -39,7 +39,7 @@ class Stream(Struct):
 
     # What follows a program change waits for Python to load the sound.
     programs_asked: int
-    programs_answered: int
+    programs_answered: Annotated[Array[int], 1]
     waits_until: int
 
     voices: int
@@ -75,17 +75,15 @@ def _let_everything_go(engine: Engine, time: int) -> None:
 
 
 @kernel
-def _take_input(stream: Stream, port: Input, origin_ns: int, frames: int) -> None:
+def _take_input(stream: Stream, port: Input, answered: int, origin_ns: int, frames: int) -> None:
     """Play each message a constant delay after it arrived: one block, and a margin for jitter."""
     engine, ring, span = stream.engine, port.ring, stream.engine.span
     queue, event = engine.queue, engine.scratch.event
     delay = frames + _MARGIN_S * span.sample_rate
     latest = span.clock + stream.window + 3 * int(delay)
     while waiting_in(ring) > 0:
-        is_waiting = stream.programs_answered < stream.programs_asked
-        if queue.count >= queue.capacity - 4 * CHANNELS or (
-            is_waiting and span.clock < stream.waits_until
-        ):
+        is_waiting = answered < stream.programs_asked and span.clock < stream.waits_until
+        if is_waiting or queue.count >= queue.capacity - 4 * CHANNELS:
             return
         copy(event, slot_at(ring, ring.read[0]))
         release(ring.read, ring.read[0] + 1)
@@ -138,10 +136,13 @@ def audio_callback(
         return 0
     started_ns = now_ns(stream.clock)
     origin_ns = _follow_clock(stream, started_ns)
+    # In this order, a new sound is in the queue before the notes that have waited for it.
+    answered = acquire(stream.programs_answered)
+    take_commands(stream.engine)
     for index in range(MOST_INPUTS):
         port = stream.inputs[index]
         if port is not None:
-            _take_input(stream, port, origin_ns, frames)
+            _take_input(stream, port, answered, origin_ns, frames)
     render(stream.engine, out, frames, stream.channels)
     block_s = max(frames, 1) / stream.engine.span.sample_rate
     _manage_load(stream, (now_ns(stream.clock) - started_ns) / 1e9 / block_s, block_s)

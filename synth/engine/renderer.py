@@ -76,7 +76,7 @@ def _apply_events(engine: Engine, until: int) -> int:
 
 
 @kernel
-def _take_commands(engine: Engine) -> None:
+def take_commands(engine: Engine) -> None:
     commands, queue, event = engine.commands, engine.queue, engine.scratch.event
     for _ in range(waiting_in(commands)):
         if queue.count == queue.capacity:
@@ -202,7 +202,7 @@ def render(engine: Engine, out: Array[F32], frames: int, channels: int) -> None:
     """Write `frames` of interleaved audio. With none, it only applies the events that are due."""
     float_mode, span = flush_denormals(), engine.span
     end = span.clock + frames
-    _take_commands(engine)
+    take_commands(engine)
     _apply_events(engine, span.clock)
     while span.clock < end:
         if span.frame_left == 0:

@@ -94,7 +94,6 @@ class Live:
         if output.sample_rate != driver.sample_rate:
             clock = round(driver.clock * output.sample_rate / driver.sample_rate)
             self._instrument.restart(output.sample_rate, clock)
-        driver.render(0)
         stream.engine, stream.voices = driver.engine, driver.voices
         stream.channels = output.channels
         stream.window = max(stream.block, math.ceil(output.latency_s * output.sample_rate))
@@ -102,12 +101,13 @@ class Live:
         driver.engine.tap, driver.engine.is_mono = self._tap.struct, self._channels == 1
         driver.listeners.append(self._history.hear)
         self._instrument.programs_answered = 0
-        self._instrument.stage.go_live()
         self._reloader = Reloader(self._instrument)
         atexit.register(self.close)
         try:
             if record or record_midi:
                 self.record(record, midi=record_midi, format=format)
+            driver.render(0)  # after the take has begun, so that it holds what is due now
+            self._instrument.stage.go_live()
             driver.feed(driver.clock + driver.sample_at(_LOOK_AHEAD_S))
             driver.flush()
             output.start()
@@ -259,7 +259,7 @@ class Live:
                 driver.collect()
                 driver.feed(clock + driver.sample_at(_LOOK_AHEAD_S) + stream.window)
                 driver.flush()
-                stream.programs_answered = self._instrument.programs_answered
+                stream.programs_answered[0] = self._instrument.programs_answered
                 if save.is_due():
                     self._instrument.stage.free_unused()
                     self._recorder.save_until(clock)

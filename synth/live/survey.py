@@ -11,7 +11,8 @@ from synth.live.quiet import quietly
 
 
 def _midi_inputs() -> tuple[list[str], str | None]:
-    names, problem = list[str](), NO_MIDI_SYSTEM or None
+    names: list[str] = []
+    problem: str | None = NO_MIDI_SYSTEM
     if system := native_system():
         bridge = Bridge(system, None)
         bridge.close()

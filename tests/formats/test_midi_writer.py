@@ -107,9 +107,9 @@ def test_a_full_disk_keeps_a_whole_song_and_the_rest_follows_when_there_is_room(
     assert len(played(path.read_bytes())) == 101
 
 
-def test_a_take_too_long_to_play_again_says_so_once_and_goes_on(path):
+def test_a_take_that_nears_the_longest_says_so_and_goes_on(path):
     writer = MidiWriter(path, RATE)
-    writer.flush(12 * 3600 * RATE)
+    writer.flush(10 * 3600 * RATE)
     assert not writer.is_nearly_full
     writer.flush(11 * 3600 * RATE)
     assert writer.is_nearly_full

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from synth import Synth, user_patch_folder
+from synth import Synth, SynthWarning, user_patch_folder
 from synth.patch.bank import factory_names
 from tests.measure import amplitudes_at, cents, hz, pitch_hz, rms
 from tests.rig import RATE, JackServer, Keyboard, Listener, Player, wait_for
@@ -106,7 +106,8 @@ def test_a_live_take_renders_again_from_its_midi_file(server, tmp_path):
     assert np.abs(again.render(len(live)) - live).max() < 1e-4
     assert sum(message.type == "note_on" for message in mido.MidiFile("take.mid")) == 90
     other = Synth("init", 22050)
-    other.play_file("take.mid")
+    with pytest.warns(SynthWarning, match="played on .Mine., not on .Init."):
+        other.play_file("take.mid")
     assert rms(other.render(3 * 22050)) > 0.01 and other.get("amp.pan") == 0
 
 

@@ -148,6 +148,7 @@ def test_a_midi_take_that_nears_a_limit_goes_on_in_a_new_file(monkeypatch):
     instrument = Synth()
     for key in range(60):
         instrument.note_on(key, at=0.03 * key)
+        instrument.note_off(key, at=0.03 * key)
     with (
         pytest.warns(SynthWarning, match="is full; the take goes on in take-"),
         instrument.play("none", midi=[], record_midi="take.mid") as live,
@@ -157,3 +158,15 @@ def test_a_midi_take_that_nears_a_limit_goes_on_in_a_new_file(monkeypatch):
     assert files[:2] == [Path("take.mid"), Path("take-2.mid")]
     played = [message for file in files for message in mido.MidiFile(file)]
     assert [message.note for message in played if message.type == "note_on"] == list(range(60))
+
+
+@pytest.mark.parametrize("frames_before", [None, 0, 1000])
+def test_a_take_holds_the_keys_that_are_down_as_it_begins(frames_before):
+    instrument = Synth()
+    instrument.note_on(64, 90, channel=3)
+    instrument.note_on(60, 70, channel=3)
+    if frames_before is not None:
+        instrument.render(frames_before)
+    instrument.play("none", midi=[], record_midi="take.mid").close()
+    notes = [message for message in mido.MidiFile("take.mid") if message.type == "note_on"]
+    assert [note.bytes() for note in notes] == [[0x93, 64, 90], [0x93, 60, 70]]

@@ -232,7 +232,7 @@ def test_an_update_in_general_midi_changes_one_program(is_layered):
 
     edited, untouched = Synth("gm"), Synth("gm")
     sound = edited.patch
-    sound["amp.gain_db"] = -60
+    sound["amp.gain_db"] -= 40
     edited.update(Setup([Part(sound), Part(sound.copy())]) if is_layered else sound)
     assert rms(heard(edited, 0)) < 0.1 * rms(heard(untouched, 0))
     for each in (edited, untouched):

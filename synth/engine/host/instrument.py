@@ -17,7 +17,14 @@ from synth.engine.host.driver import Driver, Events, messages_of
 from synth.engine.host.programs import GENERAL_MIDI, Programs
 from synth.engine.host.rigs import LoadedPart, LoadedRig, changed
 from synth.engine.host.stage import Stage
-from synth.engine.midi import ALL_SOUND_OFF, CONTROL, PROGRAM, RESET_CONTROLLERS, set_mpe_zone
+from synth.engine.midi import (
+    ALL_SOUND_OFF,
+    CONTROL,
+    NOTE_ON,
+    PROGRAM,
+    RESET_CONTROLLERS,
+    set_mpe_zone,
+)
 from synth.engine.settings import CONTROLLERS, SLOTS
 from synth.engine.state import CHANNELS, UNSET
 from synth.errors import SynthError, warn
@@ -127,7 +134,7 @@ class Instrument:
                 self.driver.send_message(time, CONTROL | channel, number, 0)
 
     def channel_state(self) -> NDArray[np.uint8]:
-        """The messages that would bring new channels to where these stand."""
+        """The messages that would bring new channels to where these stand, held keys included."""
         messages = []
         for index in range(CHANNELS):
             channel = self.driver.engine.channels[index]
@@ -136,6 +143,9 @@ class Instrument:
             for number in _LASTING_CONTROLLERS:
                 if channel.controllers[number] != UNSET and not self._is_patch_knob(number):
                     messages.append((CONTROL | index, number, channel.controllers[number]))
+            order = np.asarray(channel.key_order)
+            for key in sorted(np.flatnonzero(order), key=order.__getitem__):
+                messages.append((NOTE_ON | index, int(key), channel.key_velocity[key]))
         return np.array(messages, np.uint8).reshape(-1, 3)
 
     def _is_patch_knob(self, controller: int) -> bool:
