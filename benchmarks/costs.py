@@ -32,9 +32,9 @@ def _cost(sound, count: int = COUNT, seconds: float = 1.0) -> float:
 def rows() -> work.Rows:
     for name, values in CHANGES.items():
         yield name, f"{_cost(patch(values)):.2f} ns a voice-sample", ""
-    dry = _cost(patch(), 1, 20)
+    dry = _cost(patch(), 1, 5)
     for effect in EFFECTS:
-        wet = _cost(patch({f"{effect}.mix": 0.5}), 1, 20)
+        wet = _cost(patch({f"{effect}.mix": 0.5}), 1, 5)
         yield effect.capitalize(), f"{wet - dry:.1f} ns a sample", ""
 
     # Low enough for the filter's state to sink into denormal numbers, were they not flushed.

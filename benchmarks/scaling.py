@@ -8,12 +8,14 @@ BLOCKS = (32, 128, 1024)
 
 def rows() -> work.Rows:
     for count in (1, 8, 64, 512, 4096):
-        seconds, results = min(15.0, 1000 / count), []
+        seconds, results = min(8.0, 1000 / count), []
         for block in BLOCKS:
             ours = voices.ns_per_frame(voices.holding(voices.reference(), count), block, seconds)
-            theirs = supercollider.ns_per_frame("reference", count, block, seconds * 3)
+            theirs = supercollider.ns_per_frame(
+                "reference", count, block, 1000 / max(count, 4) ** 0.8
+            )
             results.append(f"{ours / count:.2f} ns ({theirs / ours:.1f}x)")
-        measure = f"{count:,} voices, blocks of {', '.join(map(str, BLOCKS))}"
+        measure = f"Voices: {count:,}; blocks of {str(BLOCKS)[1:-1]}"
         yield measure, "; ".join(results), "at least 1x" if count >= 8 else ""
     idle = voices.ns_per_frame(voices.holding(voices.reference(), 0), 128, 100)
     yield "Silence, block 128", f"{idle * work.RATE / 1e9:.4%} of a core", "nearly free"

@@ -9,7 +9,9 @@ import numpy as np
 from benchmarks import voices, work
 from synth import Patch, Synth
 from synth.engine.renderer import render
+from tests.measure import cc
 
+_ALL_NOTES_OFF = 123
 BLOCK, BLOCKS_PER_EVENT, EVENTS, CHORD = 64, 37, 400, range(30, 94)
 
 
@@ -31,15 +33,16 @@ def _shares(synth: Synth, happen: Callable[[], None]) -> np.ndarray:
 
 def _measure(sound: Patch, event: str) -> np.ndarray:
     synth, turns = Synth(sound, work.RATE, len(CHORD)), itertools.count()
-    others = [voices.reference(), sound]
+    sounds = itertools.cycle([voices.reference(), sound])
 
     def chord() -> None:
         channel = next(turns) % 2  # so that each chord steals every voice of the last
+        synth.send(cc(_ALL_NOTES_OFF, 0, 1 - channel))
         for key in CHORD:
             synth.note_on(key, channel=channel)
 
     def patch_change() -> None:
-        synth.load(others[synth._driver.clock // (BLOCK * BLOCKS_PER_EVENT) % 2])
+        synth.load(next(sounds))
         chord()
 
     def table_swap() -> None:

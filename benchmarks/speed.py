@@ -4,7 +4,7 @@ from benchmarks import voices
 from benchmarks.peers import csound, pyo, supercollider
 from benchmarks.work import Rows
 
-BLOCK, SECONDS = 128, 10.0
+BLOCK, SECONDS = 128, 5.0
 
 
 def rows() -> Rows:

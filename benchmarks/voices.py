@@ -80,8 +80,9 @@ def ns_per_frame(synth: Synth, block: int, seconds: float, is_audible: bool = Tr
     """The renderer as the audio callback calls it: the cost of calling from Python is taken off."""
     engine, out = synth._driver.engine, np.zeros((block, 2), np.float32)
     count, rest = round(seconds * work.RATE / block), (address_of(out), block, 2)
-    full = min(_loop_s(render, (address_of(engine), *rest), count) for _ in range(3))
-    empty = min(_loop_s(read_counter, (address_of(engine.clock), *rest), count) for _ in range(3))
+    runs = range(work.RUNS)
+    full = min(_loop_s(render, (address_of(engine), *rest), count) for _ in runs)
+    empty = min(_loop_s(read_counter, (address_of(engine.clock), *rest), count) for _ in runs)
     if synth.active_voices and is_audible:
         work.check_sound("livesynth", synth.render(4096))
     return (full - empty) / (count * block) * 1e9

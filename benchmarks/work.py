@@ -10,6 +10,7 @@ Row = tuple[str, str, str]
 Rows = Iterator[Row]
 
 RATE = 48000
+RUNS = 7  # The best counts, for everyone: whatever else the machine does can only add time.
 CUTOFF_HZ, SWEEP_OCTAVES, SWEEP_S, Q = 400.0, 3.0, 60.0, 4.0
 ATTACK_S, DECAY_S, SUSTAIN = 0.005, 0.3, 0.7
 UNISON = (4, 2, 1)
@@ -38,8 +39,9 @@ def child_cpu_s(command: Sequence[object]) -> float:
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def ns_per_frame(cpu_s_for: Callable[[float], float], seconds: float, runs: int = 3) -> float:
+def ns_per_frame(cpu_s_for: Callable[[float], float], seconds: float) -> float:
     """The best long run less the best short one, which takes the start-up away."""
     short_s = 0.1
-    short, long = (min(cpu_s_for(s) for _ in range(runs)) for s in (short_s, short_s + seconds))
-    return (long - short) / (seconds * RATE) * 1e9
+    pairs = [(cpu_s_for(short_s), cpu_s_for(short_s + seconds)) for _ in range(RUNS)]
+    short, long = np.min(pairs, axis=0)
+    return float(long - short) / (seconds * RATE) * 1e9

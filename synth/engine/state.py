@@ -129,6 +129,7 @@ class Lanes(Struct):
     """Eight voices. It holds vectors alone, and a lane of zeros is an empty, silent lane."""
 
     is_occupied: Mask
+    is_new: Mask  # started, but its ramps are not aimed yet
     is_released: Mask
     pitch: Floats
     glide_semitones: Floats

@@ -17,17 +17,19 @@ def _least_missed(engine: Engine) -> Voice:
         voice = engine.active[place]
         if voice.is_key_down and not voice.is_fading:
             lowest_key = min(lowest_key, voice.key)
-    victim, least = engine.active[0], 2 * _LOWEST_HELD
+    victim, least, per_note = engine.active[0], 2 * _LOWEST_HELD, 1.0 / engine.notes_struck
     for place in range(engine.active_count):
         voice = engine.active[place]
-        newness = voice.order / engine.notes_struck
+        if voice.is_fading:
+            continue
+        newness = voice.order * per_note
         if voice.is_released:
             worth = _RELEASED + level_of(voice)
         elif not voice.is_key_down:
             worth = _PEDAL_HELD + newness
         else:
             worth = (_LOWEST_HELD if voice.key == lowest_key else _KEY_HELD) + newness
-        if worth < least and not voice.is_fading:
+        if worth < least:
             victim, least = voice, worth
     return victim
 

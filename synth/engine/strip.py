@@ -17,6 +17,7 @@ from synth.engine.pools import (
 from synth.engine.room import feed
 from synth.engine.settings import LFO_RATE_SLOTS, LFOS
 from synth.engine.state import Channel, Engine, Part, Strip
+from synth.engine.voice import aim_new_voices
 from synth.jit import LANES, inline, kernel
 from synth.jit.memory import store, sum_each
 from synth.jit.vectors import floats
@@ -92,6 +93,7 @@ def begin_strip_frame(engine: Engine, strip: Strip) -> None:
     group = strip.groups
     while group is not None:
         group.crossfade = 0
+        aim_new_voices(engine, group, 0)
         if group.voice_count > 0:
             free_ended_voices(engine, group)
         group = group.next
@@ -123,6 +125,7 @@ def run_strip(engine: Engine, strip: Strip) -> None:
         scratch.left_bus[i] = scratch.right_bus[i] = floats(0.0)
     group = strip.groups
     while group is not None:
+        aim_new_voices(engine, group, span.frame_left)
         run_group(engine, group)
         group = group.next
     for i in range(0, span.count, LANES):

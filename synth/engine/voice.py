@@ -13,7 +13,7 @@ from synth.engine.pools import clear_lane, only
 from synth.engine.settings import ENVELOPES, LFO_RATE_SLOTS, LFOS, OSCILLATORS
 from synth.engine.state import UNMAPPED, Engine, Expression, Group, Voice
 from synth.jit import Mask, inline, kernel
-from synth.jit.vectors import ints, where
+from synth.jit.vectors import any_lane, ints, where
 
 _SILENT_LEVEL = 0.001
 _SHORTEST_FADE, _LONGEST_FADE = 64, 128
@@ -123,7 +123,7 @@ def strike(engine: Engine, voice: Voice, velocity: int) -> None:
 def start_afresh(
     engine: Engine, voice: Voice, pitch: float, glide_from: float, velocity: int, fades_in: bool
 ) -> None:
-    """Start from phase 0 and an empty filter, with every ramp at its target."""
+    """Start from phase 0 and an empty filter. `aim_new_voices` must follow before it sounds."""
     group, lanes, lane, seed = (
         voice.group,
         voice.group.lanes,
@@ -132,6 +132,7 @@ def start_afresh(
     )
     clear_lane(group, voice.lane)
     lanes.is_occupied |= lane
+    lanes.is_new |= lane
     lanes.noise.counter = where(lane, scramble(ints(seed + 1)), lanes.noise.counter)
     for side in range(2):
         analogue = lanes.analogue[side]
@@ -148,9 +149,17 @@ def start_afresh(
         lanes.amplifier.fade.value = where(lane, 1.0, lanes.amplifier.fade.value)
     set_pitch(voice, pitch, glide_from)
     strike(engine, voice, velocity)
-    modulate(engine, group, lane, 0)
-    if engine.span.frame_left > 0:
-        modulate(engine, group, lane, engine.span.frame_left)
+
+
+@kernel
+def aim_new_voices(engine: Engine, group: Group, frame_left: int) -> None:
+    """Put their ramps at their targets. The notes of a chord share this work, eight at a time."""
+    new = group.lanes.is_new
+    if any_lane(new):
+        group.lanes.is_new &= ~new
+        modulate(engine, group, new, 0)
+        if frame_left > 0:
+            modulate(engine, group, new, frame_left)
 
 
 @kernel

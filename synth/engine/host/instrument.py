@@ -144,8 +144,8 @@ class Instrument:
                 if channel.controllers[number] != UNSET and not self._is_patch_knob(number):
                     messages.append((CONTROL | index, number, channel.controllers[number]))
             order = np.asarray(channel.key_order)
-            for key in sorted(np.flatnonzero(order), key=order.__getitem__):
-                messages.append((NOTE_ON | index, int(key), channel.key_velocity[key]))
+            for key in sorted(np.flatnonzero(order).tolist(), key=order.__getitem__):
+                messages.append((NOTE_ON | index, key, channel.key_velocity[key]))
         return np.array(messages, np.uint8).reshape(-1, 3)
 
     def _is_patch_knob(self, controller: int) -> bool:
