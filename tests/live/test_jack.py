@@ -253,12 +253,10 @@ with instrument.play("none") as live:
 """
 
 
-@pytest.mark.skipif(
-    sys.version_info >= (3, 13), reason="rtmidi2's own JACK library fits few servers"
-)
 def test_the_rtmidi_bridge_hears_keyboards_come_and_go(server, monkeypatch):
     """The route that ALSA, CoreMIDI and Windows take, on the one system that needs no hardware."""
     monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
+    monkeypatch.setenv("LD_PRELOAD", "libjack.so.0")  # the one in rtmidi2's wheel fits few servers
     with subprocess.Popen(
         [sys.executable, "-c", BRIDGED], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as child:
