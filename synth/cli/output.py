@@ -71,7 +71,8 @@ class Progress:
         if time.monotonic() >= self._due:
             interval_s = _PROGRESS_EVERY_S if sys.stderr.isatty() else _LOGGED_PROGRESS_EVERY_S
             self._due = time.monotonic() + interval_s
-            share = min(done_s / self._total_s, 1) if self._total_s else 1
+            done_s = min(done_s, self._total_s)  # the tail's length is not known beforehand
+            share = done_s / self._total_s if self._total_s else 1
             show_status(
                 f"rendering {share:4.0%}  {clock_time(done_s)} of {clock_time(self._total_s)}"
             )

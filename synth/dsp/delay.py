@@ -60,10 +60,8 @@ def silence_delay(delay: Delay) -> None:
 def _read(delay: Delay, time: int, tap: float) -> tuple[float, float]:
     whole = int(tap)
     fraction, samples = tap - whole, delay.samples
-    newer, older = (
-        2 * ((time - whole) & (delay.size - 1)),
-        2 * ((time - whole - 1) & (delay.size - 1)),
-    )
+    newer = 2 * ((time - whole) & (delay.size - 1))
+    older = 2 * ((time - whole - 1) & (delay.size - 1))
     left = samples[newer] + (samples[older] - samples[newer]) * fraction
     return left, samples[newer + 1] + (samples[older + 1] - samples[newer + 1]) * fraction
 
@@ -71,14 +69,10 @@ def _read(delay: Delay, time: int, tap: float) -> tuple[float, float]:
 @kernel
 def run_delay(delay: Delay, settings: DelaySettings, audio: Stereo, span: Span) -> None:
     """Replace `audio` with its echoes."""
-    wanted_tap, wanted_damping = (
-        settings.time_s * span.sample_rate,
-        _damping(settings, span.sample_rate),
-    )
-    follow, fade_step = (
-        1.0 / (_SMOOTHING_S * span.sample_rate),
-        1.0 / (_CROSSFADE_S * span.sample_rate),
-    )
+    wanted_tap = settings.time_s * span.sample_rate
+    wanted_damping = _damping(settings, span.sample_rate)
+    follow = 1.0 / (_SMOOTHING_S * span.sample_rate)
+    fade_step = 1.0 / (_CROSSFADE_S * span.sample_rate)
     feedback, damping, crossing = delay.feedback, delay.damping, delay.crossing
     left_damped, right_damped = delay.left_damped, delay.right_damped
     for i in range(span.count):

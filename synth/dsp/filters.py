@@ -42,12 +42,8 @@ def aim_filter(state: Filter, settings: FilterSettings, response: int, pace: Pac
 
 @kernel
 def _run_biquad(state: Filter, response: int, signal: Array[Floats], count: int) -> None:
-    g, g_step, k, k_step = (
-        state.gain.value,
-        state.gain.step,
-        state.feedback.value,
-        state.feedback.step,
-    )
+    g, g_step = state.gain.value, state.gain.step
+    k, k_step = state.feedback.value, state.feedback.step
     band_state, low_state = state.states[0], state.states[1]
     for i in range(count):
         x = signal[i]
@@ -83,12 +79,8 @@ def _soft_clip(x: Floats) -> Floats:
 
 @kernel
 def _run_ladder(state: Filter, signal: Array[Floats], count: int) -> None:
-    g, g_step, k, k_step = (
-        state.gain.value,
-        state.gain.step,
-        state.feedback.value,
-        state.feedback.step,
-    )
+    g, g_step = state.gain.value, state.gain.step
+    k, k_step = state.feedback.value, state.feedback.step
     s1, s2, s3, s4 = state.states[0], state.states[1], state.states[2], state.states[3]
     for i in range(count):
         kept = 1.0 / (1.0 + g)

@@ -20,7 +20,6 @@ class DcBlocker(Struct):
 class Limiter(Struct):
     peak: float
     hold_left: int
-    limited_samples: int
 
 
 @kernel
@@ -57,7 +56,6 @@ def limit(state: Limiter, left: Array[F32], right: Array[F32], span: Span) -> No
             excess = (state.peak - _THRESHOLD) / (1.0 - _THRESHOLD)
             gain = (_THRESHOLD + (1.0 - _THRESHOLD) * excess / (1.0 + excess)) / state.peak
             left[i], right[i] = left[i] * gain, right[i] * gain
-            state.limited_samples += 1
 
 
 @kernel

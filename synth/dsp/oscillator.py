@@ -125,11 +125,8 @@ def _skip(ramp: Ramp, count: int) -> None:
 def _run_phase(
     oscillator: Oscillator, copy: int, ratio: Floats, phases: Array[Ints], count: int
 ) -> Floats:
-    phase, cycles, step = (
-        oscillator.phases[copy],
-        oscillator.increment.value,
-        oscillator.increment.step,
-    )
+    phase, cycles = oscillator.phases[copy], oscillator.increment.value
+    step = oscillator.increment.step
     scale, highest = ratio * 2.0**32, floats(_HIGHEST_INCREMENT * 2.0**32)
     if any_lane(step != 0.0):
         for i in range(count):

@@ -181,12 +181,8 @@ def _read_damped(reverb: Reverb, lines: Lines, out: Array[Floats], span: Span) -
 def run_reverb(reverb: Reverb, audio: Stereo, span: Span) -> None:
     """Replace `audio` with its reverberation."""
     left_signs, right_signs = floats(_LEFT_SIGNS), floats(_RIGHT_SIGNS)
-    darkened, diffused, first, second = (
-        reverb.darkened,
-        reverb.diffused,
-        reverb.first,
-        reverb.second,
-    )
+    darkened, diffused = reverb.darkened, reverb.diffused
+    first, second = reverb.first, reverb.second
     for i in range(span.count):
         sent = left_signs * audio.left[i] + right_signs * audio.right[i]
         darkened += (sent - darkened) * reverb.brightness

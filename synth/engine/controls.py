@@ -98,11 +98,8 @@ def read_controls(engine: Engine, strip: Strip) -> None:
     is_new = strip.inputs_version == UNSET
     strip.inputs_version = inputs_version
     strip.version += 1
-    wanted, target, now = (
-        _wanted_controls(engine, strip),
-        as_numbers(strip.target),
-        as_numbers(strip.now),
-    )
+    wanted, target = _wanted_controls(engine, strip), as_numbers(strip.target)
+    now = as_numbers(strip.now)
     for slot in range(CONTROL_SLOTS):
         if wanted[slot] != target[slot] or is_new:
             target[slot] = wanted[slot]

@@ -21,7 +21,6 @@ class Input(Struct):
     ring: Ring
     event: Event
     latest_times: Annotated[Array[int], 256]  # by source; only the audio thread uses them
-    dropped: int
     lost_releases: int
     lost_releases_made_good: int
 
@@ -43,7 +42,6 @@ def receive(port: Input, stamp_ns: int, source: int, status: int, data1: int, da
     lets_go = _lets_go(status, data1, data2)
     eighths_kept = 0 if lets_go else 2 if status & 0xF0 == NOTE_ON else 4
     if room_in(port.ring) <= port.ring.capacity // 8 * eighths_kept:
-        port.dropped += 1
         port.lost_releases += lets_go
         return
     event = port.event
@@ -89,10 +87,8 @@ def jack_process(frames: I32, jack: JackInput) -> I32:
             failed = call(jack.get_event, address_of(message), buffer, number) & _LOW_32_BITS
             if failed or not 2 <= message.size <= 3:
                 continue
-            data, stamp_ns = (
-                bytes_at(message.data),
-                cycle_ns + int(message.frame * jack.ns_per_frame),
-            )
+            data = bytes_at(message.data)
+            stamp_ns = cycle_ns + int(message.frame * jack.ns_per_frame)
             data2 = data[2] if message.size == 3 else 0
             receive(jack.input, stamp_ns, jack.first_source + index, data[0], data[1], data2)
     return 0

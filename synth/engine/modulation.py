@@ -114,12 +114,8 @@ def _advance_sources(engine: Engine, group: Group, pace: Pace) -> None:
 
 @inline
 def _aim_modules(group: Group, pace: Pace) -> None:
-    sound, lanes, settings, controls = (
-        group.sound,
-        group.lanes,
-        group.lanes.settings,
-        group.strip.now,
-    )
+    sound, lanes = group.sound, group.lanes
+    settings, controls = group.lanes.settings, group.strip.now
     bend = settings.voice.bend_range * controls.bend + lanes.member_bend_range * lanes.bend.value
     glide = lanes.glide_semitones * lanes.glide_left
     note = lanes.pitch + (glide + bend + settings.voice.semitones + controls.tuning)

@@ -122,12 +122,8 @@ def _begin_frame(engine: Engine) -> None:
 
 @kernel
 def _run_span(engine: Engine) -> None:
-    scratch, span, master, mono = (
-        engine.scratch,
-        engine.span,
-        engine.scratch.master,
-        engine.scratch.mono,
-    )
+    scratch, span = engine.scratch, engine.span
+    master, mono = engine.scratch.master, engine.scratch.mono
     clear(address_of(master), bytes_in(master))
     if engine.is_idle:
         clear(address_of(mono), 4 * LONGEST_SPAN)
@@ -171,11 +167,8 @@ def _write_tap(engine: Engine, tap: Tap) -> None:
     scratch, span = engine.scratch, engine.span
     for i in range(span.count):
         frame = tap.samples + ((span.clock + i) & (tap.capacity - 1)) * TAP_CHANNELS
-        frame[0], frame[1], frame[2] = (
-            scratch.master.left[i],
-            scratch.master.right[i],
-            scratch.mono[i],
-        )
+        frame[0], frame[1] = scratch.master.left[i], scratch.master.right[i]
+        frame[2] = scratch.mono[i]
 
 
 @kernel

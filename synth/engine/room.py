@@ -59,10 +59,8 @@ def begin_room_frame(engine: Engine) -> None:
 
 @kernel
 def is_room_ringing(engine: Engine) -> bool:
-    delay, longest_tap = (
-        engine.room.delay_send,
-        max(engine.room.delay.tap, engine.room.delay.next_tap),
-    )
+    delay = engine.room.delay_send
+    longest_tap = max(engine.room.delay.tap, engine.room.delay.next_tap)
     may_echo = delay.tail.is_heard or delay.tail.quiet_samples <= longest_tap
     return engine.room.reverb_send.is_awake or (delay.is_awake and may_echo)
 

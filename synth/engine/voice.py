@@ -99,12 +99,8 @@ def _start_lfos(engine: Engine, group: Group, lane: Mask, seed: int) -> None:
 @kernel
 def strike(engine: Engine, voice: Voice, velocity: int) -> None:
     """Start the envelopes from where they are. The other changes ramp in over the next frame."""
-    group, lanes, lane, seed = (
-        voice.group,
-        voice.group.lanes,
-        only(voice.lane),
-        _seed(engine, voice),
-    )
+    group, lanes = voice.group, voice.group.lanes
+    lane, seed = only(voice.lane), _seed(engine, voice)
     lanes.is_released &= ~lane
     lanes.sources[VELOCITY] = where(lane, velocity / 127, lanes.sources[VELOCITY])
     lanes.sources[RANDOM] = where(lane, 0.5 + 0.5 * random_at(ints(seed)), lanes.sources[RANDOM])
@@ -124,12 +120,8 @@ def start_afresh(
     engine: Engine, voice: Voice, pitch: float, glide_from: float, velocity: int, fades_in: bool
 ) -> None:
     """Start from phase 0 and an empty filter. `aim_new_voices` must follow before it sounds."""
-    group, lanes, lane, seed = (
-        voice.group,
-        voice.group.lanes,
-        only(voice.lane),
-        _seed(engine, voice),
-    )
+    group, lanes = voice.group, voice.group.lanes
+    lane, seed = only(voice.lane), _seed(engine, voice)
     clear_lane(group, voice.lane)
     lanes.is_occupied |= lane
     lanes.is_new |= lane
