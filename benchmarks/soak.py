@@ -1,7 +1,9 @@
 """Ten minutes of dense playing, program changes and recording, beside an idle JACK client."""
 
+import multiprocessing
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -31,31 +33,42 @@ def _phrase(chance: np.random.Generator) -> list[tuple[float, list[int]]]:
     return [*messages, (1.0, [0xB0, 64, 127]), (3.5, [0xB0, 64, 0])]
 
 
+def _idle_underruns(seconds: float) -> int:
+    with JackServer("idle", BLOCK, waits_for_clients=False) as server, Keyboard(server) as idle:
+        time.sleep(seconds)
+        return idle.underruns
+
+
 def rows() -> Rows:
     chance, resident_mb = np.random.default_rng(0), []
     with (
         tempfile.TemporaryDirectory() as folder,
         JackServer("bench", BLOCK, waits_for_clients=False) as server,
-        JackServer("idle", BLOCK, waits_for_clients=False) as idle_server,
+        # The JACK library can talk to only one server in a process.
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as elsewhere,
     ):
         take = Path(folder, "take.wav")
         options = ["--no-panel", "--record", take, "--record-midi", take.with_suffix(".mid")]
         with (
             Terminal(*options, environment=server.environment) as terminal,
             Keyboard(server) as keyboard,
-            Keyboard(idle_server, "idle") as idle,
         ):
             keyboard.wait_until_heard()
+            idle_underruns = elsewhere.submit(_idle_underruns, 60 * MINUTES)
             start_s = time.monotonic()
             while time.monotonic() < start_s + 60 * MINUTES:
                 keyboard.play(*_phrase(chance))
                 resident_mb.append(psutil.Process(terminal.process.pid).memory_info().rss / 1e6)
-            underruns, idle_underruns = terminal.figure("underruns"), idle.underruns
+            underruns = terminal.figure("underruns")
             time.sleep(30)
             hung, played_s = terminal.figure("voices"), time.monotonic() - start_s
         recorded_s = soundfile.info(take).duration
     tenth = len(resident_mb) // 10
-    yield "Underruns", f"{underruns}; an idle client had {idle_underruns}", "about the same"
+    yield (
+        "Underruns",
+        f"{underruns}; an idle client had {idle_underruns.result()}",
+        "about the same",
+    )
     marks = (f"{resident_mb[index]:.0f}" for index in (0, tenth, 5 * tenth, -1))
     yield "Resident at the start, and after 1, 5 and 10 minutes", f"{', '.join(marks)} MB", "flat"
     yield "Hung notes", str(hung), "0"
