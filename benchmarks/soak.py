@@ -1,5 +1,6 @@
 """Ten minutes of dense playing, program changes and recording, beside an idle JACK client."""
 
+import gc
 import multiprocessing
 import tempfile
 import time
@@ -15,6 +16,7 @@ from tests.rig import JackServer, Keyboard
 from tests.terminal import Terminal
 
 BLOCK, MINUTES, PHRASE_S = 128, 10, 5.0
+_SETTLING_S, _RINGING_S = 3.0, 30.0
 
 
 def _phrase(chance: np.random.Generator) -> list[tuple[float, list[int]]]:
@@ -41,6 +43,12 @@ def _idle_underruns(seconds: float) -> int:
 
 def rows() -> Rows:
     chance, resident_mb = np.random.default_rng(0), []
+    phrases = round(60 * MINUTES / PHRASE_S)
+    playing = [
+        (_SETTLING_S + PHRASE_S * index + time_s, message)
+        for index in range(phrases)
+        for time_s, message in _phrase(chance)
+    ]
     with (
         tempfile.TemporaryDirectory() as folder,
         JackServer("bench", BLOCK, waits_for_clients=False) as server,
@@ -53,14 +61,20 @@ def rows() -> Rows:
             Terminal(*options, environment=server.environment) as terminal,
             Keyboard(server) as keyboard,
         ):
-            keyboard.wait_until_heard()
+            # The keyboard is Python too, and causes underruns while this process is busy. So all
+            # that it will play is prepared first, and the counting starts after that.
+            keyboard.wait_until_heard().schedule(playing)
+            gc.freeze()
+            start_s, process = time.monotonic(), psutil.Process(terminal.process.pid)
             idle_underruns = elsewhere.submit(_idle_underruns, 60 * MINUTES)
-            start_s = time.monotonic()
-            while time.monotonic() < start_s + 60 * MINUTES:
-                keyboard.play(*_phrase(chance))
-                resident_mb.append(psutil.Process(terminal.process.pid).memory_info().rss / 1e6)
-            underruns = terminal.figure("underruns")
-            time.sleep(30)
+            time.sleep(_SETTLING_S - 0.5)
+            before = terminal.figure("underruns")
+            for _ in range(phrases):
+                time.sleep(PHRASE_S)
+                resident_mb.append(process.memory_info().rss / 1e6)
+            time.sleep(1)
+            underruns = terminal.figure("underruns") - before
+            time.sleep(_RINGING_S)
             hung, played_s = terminal.figure("voices"), time.monotonic() - start_s
         recorded_s = soundfile.info(take).duration
     tenth = len(resident_mb) // 10

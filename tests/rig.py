@@ -93,12 +93,17 @@ class Keyboard:
                 self.note_frames.append(self.client.last_frame_time + offset)
         self.frame += frames
 
-    def play(self, *timed_messages):
-        """Send (seconds from now, bytes), and return when the last has gone."""
-        start = self.frame + RATE // 20
+    def schedule(self, timed_messages):
+        """Each is (seconds from now, bytes)."""
         ordered = sorted(timed_messages, key=lambda item: item[0])
+        start = self.frame + RATE // 20
         self._waiting.extend([(start + round(at * RATE), bytes(data)) for at, data in ordered])
-        wait_for(lambda: not self._waiting, "the keyboard", 60 + ordered[-1][0])
+
+    def play(self, *timed_messages):
+        """Returns when the last has gone."""
+        self.schedule(timed_messages)
+        last_s = max(at for at, _ in timed_messages)
+        wait_for(lambda: not self._waiting, "the keyboard", 60 + last_s)
 
     def wait_until_heard(self):
         wait_for(lambda: self.port.number_of_connections, "a connection to the keyboard")

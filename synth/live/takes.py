@@ -114,10 +114,17 @@ class History:
 
     def hear(self, echoes: Events) -> None:
         played = echoes[echoes["kind"] == MIDI]
-        if len(played):
-            self._stretches.append((played["time"].copy(), messages_of(played)))
-            self._count += len(played)
-            self._forget_before(int(played["time"][-1]))
+        if not len(played):
+            return
+        times, messages = played["time"].copy(), messages_of(played)
+        self._count += len(played)
+        # A stretch holds a second: an array for each few messages would be mostly overhead.
+        if self._stretches and times[-1] - self._stretches[-1][0][0] < self._sample_rate:
+            earlier_times, earlier_messages = self._stretches.pop()
+            times = np.concatenate([earlier_times, times])
+            messages = np.concatenate([earlier_messages, messages])
+        self._stretches.append((times, messages))
+        self._forget_before(int(times[-1]))
 
     def _forget_before(self, clock: int) -> None:
         oldest = clock - _HISTORY_S * self._sample_rate
