@@ -22,6 +22,14 @@ def wait_for(condition, what="the condition", limit_s=60):
     return result
 
 
+def end_process(process, patience_s):
+    process.terminate()
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        process.wait(patience_s)
+    process.kill()
+    process.wait()
+
+
 class JackServer:
     def __init__(self, role, block=128, rate=RATE, playback_ports=2, waits_for_clients=True):
         """A server that waits for its clients loses no block on a busy machine."""
@@ -55,11 +63,7 @@ class JackServer:
         return self
 
     def __exit__(self, *exception):
-        self.process.terminate()
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self.process.wait(10)
-        self.process.kill()
-        self.process.wait()
+        end_process(self.process, patience_s=10)
 
 
 class Keyboard:

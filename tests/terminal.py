@@ -11,7 +11,7 @@ import sys
 import termios
 import threading
 
-from tests.rig import wait_for
+from tests.rig import end_process, wait_for
 
 _ESCAPE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
 # A session's leader adopts the first terminal that it opens, and is then told of a hang-up.
@@ -84,9 +84,5 @@ class Terminal:
         return self
 
     def __exit__(self, *exception):
-        self.process.terminate()
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self.process.wait(20)
-        self.process.kill()
-        self.process.wait()
+        end_process(self.process, patience_s=20)
         self.hang_up()

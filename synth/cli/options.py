@@ -46,11 +46,12 @@ class SoundOptions:
     def make_synth(self, patch: str, output: Path | None = None) -> "Synth":
         """The named sound, with the `--set` changes."""
         from synth import Patch
+        from synth.engine.host.programs import GENERAL_MIDI
         from synth.patch.bank import load_sound
         from synth.patch.setup import flatten
 
         changes = [_split(assignment) for assignment in self.assignments]
-        if patch.lower() == "gm":
+        if patch.lower() == GENERAL_MIDI:
             synth = self.synth_for(patch, output)
             for key, value in changes:
                 synth.set(key, value)

@@ -1,13 +1,13 @@
 """General MIDI: a factory sound for each of the 128 programs, the drum kit, and their room."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from synth.patch.bank import load_sound
 from synth.patch.checks import check_integer
 from synth.patch.patch import Patch, Routing
-from synth.patch.setup import Part, Setup, flatten
+from synth.patch.setup import Part, Setup, flatten, patches_of
 
 Changes = Mapping[str, object]
 
@@ -200,7 +200,7 @@ def program(number: int) -> Patch | Setup:
     entry = _PROGRAMS[check_integer("the program", number, 0, len(_PROGRAMS) - 1)]
     sound = load_sound(entry.sound)
     sound.name = entry.title
-    for patch in _patches(sound):
+    for patch in patches_of(sound):
         patch["osc1.unison"] = min(_number(patch, "osc1.unison"), _MOST_UNISON)
         for key, value in {**_PLAIN, **(entry.changes or {})}.items():
             patch[key] = value
@@ -222,10 +222,6 @@ def room() -> Patch:
     patch["delay.mix"], patch["delay.mode"], patch["delay.damping_hz"] = 0.2, "ping-pong", 3500
     patch["reverb.mix"], patch["reverb.decay_s"], patch["reverb.damping"] = 0.2, 1.8, 0.5
     return patch
-
-
-def _patches(sound: Patch | Setup) -> Iterator[Patch]:
-    return (part.patch for part in flatten(sound) if isinstance(part.patch, Patch))
 
 
 def _number(patch: Patch, key: str) -> float:

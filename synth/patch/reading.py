@@ -19,7 +19,15 @@ from synth.patch.document import (
 from synth.patch.folders import find_sound
 from synth.patch.parameter import Value
 from synth.patch.patch import LABELS, MAX_ROUTINGS, Patch, Routing, expand
-from synth.patch.setup import MAX_NESTING, MAX_PARTS, Part, Setup, check_flat_count, flatten
+from synth.patch.setup import (
+    MAX_NESTING,
+    MAX_PARTS,
+    Part,
+    Setup,
+    check_flat_count,
+    flatten,
+    patches_of,
+)
 from synth.patch.table import SECTIONS, find_parameters
 
 _PATCH_KEYS = (*LABELS, *SECTIONS, "mod", "cc")
@@ -105,19 +113,13 @@ def _apply(table: Table, sound: Patch | Setup, folder: Path | None) -> None:
     controllers = {key[3:]: settings.pop(key) for key in list(settings) if key.startswith("cc.")}
     values = _read_values(settings, folder)
     routings = _read_routings(table["mod"]) if "mod" in table else None
-    for patch in _patches(sound):
+    for patch in patches_of(sound):
         for key, value in values.items():
             patch[key] = value
         if routings is not None:
             patch.routings = routings
         if controllers or "cc" in table:
             patch.cc = cast(dict[int, str], controllers)
-
-
-def _patches(sound: Patch | Setup) -> list[Patch]:
-    if isinstance(sound, Patch):
-        return [sound]
-    return [patch for part in sound.parts for patch in _patches(part.patch)]
 
 
 def _apply_labels(table: Table, sound: Patch | Setup) -> None:

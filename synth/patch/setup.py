@@ -97,6 +97,13 @@ def copy_of_checked(sound: Patch | Setup) -> Patch | Setup:
     return twin
 
 
+def patches_of(sound: Patch | Setup) -> list[Patch]:
+    """Every patch in the sound, whether or not a note can reach it."""
+    if isinstance(sound, Patch):
+        return [sound]
+    return [patch for part in sound.parts for patch in patches_of(part.patch)]
+
+
 def flatten(sound: Patch | Setup) -> list[Part]:
     """Newly checked parts that each hold one of the sound's own Patch objects.
 
