@@ -88,7 +88,7 @@ def play(
                 f" MIDI: {', '.join(live.midi_inputs) or 'waiting for a keyboard'}"
             )
             if has_panel:
-                from synth.panel import run_panel
+                from synth.panel.launch import run_panel
 
                 for line in run_panel(
                     synth, live, lambda: performance.is_told_to_stop or is_done()

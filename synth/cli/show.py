@@ -11,7 +11,7 @@ from synth.cli.output import announce
 @click.option("-o", "--output", type=FILE, required=True, metavar="FILE.png", help="The picture.")
 def show(patch: str, output: Path) -> None:
     """Draw a patch: its waveform, spectrum, filter, envelopes and spectrogram."""
-    from synth.panel.sheet import draw_sheet
+    from synth.sheet.figure import draw_sheet
 
     draw_sheet(patch, output)
     announce(f"wrote {output}")

@@ -11,13 +11,14 @@ from textual.driver import Driver
 from textual.theme import Theme
 
 from synth import SynthError
-from synth.panel import palette, shelf
-from synth.panel.browser import ask_for_name, choose_sound
-from synth.panel.desk import Desk
-from synth.panel.front import Front
-from synth.panel.help import Help, Messages
-from synth.panel.key_reports import KeyboardFlags, KeyUp
-from synth.panel.typing_keys import NOTE_KEYS
+from synth.editing import saving
+from synth.panel.dialogs.browser import ask_for_name, choose_sound
+from synth.panel.dialogs.help import Help, Messages
+from synth.panel.input.key_reports import KeyboardFlags, KeyUp
+from synth.panel.input.typing_keys import NOTE_KEYS
+from synth.panel.main_screen import MainScreen
+from synth.panel.state import PanelState
+from synth.sheet import palette
 
 _FRAME_S, _GATE_CHECK_S = 1 / 15, 0.02
 _OCTAVE_KEYS = {"z": -1, "x": 1}
@@ -25,9 +26,9 @@ _THEME = Theme(
     "livesynth",
     primary=palette.AMBER,
     foreground=palette.TEXT,
-    background=palette.CASE,
-    surface=palette.GLASS,
-    panel=palette.FACE,
+    background=palette.BACKGROUND,
+    surface=palette.DISPLAY,
+    panel=palette.SURFACE,
 )
 
 
@@ -40,17 +41,17 @@ class Panel(App[None]):
     ]
 
     def __init__(
-        self, desk: Desk, should_stop: Callable[[], bool], driver: type[Driver] | None = None
+        self, state: PanelState, should_stop: Callable[[], bool], driver: type[Driver] | None = None
     ) -> None:
         super().__init__(driver)
-        self.desk, self._should_stop = desk, should_stop
-        self.front = Front(desk)
+        self.state, self._should_stop = state, should_stop
+        self.main_screen = MainScreen(state)
         self.failure: Exception | None = None
         self.register_theme(_THEME)
         self.theme = _THEME.name
 
-    def get_default_screen(self) -> Front:
-        return self.front
+    def get_default_screen(self) -> MainScreen:
+        return self.main_screen
 
     def on_mount(self) -> None:
         self.set_interval(_FRAME_S, self._advance)
@@ -66,89 +67,89 @@ class Panel(App[None]):
             await super().on_event(event)
         elif not self.screen_stack:  # it came while the panel was closing
             return
-        elif self.screen is not self.front or not await self._act_on(event.key):
+        elif self.screen is not self.main_screen or not await self._act_on(event.key):
             await super().on_event(event)
 
     def on_key_up(self, message: KeyUp) -> None:
         for letter in NOTE_KEYS:
             if ord(letter) == message.code_point:
-                self.desk.keys.release(letter)
+                self.state.keys.release(letter)
 
     def on_keyboard_flags(self, message: KeyboardFlags) -> None:
-        self.desk.keys.release_all()
-        self.desk.keys.hears_key_up = message.reports_key_up
+        self.state.keys.release_all()
+        self.state.keys.hears_key_up = message.reports_key_up
 
     def on_app_blur(self) -> None:
-        self.desk.keys.release_all()  # their key-up will go to another window
+        self.state.keys.release_all()  # their key-up will go to another window
 
     async def run_action(self, *arguments: Any, **options: Any) -> bool:
         """Whatever a key or a click cannot do is said on the message line."""
         try:
             is_handled = await super().run_action(*arguments, **options)
         except SynthError as error:
-            self.desk.notices.refuse(error)
+            self.state.notices.refuse(error)
             is_handled = True
-        if is_handled and self.front.is_running:
-            self.front.redraw()
+        if is_handled and self.main_screen.is_running:
+            self.main_screen.redraw()
         return is_handled
 
     async def action_show_page(self, name: str) -> None:
-        await self.front.show_page(name)
+        await self.main_screen.show_page(name)
 
     def action_octave(self, octaves: int) -> None:
-        self.desk.keys.shift_octave(octaves)
-        self.front.piano.redraw()
+        self.state.keys.shift_octave(octaves)
+        self.main_screen.piano.redraw()
 
     async def action_browse(self) -> None:
-        editor = self.desk.editor
+        editor = self.state.editor
         await self.push_screen(choose_sound("Sounds", editor.load, editor.sound.path))
 
     def action_step(self, steps: int) -> None:
-        self.desk.step_through_bank(steps)
+        self.state.step_through_bank(steps)
 
     def action_step_part(self, steps: int) -> None:
-        self.desk.editor.choose_part(self.desk.editor.part + steps)
+        self.state.editor.choose_part(self.state.editor.part + steps)
 
     async def action_save(self) -> None:
-        editor = self.desk.editor
+        editor = self.state.editor
         editor.follow()
-        if editor.sound.path and shelf.is_users_own(editor.sound.path):
+        if editor.sound.path and saving.is_users_own(editor.sound.path):
             editor.save(editor.sound.path, editor.sound.name)
         else:
             await self.action_save_as()
 
     async def action_save_as(self) -> None:
-        await self.push_screen(ask_for_name(self.desk.editor))
+        await self.push_screen(ask_for_name(self.state.editor))
 
     def action_undo(self) -> None:
-        self.desk.editor.undo()
+        self.state.editor.undo()
 
     def action_redo(self) -> None:
-        self.desk.editor.redo()
+        self.state.editor.redo()
 
     def action_record(self) -> None:
-        self.desk.toggle_recording()
+        self.state.toggle_recording()
 
     def action_capture(self) -> None:
-        self.desk.capture_playing()
+        self.state.capture_playing()
 
     def action_panic(self) -> None:
-        self.desk.panic()
+        self.state.panic()
 
-    def action_never_mind(self) -> None:
-        self.desk.synth.learn(None)
-        self.desk.notices.dismiss()
+    def action_cancel(self) -> None:
+        self.state.synth.learn(None)
+        self.state.notices.dismiss()
 
     async def action_help(self) -> None:
         await self.push_screen(Help())
 
     async def action_messages(self) -> None:
-        await self.push_screen(Messages(self.desk.notices))
+        await self.push_screen(Messages(self.state.notices))
 
     async def _act_on(self, key: str) -> bool:
         letter = key.lower()
         if len(letter) == 1 and letter in NOTE_KEYS:
-            self.desk.keys.press(letter, time.monotonic())
+            self.state.keys.press(letter, time.monotonic())
             self._gate_timer.resume()
         elif letter in _OCTAVE_KEYS:
             self.action_octave(_OCTAVE_KEYS[letter])
@@ -159,15 +160,15 @@ class Panel(App[None]):
         return True
 
     def _advance(self) -> None:
-        if self._should_stop() or not self.desk.live.is_running:
+        if self._should_stop() or not self.state.live.is_running:
             self.exit()
-        elif self.front.is_running:
-            self.front.advance()
-            self.desk.editor.keep_draft_if_due()
+        elif self.main_screen.is_running:
+            self.main_screen.advance()
+            self.state.editor.keep_draft_if_due()
 
     def _close_gates(self) -> None:
-        self.desk.keys.close_gates(time.monotonic())
-        if not self.desk.keys.has_gates:
+        self.state.keys.close_gates(time.monotonic())
+        if not self.state.keys.has_gates:
             self._gate_timer.pause()
 
     def _handle_exception(self, error: Exception) -> None:

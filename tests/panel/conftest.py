@@ -4,8 +4,8 @@ import pytest
 
 from synth import Synth
 from synth.panel.app import Panel
-from synth.panel.desk import Desk
-from tests.panel.hands import Hands
+from synth.panel.state import PanelState
+from tests.panel.player import Player
 
 
 @pytest.fixture(autouse=True)
@@ -21,12 +21,12 @@ def open_panel():
     async def opened(sound="init", size=(80, 24), should_stop=lambda: False):
         synth = Synth(sound)
         with synth.play("none", midi=[]) as live:
-            desk = Desk(synth, live)
-            with desk.notices.listening():
-                async with Panel(desk, should_stop).run_test(size=size) as pilot:
-                    hands = Hands(pilot)
-                    await hands.sees("cutoff")
-                    yield hands
-                desk.close()
+            state = PanelState(synth, live)
+            with state.notices.listening():
+                async with Panel(state, should_stop).run_test(size=size) as pilot:
+                    player = Player(pilot)
+                    await player.sees("cutoff")
+                    yield player
+                state.close()
 
     return opened

@@ -1,0 +1,1 @@
+"""The sound being edited: its controls, changes, undo and drafts. It needs no terminal."""

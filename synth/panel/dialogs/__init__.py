@@ -1,0 +1,1 @@
+"""What opens over the panel: prompts, the browser and the help."""

@@ -1,0 +1,233 @@
+"""The dialogs: a line to type, and a list to search.
+
+Each is given what to do with its answer. If that raises a `SynthError`, the dialog shows the
+message and stays open with what was typed.
+"""
+
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import ClassVar, NamedTuple
+
+from rich.cells import cell_len
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.screen import ModalScreen
+from textual.widgets import Input
+
+from synth import SynthError
+from synth.editing.controls import Control, in_words
+from synth.editing.turning import has_slider, without_unit
+from synth.errors import plain
+from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, title_line
+from synth.sheet import palette
+
+_WIDEST_COLUMN = 26
+_COLUMN_COLOURS = (palette.TEXT, palette.AMBER, palette.CYAN)
+
+
+class Choice(NamedTuple):
+    value: str
+    columns: tuple[str, ...]
+
+
+class Drawn(Canvas):
+    def __init__(self, draw: Callable[[int, int], list[Line]], classes: str) -> None:
+        super().__init__(classes=classes)
+        self._draw = draw
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        return self._draw(width, height)
+
+
+class Dialog(ModalScreen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [("escape", "cancel")]
+
+    def __init__(self, heading: str, keys: Sequence[tuple[str, str]]) -> None:
+        super().__init__()
+        self._heading, self._keys = heading, [*keys, ("esc close", "screen.cancel")]
+
+    def title_bar(self) -> Drawn:
+        def draw(width: int, _: int) -> list[Line]:
+            buttons = [
+                Text(f" {text} ", palette.LABEL, palette.RAISED, action=action)
+                for text, action in self._keys
+            ]
+            return [title_line(self._heading, palette.AMBER, width, buttons)]
+
+        return Drawn(draw, "title")
+
+    def redraw(self) -> None:
+        for canvas in self.query(Canvas):
+            canvas.redraw()
+
+    def action_cancel(self) -> None:
+        if self.is_active:
+            self.dismiss()
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        if not self.query_one(Vertical).region.contains(event.screen_x, event.screen_y):
+            self.action_cancel()
+
+
+class Prompt(Dialog):
+    def __init__(self, heading: str, advice: str, text: str, accept: Callable[[str], None]) -> None:
+        super().__init__(heading, [("enter ok", "screen.accept")])
+        self._advice, self._accept = advice, accept
+        self._refusal: str | None = None
+        self._input = Input(text, compact=True)
+        self._input.cursor_blink = False
+
+    def compose(self) -> ComposeResult:
+        yield Vertical(self.title_bar(), self._input, Drawn(self._footnote, "footnote"))
+
+    def answer(self) -> str:
+        return self._input.value
+
+    def advice(self) -> str:
+        return self._advice
+
+    def action_accept(self) -> None:
+        if not self.is_active:
+            return
+        try:
+            self._accept(self.answer())
+        except SynthError as error:
+            self._refusal = str(error)
+            self.redraw()
+        else:
+            self.dismiss()
+
+    def on_input_submitted(self) -> None:
+        self.action_accept()
+
+    def on_input_changed(self) -> None:
+        self._refusal = None
+        self.redraw()
+
+    def _footnote(self, width: int, height: int) -> list[Line]:
+        text = plain(self._refusal or self.advice())
+        lines = textwrap.wrap(text, max(width - 2, 8), max_lines=height, placeholder="…")
+        return [
+            [Text(f" {line}", palette.RED if self._refusal else palette.LABEL)] for line in lines
+        ]
+
+
+class Chooser(Prompt):
+    """Typing narrows the list. With `other_advice`, text that matches nothing is an answer too."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(key, f"move({rows})", priority=True)
+        for key, rows in [("up", -1), ("down", 1), ("pageup", -10), ("pagedown", 10)]
+    ]
+
+    def __init__(
+        self,
+        heading: str,
+        choices: Sequence[Choice],
+        accept: Callable[[str], None],
+        current: str | None = None,
+        other_advice: str | None = None,
+    ) -> None:
+        super().__init__(heading, "", "", accept)
+        self._input.placeholder = "type to search"
+        self._choices = [Choice(value, tuple(map(plain, columns))) for value, columns in choices]
+        self._other_advice = other_advice
+        self._search, self._matches = "", self._choices
+        self._row = next((row for row, each in enumerate(choices) if each.value == current), 0)
+        self._first: int | None = None
+
+    def compose(self) -> ComposeResult:
+        listing, footnote = Drawn(self._listing, "listing"), Drawn(self._footnote, "footnote")
+        yield Vertical(self.title_bar(), self._input, listing, footnote)
+
+    def answer(self) -> str:
+        if self._narrowed():
+            return self._matches[self._row].value
+        if self._other_advice is None:
+            raise SynthError(f'nothing matches "{self._input.value}"')
+        return self._input.value
+
+    def advice(self) -> str:
+        if not self._narrowed():
+            return self._other_advice or "Nothing matches."
+        *heads, details = self._matches[self._row].columns
+        place = f"{self._row + 1} of {len(self._matches)}."
+        return f"{place} {details if heads else self._other_advice or ''}"
+
+    def action_move(self, rows: int) -> None:
+        self._row = max(0, min(self._row + rows, len(self._narrowed()) - 1))
+        self._refusal = None
+        self.redraw()
+
+    def action_pick(self, row: int) -> None:
+        self._row = row
+        self.action_accept()
+
+    def on_mouse_scroll_up(self) -> None:
+        self.action_move(-1)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.action_move(1)
+
+    def _narrowed(self) -> list[Choice]:
+        """Those that hold every word typed. A match in the name counts for more."""
+        search = self._input.value.casefold().strip()
+        if search != self._search:
+            words = search.split()
+
+            def distance(choice: Choice) -> list[bool]:
+                columns = [column.casefold() for column in choice.columns]
+                return [columns[0] != search, *(search not in column for column in columns)]
+
+            matches = [
+                choice
+                for choice in self._choices
+                if all(word in " ".join(choice.columns).casefold() for word in words)
+            ]
+            self._search, self._matches, self._row = search, sorted(matches, key=distance), 0
+        return self._matches
+
+    def _listing(self, width: int, height: int) -> list[Line]:
+        matches = self._narrowed()
+        first = self._row - height // 2 if self._first is None else self._first
+        first = max(self._row - height + 1, min(first, self._row))
+        self._first = first = max(0, min(first, len(matches) - height))
+        widths = [
+            min(max(map(cell_len, column)), _WIDEST_COLUMN) + 2
+            for column in zip(*(choice.columns[:-1] for choice in self._choices), strict=True)
+        ]
+        widths.append(width - 1 - sum(widths))
+        colours = [*_COLUMN_COLOURS[: len(widths) - 1], palette.LABEL]
+        lines = []
+        for row, choice in enumerate(matches[first : first + height], first):
+            mark, background = ("▸", palette.SELECTED) if row == self._row else (" ", None)
+            cells = [
+                (fitted(text, room - 1) + " ", colour)
+                for text, room, colour in zip(choice.columns, widths, colours, strict=True)
+            ]
+            action = f"screen.pick({row})"
+            cells.insert(0, (mark, palette.AMBER))
+            lines.append([Text(*cell, background, action=action) for cell in cells])
+        return lines
+
+
+def ask_for_value(control: Control) -> Prompt:
+    parameter = control.parameter
+    if has_slider(parameter):
+        reach = f"{parameter.minimum:g} to {parameter.maximum:g} {parameter.unit}".rstrip()
+        return Prompt(
+            control.key,
+            f"{parameter.help}. From {reach}{', or key' if parameter.kind == 'hold' else ''}.",
+            control.text,
+            lambda text: control.assign(without_unit(parameter, text)),
+        )
+    if isinstance(control.value, tuple):
+        advice = f"{parameter.help}, such as 1, 0, 0.33. Leave it empty for none."
+        amplitudes = ", ".join(map(str, control.value))
+        return Prompt(control.key, advice, amplitudes, control.assign)
+    names = [in_words(parameter, choice) for choice in parameter.choices]
+    choices = [Choice(name, (name,)) for name in names]
+    other_advice = f"{parameter.help}." if parameter.kind in ("wave", "pattern") else None
+    return Chooser(control.key, choices, control.assign, control.text, other_advice)

@@ -1,0 +1,115 @@
+"""The page of all the keys, and the page of past messages."""
+
+import textwrap
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Vertical
+
+from synth.editing.notices import Notices
+from synth.panel.dialogs.dialog import Dialog, Drawn
+from synth.panel.widgets.canvas import Line, Text, fitted
+from synth.sheet import palette
+
+_COLUMNS = (
+    {
+        "Play": [
+            ("a w s … k", "an octave of notes"),
+            ("z x", "octave down, up"),
+            ("space", "panic: all sound off"),
+        ],
+        "Edit": [
+            ("↑ ↓", "choose a control"),
+            ("tab", "next module"),
+            ("n", "next oscillator, envelope"),
+            ("← →", "turn; with shift, finely"),
+            ("pgup pgdn", "turn in big steps"),
+            ("enter", "type or pick a value"),
+            ("backspace", "back to the default"),
+            ("m M", "MIDI learn, unlearn"),
+            ("+ -", "add, remove routing or part"),
+            ("ctrl+z", "undo"),
+            ("ctrl+y", "redo"),
+        ],
+    },
+    {
+        "Sounds": [
+            ("b", "browse and search"),
+            (", .", "previous, next sound"),
+            ("[ ]", "previous, next part"),
+            ("ctrl+s", "save"),
+            ("ctrl+n", "save under a new name"),
+        ],
+        "Record": [("ctrl+r", "start, stop a take"), ("c", "last ten minutes as MIDI")],
+        "Panel": [
+            ("1 to 5", "pages"),
+            ("i", "past messages"),
+            ("ctrl+q", "quit; edits are kept"),
+        ],
+    },
+)
+_MOUSE = "Mouse: drag a slider or roll the wheel; click a value, or a key on this page."
+_KEY_NAMES = {
+    "↑": "up", "↓": "down", "←": "left", "→": "right", "pgup": "pageup", "pgdn": "pagedown",
+    "+": "plus", "-": "minus", ",": "comma", ".": "full_stop",
+    "[": "left_square_bracket", "]": "right_square_bracket",
+}  # fmt: skip
+
+
+class _Page(Dialog):
+    def compose(self) -> ComposeResult:
+        yield Vertical(self.title_bar(), Drawn(self.lines, "listing"))
+
+    def lines(self, width: int, height: int) -> list[Line]:
+        raise NotImplementedError
+
+
+class Help(_Page):
+    BINDINGS: ClassVar[list[BindingType]] = [("question_mark,f1,enter", "cancel")]
+
+    def __init__(self) -> None:
+        super().__init__("Keys", [])
+
+    def action_press(self, key: str) -> None:
+        self.dismiss()
+        self.app.post_message(events.Key(key, None))
+
+    def lines(self, width: int, height: int) -> list[Line]:
+        left, right = _column(_COLUMNS[0], 12, 42), _column(_COLUMNS[1], 8, width - 42)
+        right += [[]] * (len(left) - len(right))
+        rows = [one + other for one, other in zip(left, right, strict=True)]
+        return [*rows, [], [Text(f" {_MOUSE}")]]
+
+
+class Messages(_Page):
+    BINDINGS: ClassVar[list[BindingType]] = [("i,enter", "cancel")]
+
+    def __init__(self, notices: Notices) -> None:
+        super().__init__("Messages, latest first", [])
+        self._notices = notices
+
+    def lines(self, width: int, height: int) -> list[Line]:
+        return [
+            [Text(f" {line}", palette.RED if notice.is_trouble else palette.TEXT)]
+            for notice in self._notices.history[::-1][:height]
+            for line in textwrap.wrap(notice.text, max(width - 2, 8), subsequent_indent="  ")
+        ] or [[Text(" There have been none.")]]
+
+
+def _column(groups: dict[str, list[tuple[str, str]]], key_width: int, width: int) -> list[Line]:
+    lines: list[Line] = []
+    for heading, keys in groups.items():
+        lines += [
+            [Text(" " * width)],
+            [Text(fitted(f" {heading}", width), palette.CYAN, None, True)],
+        ]
+        for key, meaning in keys:
+            caps = [
+                Text(f" {cap}", palette.AMBER, action=f"screen.press({_KEY_NAMES.get(cap, cap)!r})")
+                for cap in key.split()
+            ]
+            gap = " " * (key_width - len(key))
+            lines.append([*caps, Text(gap + fitted(meaning, width - key_width - 1), palette.TEXT)])
+    return lines

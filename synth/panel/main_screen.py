@@ -1,0 +1,125 @@
+"""The panel's one screen: the displays, a page of modules, the keyboard and the bars."""
+
+import asyncio
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Container
+from textual.screen import Screen
+
+from synth.panel.pages.layout import LARGE_HEIGHT, LARGE_WIDTH, PAGES, build_page
+from synth.panel.state import PanelState
+from synth.panel.widgets.bars import KeysBar, MessageBar, NameBar, StatusBar
+from synth.panel.widgets.displays import Displays
+from synth.panel.widgets.piano import Piano
+from synth.panel.widgets.rows import Rows
+
+_STATUS_EVERY_FRAMES = 4
+_PARTS_A_FRAME = 2  # a large setup is slow to copy, so without a sign of change it is left longer
+
+
+class MainScreen(Screen[None]):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *((str(number), f"app.show_page({name!r})") for number, name in enumerate(PAGES, 1)),
+        ("ctrl+c", "app.quit"),  # in place of Textual's "copy"
+        ("b", "app.browse"),
+        ("comma", "app.step(-1)"),
+        ("full_stop", "app.step(1)"),
+        ("left_square_bracket", "app.step_part(-1)"),
+        ("right_square_bracket", "app.step_part(1)"),
+        ("ctrl+s", "app.save"),
+        ("ctrl+n", "app.save_as"),
+        ("ctrl+z", "app.undo"),
+        ("ctrl+y", "app.redo"),
+        ("c", "app.capture"),
+        ("space", "app.panic"),
+        ("escape", "app.cancel"),
+        ("i", "app.messages"),
+        ("question_mark,f1", "app.help"),
+    ]
+
+    def __init__(self, state: PanelState) -> None:
+        super().__init__()
+        self._state = state
+        self._name_bar, self._message_bar = NameBar(state, list(PAGES)), MessageBar(state)
+        self._status_bar, self._keys_bar = StatusBar(state), KeysBar(state)
+        self._displays, self.piano = Displays(state), Piano(state)
+        self._pages = Container(id="pages")
+        self._is_large: bool | None = None
+        self._last_focused: dict[str, Rows] = {}
+        self._building = asyncio.Lock()  # a key and a resize may both ask for a page
+        self._frames = 0
+        self._notice = state.notices.current
+
+    def compose(self) -> ComposeResult:
+        yield from (self._name_bar, self._displays, self._pages, self.piano)
+        yield from (self._message_bar, self._status_bar, self._keys_bar)
+
+    async def on_resize(self, event: events.Resize) -> None:
+        is_large = event.size.width >= LARGE_WIDTH and event.size.height >= LARGE_HEIGHT
+        if is_large != self._is_large:
+            async with self._building:
+                self._is_large = is_large
+                self.set_class(is_large, "large")
+                await self._pages.remove_children()
+                self._last_focused.clear()
+                await self._turn_to(self._name_bar.page)
+
+    async def show_page(self, name: str) -> None:
+        async with self._building:
+            await self._turn_to(name)
+
+    async def _turn_to(self, name: str) -> None:
+        """A page is built when it is first shown, and keeps its selection afterwards."""
+        if isinstance(self.focused, Rows) and self._last_focused:
+            self._last_focused[self._name_bar.page] = self.focused
+        self._name_bar.page = name
+        with self.app.batch_update():
+            if name not in self._last_focused:
+                page = build_page(name, self._state, bool(self._is_large))
+                await self._pages.mount(page)
+                self._last_focused[name] = (page.query(".opening") or page.query(Rows)).first(Rows)
+            for each in self._pages.children:
+                each.display = each in self._last_focused[name].ancestors
+            self.set_focus(self._last_focused[name])
+        self.call_after_refresh(self.redraw)
+
+    def redraw(self) -> None:
+        """Bring everything but the live displays up to date."""
+        self._state.aim_keys()
+        self._state.follow_learning()
+        for page in self._pages.displayed_children:
+            for rows in page.query(Rows):
+                rows.redraw()
+        for bar in (self._name_bar, self._message_bar, self._status_bar, self._keys_bar):
+            bar.redraw()
+
+    def advance(self) -> None:
+        """One frame: follow the synth, and redraw what it has changed."""
+        state = self._state
+        self._frames += 1
+        is_due = self._frames % (1 + len(state.editor.patches) // _PARTS_A_FRAME) == 0
+        is_due = (
+            is_due or state.notices.current is not self._notice or state.editor.has_knob_moved()
+        )
+        if (is_due and state.editor.follow()) | state.follow_learning():
+            self.redraw()
+        if state.notices.current is not self._notice:
+            self._notice = state.notices.current
+            self._message_bar.redraw()
+        if not self.is_active:
+            return
+        notes = state.synth.sounding_notes if state.synth.active_voices else []
+        self.piano.light(notes)
+        self._displays.listen(notes)
+        if self._frames % _STATUS_EVERY_FRAMES == 0:
+            self._status_bar.redraw()
+
+    def on_changed(self) -> None:
+        self.redraw()
+
+    def on_screen_resume(self) -> None:
+        self.redraw()

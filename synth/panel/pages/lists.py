@@ -1,0 +1,184 @@
+"""The list of a patch's routings, and the list of a setup's parts."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual import events
+from textual.binding import BindingType
+
+from synth import Patch, routing_targets
+from synth.editing import routings, zones
+from synth.editing.controls import PARAMETERS
+from synth.editing.sounds import Zone, note_name, parts_of, zones_of
+from synth.errors import plain
+from synth.panel.dialogs.browser import choose_sound
+from synth.panel.dialogs.dialog import Choice, Chooser
+from synth.panel.widgets.canvas import Line, Text, fitted, title_line
+from synth.panel.widgets.rows import Rows
+from synth.sheet import palette
+
+
+class Listing(Rows):
+    """A table whose selected row is edited in the module beside it."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("plus,equals_sign,insert", "add"),
+        ("minus,delete,backspace", "remove"),
+        ("enter,right", "app.focus_next"),
+        ("pageup", "leap(-1)"),
+        ("pagedown", "leap(1)"),
+    ]
+    TITLE: ClassVar[str]
+    ACCENT: ClassVar[str]
+
+    def cells(self, rows: range, width: int) -> list[Line]:
+        """The headings, and then the rows."""
+        raise NotImplementedError
+
+    def key_hints(self) -> Sequence[tuple[str, str, str]]:
+        return [
+            ("↑↓", "choose", "move(1)"),
+            ("enter", "edit", "app.focus_next"),
+            ("+", "add", "add"),
+            ("-", "remove", "remove"),
+        ]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        rows = self.rows_in_view(2, height)
+        headings, *cells = self.cells(rows, width - 2)
+        buttons = [
+            Text(text, self.ACCENT, palette.RAISED, action=action)
+            for text, action in [(" + add ", "add"), (" - remove ", "remove")]
+        ]
+        lines = [
+            title_line(self.TITLE, self.ACCENT, width, [*self.scroll_marks(), *buttons]),
+            [Text(" "), *(text._replace(colour=palette.FAINT) for text in headings)],
+        ]
+        has_focus = self.screen.focused is self
+        for row, texts in zip(rows, cells, strict=True):
+            line = [Text("▸" if row == self.selected else " ", self.ACCENT), *texts, Text(" ")]
+            if row == self.selected:
+                background = palette.SELECTED if has_focus else palette.RAISED
+                line = [text._replace(background=background) for text in line]
+            lines.append(line)
+        return lines if cells else [*lines, [], [Text(f" {self.hint()}")]]
+
+    def action_move(self, rows: int) -> None:
+        self.action_reveal(self.selected + rows)
+
+    def action_leap(self, pages: int) -> None:
+        self.action_move(pages * max(self.size.height - 3, 1))
+
+    def enter_at(self, row: int) -> None:
+        """The selection stays, since the module beside it is editing that row."""
+        super().enter_at(self.selected)
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        if (row := self.row_at(event.y)) is not None:
+            self.action_reveal(row)
+
+
+class RoutingList(Listing):
+    TITLE, ACCENT = "matrix", palette.VIOLET
+
+    @property
+    def count(self) -> int:
+        return len(self.state.editor.patch.routings)
+
+    @property
+    def selected(self) -> int:
+        return self.state.editor.routing
+
+    def select(self, row: int) -> None:
+        self.state.editor.choose_routing(row)
+
+    def hint(self) -> str:
+        if not self.count:
+            return "Nothing is modulated yet. Press + to add a routing."
+        return "Each routing adds amount times source, times via, to its target"
+
+    def cells(self, rows: range, width: int) -> list[Line]:
+        def line(source: str, target: str, amount: str, via: str) -> Line:
+            accent = palette.accent_of(target.partition(".")[0])
+            return [
+                Text(fitted(source, 9), palette.TEXT),
+                Text("→ ", palette.FAINT),
+                Text(fitted(target, min(width - 31, 28)), accent),
+                Text(amount.rjust(10), palette.TEXT),
+                Text(fitted(f"  {via}", max(width - 49, 10))),
+            ]
+
+        lines = [line("source", "target", "amount", "via")]
+        for routing in self.state.editor.patch.routings[rows.start : rows.stop]:
+            amount = routings.amount_parameter(routing).format(routing.amount)
+            lines.append(line(routing.source, routing.target, amount, routing.via or ""))
+        return lines
+
+    async def action_add(self) -> None:
+        targets = [Choice(key, (key, PARAMETERS[key].help)) for key in routing_targets()]
+
+        def add(target: str) -> None:
+            routings.add_routing(self.state.editor, target)
+            self.screen.focus_next()
+
+        await self.app.push_screen(Chooser("Modulate what?", targets, add, "filter.cutoff_hz"))
+
+    def action_remove(self) -> None:
+        routings.remove_routing(self.state.editor)
+
+
+class PartList(Listing):
+    TITLE, ACCENT = "parts", palette.BLUE
+
+    @property
+    def count(self) -> int:
+        return len(self.state.editor.patches)
+
+    @property
+    def selected(self) -> int:
+        return self.state.editor.part
+
+    def select(self, row: int) -> None:
+        self.state.editor.choose_part(row)
+
+    def hint(self) -> str:
+        if isinstance(self.state.editor.sound, Patch):
+            return "This is a single patch. Press + to layer or split it with another sound."
+        return "The other pages edit the part that is chosen here"
+
+    def cells(self, rows: range, width: int) -> list[Line]:
+        map_width = (width - 56) if width >= 72 else 0
+        name_width = width - 29 - map_width
+
+        def line(number: str, name: str, channel: str, keys: str, gain: str, zone: str) -> Line:
+            return [
+                Text(f"{number:>3} ", palette.FAINT),
+                Text(fitted(name, name_width), palette.TEXT),
+                Text(f"{channel:>4}  {keys:<10}{gain:>9}"),
+                Text(fitted(f"  {zone}", map_width), self.ACCENT),
+            ]
+
+        parts, reaches = parts_of(self.state.editor.sound), zones_of(self.state.editor.sound)
+        lines = [line("", "sound", "ch", "keys", "gain", "")]
+        for row in rows:
+            part, zone = parts[row], reaches[row]
+            low, high = zone.keys
+            keys = " ".join(map(note_name, sorted({low, high}))) if low <= high else "none"
+            name, channel = plain(part.patch.name), str(zone.channel or "all")
+            gain, key_map = f"{part.gain_db:z.1f} dB", _key_map(zone, map_width - 2)
+            lines.append(line(str(row + 1), name, channel, keys, gain, key_map))
+        return lines
+
+    async def action_add(self) -> None:
+        editor = self.state.editor
+        await self.app.push_screen(
+            choose_sound("Add a part", lambda path: zones.add_part(editor, path))
+        )
+
+    def action_remove(self) -> None:
+        zones.remove_part(self.state.editor)
+
+
+def _key_map(zone: Zone, width: int) -> str:
+    low, high = (key * width // 128 for key in zone.keys)
+    return "".join("━" if low <= x <= high else "·" for x in range(width))

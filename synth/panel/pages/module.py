@@ -1,0 +1,237 @@
+"""A module of the panel: a title, perhaps a drawing, and controls to turn."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from typing import ClassVar
+
+from textual import events
+from textual.binding import BindingType
+from textual.geometry import Offset
+
+from synth import SynthError
+from synth.editing.controls import PARAMETERS, Control, section_controls
+from synth.editing.turning import COARSE, FINE, at_position, has_slider, turned
+from synth.panel.dialogs.dialog import ask_for_value
+from synth.panel.state import PanelState
+from synth.panel.widgets import sliders
+from synth.panel.widgets.canvas import Line, Text, justified
+from synth.panel.widgets.drawings import CURVES, EFFECTS, draw_section
+from synth.panel.widgets.rows import Changed, Rows
+from synth.sheet import palette
+
+_FEWEST_DRAWING_ROWS, _MOST_DRAWING_ROWS = 3, 18
+_NOTHING = " Nothing to edit yet."
+_TRAVEL_A_ROW = 0.01  # a short slider has few cells, so dragging up or down trims it
+
+
+class Module(Rows):
+    """`tabs` gives each tab's title and a way to list its controls."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("left", "turn(-1)"),
+        ("right", "turn(1)"),
+        ("shift+left", f"turn({-FINE})"),
+        ("shift+right", f"turn({FINE})"),
+        ("pagedown", f"turn({-COARSE})"),
+        ("pageup", f"turn({COARSE})"),
+        ("enter", "type"),
+        ("backspace,delete", "reset"),
+        ("n", "next_tab"),
+        ("m", "learn"),
+        ("M", "unlearn"),
+    ]
+
+    def __init__(
+        self,
+        state: PanelState,
+        tabs: Mapping[str, Callable[[], list[Control]]],
+        accent: str,
+        classes: str | None = None,
+    ) -> None:
+        super().__init__(state, classes=classes)
+        self.tabs, self._accent = tabs, accent
+        self.tab = next(iter(tabs))
+        self._row = 0
+        self._drawn_subject: object = None
+        self._grip: tuple[Offset, float] | None = None  # where a drag began, and the slider then
+
+    @classmethod
+    def of(cls, state: PanelState, *tabs: str, classes: str | None = None) -> "Module":
+        """Each tab names its sections of the parameter table, such as "osc1" or "amp voice"."""
+        listings = {
+            tab.split()[-1]: functools.partial(section_controls, state.editor, *tab.split())
+            for tab in tabs
+        }
+        return cls(state, listings, palette.accent_of(next(iter(listings))), classes)
+
+    @property
+    def controls(self) -> list[Control]:
+        return self.tabs[self.tab]()
+
+    @property
+    def control(self) -> Control | None:
+        controls = self.controls
+        return controls[min(self._row, len(controls) - 1)] if controls else None
+
+    @property
+    def count(self) -> int:
+        return len(self.controls)
+
+    @property
+    def selected(self) -> int:
+        return max(0, min(self._row, self.count - 1))
+
+    def select(self, row: int) -> None:
+        self._row = row
+
+    def hint(self) -> str:
+        if (control := self.control) is None:
+            return ""
+        knob = self.state.knob_of(control.key)
+        return f"{control.key}{f' ({knob})' if knob else ''}: {control.parameter.help}"
+
+    def key_hints(self) -> Sequence[tuple[str, str, str]]:
+        hints = [("↑↓", "choose", "move(1)"), ("←→", "turn", "turn(1)"), ("enter", "set", "type")]
+        if len(self.tabs) > 1:
+            hints.append(("n", "next", "next_tab"))
+        if (control := self.control) and control.key in PARAMETERS:
+            hints.append(("m", "MIDI learn", "learn"))
+        return hints
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        state, controls = self.state, self.controls
+        selected = self.selected if self.screen.focused is self else None
+        looks = [
+            sliders.Appearance(
+                self._accent,
+                is_selected=row == selected,
+                is_learning=control.key == state.synth.learning,
+                has_knob=state.knob_of(control.key) is not None,
+            )
+            for row, control in enumerate(controls)
+        ]
+        # While a knob turns, all modules are asked at every frame, and only one has changed.
+        if (subject := (self.tab, controls, looks, width, height)) == self._drawn_subject:
+            return self._lines
+        self._drawn_subject = subject
+        rows = _drawing_rows(self.tab, height, len(controls))
+        drawing = draw_section(state.editor.patch, self.tab, state.synth.sample_rate, width, rows)
+        lines = [
+            sliders.control_line(controls[row], looks[row], width)
+            for row in self.rows_in_view(1 + len(drawing), height)
+        ]
+        return [self._title(width), *drawing, *(lines or [[], [Text(_NOTHING, palette.FAINT)]])]
+
+    def action_turn(self, steps: float) -> None:
+        if control := self.control:
+            self._assign(control, turned(control.parameter, control.value, steps))
+
+    def action_reset(self) -> None:
+        if control := self.control:
+            self._assign(control, control.parameter.default)
+
+    async def action_type(self) -> None:
+        if control := self.control:
+            await self.app.push_screen(ask_for_value(control))
+
+    def action_show_tab(self, tab: str) -> None:
+        self.tab = tab
+        self.post_message(Changed())
+
+    def action_next_tab(self) -> None:
+        tabs = list(self.tabs)
+        self.action_show_tab(tabs[(tabs.index(self.tab) + 1) % len(tabs)])
+
+    def action_learn(self) -> None:
+        """Pressed again, it stops waiting."""
+        if key := self._learnable_key():
+            self.state.synth.learn(None if self.state.synth.learning == key else key)
+            self.state.notices.dismiss()
+
+    def action_unlearn(self) -> None:
+        if key := self._learnable_key():
+            if all(knob.parameter != key for knob in self.state.synth.knobs):
+                raise SynthError(f"{key} has no learnt knob")
+            self.state.synth.forget(key)
+            self.state.notices.tell(f"{key} has let go of its knob")
+
+    async def on_mouse_down(self, event: events.MouseDown) -> None:
+        if (row := self.row_at(event.y)) is None:
+            return
+        self.action_reveal(row)
+        control, width = self.control, self.size.width
+        if control is None or event.x <= sliders.LABEL_WIDTH:
+            return
+        if has_slider(control.parameter) and sliders.position_at(event.x, width) <= 1:
+            self._grab(control, event.offset)
+        elif has_slider(control.parameter) or sliders.LABEL_WIDTH + 2 < event.x < width - 3:
+            await self.action_type()
+        else:
+            self.action_turn(1 if event.x >= width - 3 else -1)
+
+    def on_mouse_move(self, event: events.MouseMove) -> None:
+        if self._grip and (control := self.control):
+            start, position = self._grip
+            position += (event.x - start.x) / (sliders.slider_width(self.size.width) - 1)
+            position += (start.y - event.y) * _TRAVEL_A_ROW
+            self._assign(control, at_position(control.parameter, position))
+
+    def on_mouse_up(self) -> None:
+        self.release_mouse()
+
+    def on_mouse_release(self) -> None:
+        self._grip = None
+
+    def wheel(self, event: events.MouseEvent, steps: int) -> None:
+        """Over a label it scrolls, and over the rest of the line it turns."""
+        row = self.row_at(event.y)
+        if row is None or event.x <= sliders.LABEL_WIDTH:
+            super().wheel(event, steps)
+        else:
+            self.focus()
+            self.select(row)
+            self.action_turn(steps)
+
+    def _grab(self, control: Control, pointer: Offset) -> None:
+        """The slider jumps to the pointer, unless that is on its handle."""
+        position = control.parameter.to_knob(control.value)
+        pointed = sliders.position_at(pointer.x, self.size.width)
+        if abs(pointed - position) * (sliders.slider_width(self.size.width) - 1) > 0.5:
+            position = pointed
+            self._assign(control, at_position(control.parameter, position))
+        self._grip = pointer, position
+        self.capture_mouse()
+
+    def _assign(self, control: Control, value: object) -> None:
+        try:
+            if value != control.value:
+                control.assign(value)
+        except SynthError as error:
+            self.state.notices.refuse(error)
+        self.post_message(Changed())
+
+    def _learnable_key(self) -> str | None:
+        control = self.control
+        if control and control.key not in PARAMETERS:
+            raise SynthError("a MIDI knob can turn a parameter, but not a routing or a zone")
+        return control.key if control else None
+
+    def _title(self, width: int) -> Line:
+        texts, family = [], ""
+        for tab in self.tabs:
+            label = tab.removeprefix(family) if family else tab  # "OSC1 2 3"
+            family = family or tab.rstrip("0123456789")
+            is_lit = tab == self.tab and len(self.tabs) > 1
+            colours = (
+                (palette.BACKGROUND, self._accent) if is_lit else (self._accent, palette.RAISED)
+            )
+            texts.append(Text(f" {label.upper()} ", *colours, True, f"show_tab({tab!r})"))
+        return justified(texts, self.scroll_marks(), width, palette.RAISED)
+
+
+def _drawing_rows(section: str, height: int, controls: int) -> int:
+    spare = min(height - 1 - controls, _MOST_DRAWING_ROWS)
+    if section in CURVES:  # these are worth scrolling for
+        wanted = min(max(round(height / 3), _FEWEST_DRAWING_ROWS), _MOST_DRAWING_ROWS, height - 3)
+        return spare if spare >= max(wanted - 1, _FEWEST_DRAWING_ROWS) else wanted
+    return spare if section in EFFECTS and spare >= _FEWEST_DRAWING_ROWS else 0

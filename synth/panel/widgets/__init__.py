@@ -1,0 +1,1 @@
+"""What the screen is drawn with: lines of text, plots, sliders, the displays and the bars."""

@@ -1,0 +1,150 @@
+"""The line above the panel, and the lines below it: message, status and keys."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+from synth import Setup
+from synth.errors import plain
+from synth.panel.state import PanelState
+from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, justified, width_of
+from synth.panel.widgets.rows import Rows
+from synth.sheet import palette
+
+_HEAVY_LOAD = 0.7
+_PANEL_KEYS = (
+    ("b", "browse", "app.browse"),
+    ("^s", "save", "app.save"),
+    ("^n", "save as", "app.save_as"),
+    ("^z", "undo", "app.undo"),
+    ("^r", "record", "app.record"),
+    ("c", "capture", "app.capture"),
+    ("^q", "quit", "app.quit"),
+)
+_PLAYING_KEYS = (
+    ("z", "oct-", "app.octave(-1)"),
+    ("x", "oct+", "app.octave(1)"),
+    ("space", "panic", "app.panic"),
+)
+_HELP_KEY = ("?", "keys", "app.help")
+
+
+def _shortened(text: str, width: int) -> str:
+    return fitted(text, min(cell_len(text), width))
+
+
+class _Bar(Canvas):
+    BACKGROUND = palette.BACKGROUND
+
+    def __init__(self, state: PanelState) -> None:
+        super().__init__()
+        self.state = state
+
+    @property
+    def rows(self) -> Rows | None:
+        focused = self.screen.focused
+        return focused if isinstance(focused, Rows) else None
+
+
+class NameBar(_Bar):
+    def __init__(self, state: PanelState, pages: Sequence[str]) -> None:
+        super().__init__(state)
+        self._pages, self.page = pages, pages[0]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        editor, tabs = self.state.editor, []
+        for number, name in enumerate(self._pages, 1):
+            tab = Text(f" {number} {name} ", action=f"app.show_page({name!r})")
+            lit = tab._replace(colour=palette.BACKGROUND, background=palette.TEXT, is_bold=True)
+            tabs.append(lit if name == self.page else tab)
+        room = width - width_of(tabs) - 7
+        detail = editor.sound.category
+        if isinstance(editor.sound, Setup):
+            detail = f"{editor.part + 1}/{len(editor.patches)} {editor.patch.name}"
+        name = _shortened(plain(editor.sound.name), room)
+        left = [
+            Text(" ◂", palette.FAINT, action="app.step(-1)"),
+            Text(f" {name}", palette.AMBER, is_bold=True, action="app.browse"),
+            Text("*" if editor.is_edited else " ", palette.PINK, is_bold=True),
+            Text("▸ ", palette.FAINT, action="app.step(1)"),
+            Text(_shortened(plain(detail), room - cell_len(name))),
+        ]
+        return [justified(left, tabs, width)]
+
+
+class MessageBar(_Bar):
+    """The latest message while it is new, and otherwise a word on what is selected."""
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        notice, learning = self.state.notices.current, self.state.synth.learning
+        if notice:
+            text, colour = notice.text, palette.RED if notice.is_trouble else palette.GREEN
+        elif learning:
+            text, colour = f"Turn a MIDI knob for {learning}, or press esc", palette.PINK
+        else:
+            text, colour = self.rows.hint() if self.rows else "", palette.LABEL
+        is_cut = notice is not None and cell_len(text) > width - 2
+        more = [Text(" i", palette.AMBER), Text(" more ", action="app.messages")] if is_cut else []
+        return [[Text(" " + fitted(text, width - 1 - width_of(more)), colour), *more]]
+
+
+class StatusBar(_Bar):
+    BACKGROUND = palette.RAISED
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        live, synth = self.state.live, self.state.synth
+        minutes, seconds = divmod(int(live.recording_s), 60)
+        lamp = Text(f" ● REC {minutes}:{seconds:02} ", palette.TEXT, palette.RED, True)
+        if not live.recording:
+            lamp = Text(" ○ rec 0:00 ", palette.FAINT)
+        right = [
+            *_figure("voices", f"{synth.active_voices:<2}", False),
+            *_figure("load", f"{live.load:<3.0%}", live.load > _HEAVY_LOAD),
+            *_figure("underruns", f"{live.underruns} ", live.underruns > 0),
+            lamp._replace(action="app.record"),
+        ]
+        timing = f" {live.latency_s * 1000:.1f} ms"
+        if width > 110:
+            timing = f" {synth.sample_rate / 1000:g} kHz {timing}"
+        room = width - width_of(right) - len(timing) - len(" out   MIDI ")
+        inputs = plain(", ".join(live.midi_inputs)) or "none"
+        device = _shortened(live.device, max(room // 2, room - cell_len(inputs)))
+        room -= cell_len(device)
+        if cell_len(inputs) > room and len(live.midi_inputs) > 1:
+            inputs = f"({len(live.midi_inputs)}) {inputs}"
+        left = [
+            Text(" out "),
+            Text(device, palette.TEXT),
+            Text(f"{timing}  MIDI "),
+            Text(_shortened(inputs, room), palette.TEXT),
+        ]
+        return [justified(left, right, width)]
+
+
+class KeysBar(_Bar):
+    """The keys of the selected module, then those of the panel. Each is a button too."""
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        hints = self.rows.key_hints() if self.rows else []
+        own = [
+            (key, meaning, action if "." in action else f"focused.{action}")
+            for key, meaning, action in hints
+        ]
+        return [_keys([*own, *_PLAYING_KEYS], width), _keys([*_PANEL_KEYS, _HELP_KEY], width)]
+
+
+def _figure(name: str, figure: str, is_bad: bool) -> Line:
+    return [Text(f" {name} "), Text(figure, palette.RED if is_bad else palette.TEXT)]
+
+
+def _keys(keys: Sequence[tuple[str, str, str]], width: int) -> Line:
+    needed = sum(len(key) + len(meaning) + 2 for key, meaning, _ in keys)
+    gap = " " * max(0, min((width - needed) // len(keys), 2))
+    return [
+        text
+        for key, meaning, action in keys
+        for text in (
+            Text(f" {key} ", palette.AMBER, action=action),
+            Text(meaning + gap, action=action),
+        )
+    ]

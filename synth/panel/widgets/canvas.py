@@ -1,0 +1,102 @@
+"""The base of the panel's widgets: it is handed whole lines, and repaints only those that differ.
+
+Text reaches the screen as it is, never through markup, so names from files stay plain.
+"""
+
+import functools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from rich.cells import cell_len, set_cell_size
+from rich.segment import Segment
+from rich.style import Style
+from textual import events
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from synth.sheet import palette
+
+
+class Text(NamedTuple):
+    text: str
+    colour: str = palette.LABEL
+    background: str | None = None  # None takes the widget's own
+    is_bold: bool = False
+    action: str | None = None  # what a click on it does
+
+
+Line = list[Text]
+
+
+def fitted(text: str, width: int) -> str:
+    """`text` in exactly `width` cells."""
+    if cell_len(text) > width > 0:
+        return set_cell_size(text, width - 1) + "…"
+    return set_cell_size(text, max(width, 0))
+
+
+def width_of(texts: Iterable[Text]) -> int:
+    return sum(cell_len(text.text) for text in texts)
+
+
+def justified(left: Line, right: Line, width: int, background: str | None = None) -> Line:
+    gap = max(width - width_of(left) - width_of(right), 0)
+    return [*left, Text(" " * gap, background=background), *right]
+
+
+def title_line(title: str, accent: str, width: int, right: Sequence[Text] = ()) -> Line:
+    name = Text(f" {title.upper()} ", accent, palette.RAISED, is_bold=True)
+    return justified([name], list(right), width, palette.RAISED)
+
+
+@functools.cache
+def _style(colour: str, background: str, is_bold: bool) -> Style:
+    return Style(color=colour, bgcolor=background, bold=is_bold)
+
+
+class Canvas(Widget):
+    ALLOW_SELECT = False
+    BACKGROUND = palette.SURFACE
+
+    def __init__(self, *, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(id=id, classes=classes)
+        self._lines: list[Line] = []
+        self._strips: dict[int, Strip] = {}
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        width, height = self.size
+        if not (width and height):
+            return
+        old, self._lines = self._lines, self.draw(width, height)
+        for y in range(height):
+            if old[y : y + 1] != self._lines[y : y + 1]:
+                self._strips.pop(y, None)
+                self.refresh(Region(0, y, width, 1))
+
+    def render_line(self, y: int) -> Strip:
+        if y not in self._strips:
+            line = self._lines[y] if y < len(self._lines) else []
+            segments = [
+                Segment(text, _style(colour, background or self.BACKGROUND, is_bold))
+                for text, colour, background, is_bold, _ in line
+            ]
+            blank = _style(palette.LABEL, self.BACKGROUND, False)
+            self._strips[y] = Strip(segments).adjust_cell_length(self.size.width, blank)
+        return self._strips[y]
+
+    def on_resize(self) -> None:
+        self._strips.clear()
+        self.redraw()
+
+    async def on_click(self, event: events.Click) -> None:
+        edge = 0
+        for text in self._lines[event.y] if 0 <= event.y < len(self._lines) else []:
+            edge += cell_len(text.text)
+            if event.x < edge:
+                if text.action:
+                    await self.run_action(text.action)
+                return

@@ -1,0 +1,1 @@
+"""A patch's picture. Only `figure` needs matplotlib: the panel shares the curves and colours."""
