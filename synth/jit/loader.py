@@ -6,20 +6,27 @@ import hashlib
 import os
 import subprocess
 import sys
-import tempfile
 import typing
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import platformdirs
-
-from synth.errors import SystemFailure
+from synth.errors import SystemFailure, plain
+from synth.jit import cache
 from synth.jit.structs import Struct, address_of, storage_of
 
+# How the compiler's lines to its parent begin. Any other line is part of an error.
+PROGRESS_LINE, OBJECT_LINE = "[progress] ", "[object] "
 _PACKAGE = Path(__file__).parent.parent
-_DIGEST_BYTES = 32
-_CACHE_ENTRIES_KEPT = 16
+_CACHED_FILES_KEPT = 64
+_BAR_WIDTH = 40
+
+
+class CompileError(SystemFailure):
+    """Its message keeps its lines."""
+
+    def __init__(self, message: str) -> None:
+        Exception.__init__(self, "\n".join(map(plain, message.splitlines())))
 
 
 def _processor() -> tuple[str, str]:
@@ -42,52 +49,32 @@ def target_machine() -> Any:
     return target.create_target_machine(name, features, opt=3, codemodel="jitdefault", jit=True)
 
 
-def _cache_name(sources: Sequence[str]) -> str:
+def _cache_name(module_name: str, sources: Sequence[str]) -> str:
     import llvmlite
 
-    key = hashlib.sha256(repr((llvmlite.__version__, sys.platform, _processor())).encode())
+    target = llvmlite.__version__, sys.platform, _processor()
+    key = hashlib.sha256(repr((module_name, target)).encode())
     for pattern in sources:
-        for path in sorted(_PACKAGE.glob(pattern)):
+        folder, _, name = pattern.rpartition("/")
+        for path in sorted(_PACKAGE.glob(f"{folder}/**/{name}")):
             key.update(path.read_bytes())
     return f"kernels-{key.hexdigest()[:24]}.bin"
 
 
-def _cache_folders() -> Iterator[Path]:
-    yield Path(os.environ.get("SYNTH_CACHE_DIR") or platformdirs.user_cache_dir("livesynth"))
-    # For a read-only home. Code is run from here, so nobody else may be able to write to it.
-    with contextlib.suppress(OSError):
-        user = os.getuid() if hasattr(os, "getuid") else None
-        folder = Path(tempfile.gettempdir()) / f"livesynth-{user}"
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-        if user is None or (status.st_uid == user and not status.st_mode & 0o077):
-            yield folder
+def _show(text: str, only_on_a_terminal: bool = False) -> None:
+    with contextlib.suppress(AttributeError, OSError, ValueError):  # there may be no stream
+        if not only_on_a_terminal or sys.stderr.isatty():
+            sys.stderr.write(text)
+            sys.stderr.flush()
 
 
-def _read_cached(name: str) -> bytes | None:
-    for folder in _cache_folders():
-        with contextlib.suppress(OSError):
-            content = (folder / name).read_bytes()
-            if hashlib.sha256(content[_DIGEST_BYTES:]).digest() == content[:_DIGEST_BYTES]:
-                return content[_DIGEST_BYTES:]
-    return None
-
-
-def _write_cached(name: str, code: bytes) -> None:
-    for folder in _cache_folders():
-        with contextlib.suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            draft = folder / f"{name}.{os.getpid()}"
-            draft.write_bytes(hashlib.sha256(code).digest() + code)
-            draft.replace(folder / name)
-            by_age = sorted(folder.glob("kernels-*"), key=lambda path: path.stat().st_mtime)
-            for stale in by_age[:-_CACHE_ENTRIES_KEPT]:
-                stale.unlink()
-            return
+def _show_progress(share: float | None) -> None:
+    """None wipes the bar away."""
+    bar = "" if share is None else f"[{'#' * int(share * _BAR_WIDTH):{_BAR_WIDTH}}] {share:4.0%}"
+    _show(f"\r{bar:{_BAR_WIDTH + 7}}\r", only_on_a_terminal=True)
 
 
 def _compile(module_name: str) -> bytes:
-    print("Compiling the sound engine for this processor; this is done once.", file=sys.stderr)
     # The user's own numba settings, such as NUMBA_DISABLE_JIT, are not meant for this build.
     environment = {
         name: value
@@ -95,25 +82,53 @@ def _compile(module_name: str) -> bytes:
         if not name.startswith("NUMBA_") or name.startswith("NUMBA_CPU_")
     }
     environment["PYTHONPATH"] = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
-    command = [sys.executable, "-P", "-m", "synth.jit.compiler", module_name]
-    done = subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, capture_output=True)
-    if done.returncode:
-        reason = " ".join(done.stderr.decode(errors="replace").splitlines()[-12:])
-        raise SystemFailure(f"the sound engine did not compile: {reason}")
-    return done.stdout
+    environment["PYTHONIOENCODING"] = "utf-8"
+    code, remarks = b"", []
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", "synth.jit.compiler", module_name],
+        env=environment, encoding="utf-8", errors="replace",
+        stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+    ) as child:  # fmt: skip
+        try:
+            for line in child.stdout or ():
+                if line.startswith(PROGRESS_LINE):
+                    _show_progress(float(line.removeprefix(PROGRESS_LINE)))
+                elif line.startswith(OBJECT_LINE):
+                    code = bytes.fromhex(line.removeprefix(OBJECT_LINE))
+                else:
+                    remarks.append(line.rstrip())
+        except BaseException:
+            child.kill()
+            raise
+        finally:
+            _show_progress(None)
+    if child.returncode:
+        remarks = remarks or [f"the compiler ended with status {child.returncode}"]
+        raise CompileError("\n".join(["the sound engine did not compile:", *remarks]))
+    return code
+
+
+def object_code(module_name: str, sources: Sequence[str]) -> bytes:
+    """`sources` are patterns for all the files that shape the code. They reach into subfolders."""
+    name = _cache_name(module_name, sources)
+    if code := cache.read(name):
+        return code
+    _show("Compiling the sound engine for this processor; this is done once.\n")
+    with cache.locked(name):
+        if not (code := cache.read(name)):
+            code = _compile(module_name)
+            cache.write(name, code)
+    cache.prune("kernels-*", _CACHED_FILES_KEPT)
+    return code
 
 
 class NativeCode:
-    """The entries of one module. `sources` are patterns for all the files that shape them."""
+    """The entries of one module, and of those that it imports."""
 
     def __init__(self, module_name: str, sources: Sequence[str]) -> None:
         import llvmlite.binding as llvm
 
-        name = _cache_name(sources)
-        code = _read_cached(name)
-        if code is None:
-            code = _compile(module_name)
-            _write_cached(name, code)
+        code = object_code(module_name, sources)
         self._linker = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
         self._linker.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._linker.finalize_object()

@@ -151,6 +151,11 @@ def _magnitude(builder: Any, value: Any) -> Any:
     return call_intrinsic(builder, f"llvm.fabs.v{LANES}f32", FLOATS.ir, value)
 
 
+@primitive(vectors.square_root, FLOATS(FLOATS))
+def _square_root(builder: Any, value: Any) -> Any:
+    return call_intrinsic(builder, f"llvm.sqrt.v{LANES}f32", FLOATS.ir, value)
+
+
 @primitive(vectors.any_lane, types.boolean(MASK))
 def _any_lane(builder: Any, mask: Any) -> Any:
     return call_intrinsic(builder, f"llvm.vector.reduce.or.v{LANES}i1", ir.IntType(1), mask)
