@@ -17,7 +17,7 @@ _LABELS = {
     "t1": "attack", "l1": "peak", "t2": "decay 1", "l2": "break", "t3": "decay 2", "l3": "sustain",
     "t4": "release", "attack_curve": "at curve", "hold_slope_db": "slope", "bend_range": "bend",
     "interpolation": "reading", "frame_size": "frame", "semitones": "pitch", "cents": "fine",
-    "fade": "fades", "resonance": "feedback",
+    "fade": "fades",
 }  # fmt: skip
 _OFF_SWITCHES: dict[str, Value] = {"level": 0, "mix": 0, "type": "off", "enabled": False}
 _CARRIERS = {"osc2": "osc1", "osc3": "osc2", "noise": "osc3"}  # a silent source may still modulate

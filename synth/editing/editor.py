@@ -1,4 +1,4 @@
-"""The sound being edited: its changes, their undoing, and a draft on disk of what is unsaved.
+"""The sound being edited: its changes and their undoing.
 
 The synth holds the truth, since MIDI knobs, program changes and reloaded files change it too.
 The editor keeps the last copy that it saw, so it still has the edits when one of those replaces
@@ -8,51 +8,60 @@ the sound.
 import collections
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from synth import Patch, Synth, SynthError, parameters
+from synth import Patch, Synth, SynthError
 from synth.editing import saving
+from synth.editing.drafts import Document, Drafts
 from synth.editing.notices import Notices
-from synth.editing.sounds import Sound, patches_of, read_sound, with_patch
+from synth.editing.sounds import (
+    GENERAL_MIDI,
+    Sound,
+    lasting_name,
+    patches_of,
+    read_sound,
+    with_patch,
+)
 
 _MOST_UNDO_STEPS = 500
 _GESTURE_PAUSE_S = 1.0  # moves of one control that are closer than this are undone together
-_DRAFT_AFTER_S = 1.0
-
-
-@dataclass(eq=False)
-class _Document:
-    """One loading of a sound."""
-
-    saved: Sound
-    draft: Path | None = None
 
 
 class _Step(NamedTuple):
-    document: _Document
+    document: Document
     sound: Sound
 
 
 class Editor:
-    def __init__(self, synth: Synth, notices: Notices) -> None:
+    def __init__(self, synth: Synth, notices: Notices, is_general_midi: bool = False) -> None:
         self.synth, self._notices = synth, notices
         self.sound = synth.patch
         self.patches = patches_of(self.sound)
         self.is_edited = False
         self.part = self.routing = 0  # the ones that the controls show
-        self._document = _Document(self.sound)
+        self._document = Document(self.sound, is_general_midi)
         self._undone: list[_Step] = []
         self._steps: collections.deque[_Step] = collections.deque(maxlen=_MOST_UNDO_STEPS)
         self._gesture: object = None
         self._gesture_ends_s = 0.0
-        self._draft_due_s: float | None = None
-        self._unkept: dict[_Document, Sound] = {}  # edits that no folder would take
+        self._drafts = Drafts(notices)
+        self._is_auditioning = False
 
     @property
     def patch(self) -> Patch:
         return self.patches[self.part]
+
+    @property
+    def origin(self) -> str | None:
+        """What loads the sound again, without its edits."""
+        if self._document.is_general_midi:
+            return GENERAL_MIDI
+        return lasting_name(path) if (path := self._document.saved.path) else None
+
+    @property
+    def draft(self) -> Path | None:
+        return self._document.draft
 
     def choose_part(self, part: int) -> None:
         self.part = max(0, min(part, len(self.patches) - 1))
@@ -94,7 +103,27 @@ class Editor:
     def load(self, name_or_path: str | Path) -> None:
         self.follow()
         self.synth.load(name_or_path)
-        self._replace(self.synth.patch)
+        self._replace(Document(self.synth.patch, name_or_path == GENERAL_MIDI))
+
+    def resume(self, draft: Path) -> None:
+        """Go on with the edits that an earlier run left unsaved."""
+        if sound := read_sound(draft):
+            sound.path = self.sound.path if type(sound) is type(self.sound) else None
+            self.rebuild(lambda _: sound)
+            self._document.draft = draft
+
+    def audition(self, sound: Sound | Path) -> None:
+        """Let the keys play another sound, which leaves no mark on the edits or their history."""
+        self.follow()
+        self.synth.load(sound)
+        self._is_auditioning = True
+
+    def end_audition(self) -> None:
+        if self._is_auditioning:
+            try:
+                self._play(self._document, self.sound)
+            finally:
+                self._is_auditioning = False
 
     def undo(self) -> None:
         self.follow()
@@ -119,17 +148,19 @@ class Editor:
         self.synth.update(sound)
         self._document.saved = self.synth.patch
         self._show(self._document.saved)
-        self._keep_draft()
+        self._drafts.keep(self._document, self.sound)
         self._gesture = None
         self._notices.tell_of_file(f"saved {path}")
 
     def follow(self) -> bool:
         """Take in what others have done to the sound. Returns whether there was anything."""
+        if self._is_auditioning:
+            return False
         sound = self.synth.patch
         if sound == self.sound and sound.path == self.sound.path:
             return False
         if self._is_another(sound):
-            self._replace(sound)
+            self._replace(Document(sound, self._document.is_general_midi))
         else:
             self._record(sound, "knobs")
         return True
@@ -144,18 +175,13 @@ class Editor:
 
     def keep_draft_if_due(self) -> None:
         """Called often, this leaves even a killed process with all but its last second of edits."""
-        if self._draft_due_s is not None and time.monotonic() >= self._draft_due_s:
-            self._keep_draft()
+        if self._drafts.is_due:
+            self._drafts.keep(self._document, self.sound)
 
     def close(self) -> None:
         self.follow()
-        self._leave_document()
-        for document, sound in list(self._unkept.items()):
-            try:
-                self._tell_of_draft(sound, saving.write_draft(sound, document.draft))
-            except SynthError:
-                edits = _describe_edits(document.saved, sound)
-                self._notices.tell_of_file(f"the unsaved edits to {sound.name} were: {edits}")
+        self._drafts.leave(self._document, self.sound)
+        self._drafts.close()
 
     def _is_another(self, sound: Sound) -> bool:
         """Whether `sound` took the place of ours, rather than growing out of it."""
@@ -198,14 +224,22 @@ class Editor:
         self._undone.clear()
         self._show(sound)
 
-    def _replace(self, sound: Sound) -> None:
-        self._leave_document()
+    def _replace(self, document: Document) -> None:
+        self._drafts.leave(self._document, self.sound)
         self._steps.append(_Step(self._document, self.sound))
         self._undone.clear()
-        if sound.path != self.sound.path:
+        if document.saved.path != self.sound.path:
             self.part = self.routing = 0
-        self._document, self._gesture = _Document(sound), None
-        self._show(sound)
+        self._document, self._gesture = document, None
+        self._show(document.saved)
+
+    def _play(self, document: Document, sound: Sound) -> None:
+        if not document.is_general_midi:
+            self.synth.load(sound)
+            return
+        if self._is_auditioning or not self._document.is_general_midi:
+            self.synth.load(GENERAL_MIDI)
+        self.synth.update(sound)
 
     def _return_to(self, step: _Step) -> _Step:
         """Go back or forth to `step`, and return the step that leads here again."""
@@ -216,8 +250,8 @@ class Editor:
         if step.document is self._document:
             self.synth.update(sound)
         else:
-            self.synth.load(sound)
-            self._leave_document()
+            self._play(step.document, sound)
+            self._drafts.leave(self._document, self.sound)
         self._document, self._gesture = step.document, None
         self._show(self.synth.patch)
         return present
@@ -226,40 +260,4 @@ class Editor:
         self.sound, self.patches = sound, patches_of(sound)
         self.is_edited = sound != self._document.saved
         self.choose_part(self.part)
-        if self._draft_due_s is None:
-            self._draft_due_s = time.monotonic() + _DRAFT_AFTER_S
-
-    def _keep_draft(self) -> None:
-        document, self._draft_due_s = self._document, None
-        has_failed_before = self._unkept.pop(document, None) is not None
-        if self.is_edited:
-            try:
-                document.draft = saving.write_draft(self.sound, document.draft)
-            except SynthError as error:
-                self._unkept[document] = self.sound
-                if not has_failed_before:
-                    self._notices.warn(error)
-        elif document.draft:
-            saving.remove(document.draft)
-            self._notices.withdraw_file(document.draft)
-            document.draft = None
-
-    def _leave_document(self) -> None:
-        self._keep_draft()
-        if self._document.draft and self._document not in self._unkept:
-            self._tell_of_draft(self.sound, self._document.draft)
-
-    def _tell_of_draft(self, sound: Sound, draft: Path) -> None:
-        self._notices.tell_of_file(f"kept the unsaved edits to {sound.name} in {draft}")
-
-
-def _changed_keys(old: Patch, new: Patch) -> set[str]:
-    return set() if old == new else {key for key in parameters() if old[key] != new[key]}
-
-
-def _describe_edits(saved: Sound, sound: Sound) -> str:
-    edits = []
-    for old, new in zip(patches_of(saved), patches_of(sound), strict=False):
-        edits += [f"{key}={new[key]}" for key in sorted(_changed_keys(old, new))]
-        edits += [str(routing) for routing in new.routings if routing not in old.routings]
-    return ", ".join(edits) or "to its parts or routings"
+        self._drafts.note_change()

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from synth import SynthError, SystemFailure, patches, user_patch_folder
-from synth.editing.sounds import Sound
+from synth.editing.sounds import GENERAL_MIDI, Sound
 
 DRAFTS = "unsaved"
 _LONGEST_STEM = 48
@@ -34,16 +34,20 @@ def path_for(name: str) -> Path:
     stem = file_stem(name)
     if not stem:
         raise SynthError("a name needs at least one letter or digit")
-    if stem == "gm" or any(sound.is_factory and sound.name == stem for sound in patches()):
+    if stem == GENERAL_MIDI or any(sound.is_factory and sound.name == stem for sound in patches()):
         raise SynthError(f'"{stem}" is a factory sound; choose another name')
     return user_patch_folder() / f"{stem}.toml"
 
 
-def write(sound: Sound, path: Path) -> None:
+def make_folder(folder: Path) -> None:
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise SystemFailure(f"{path.parent}: cannot make the folder: {error.strerror}") from None
+        raise SystemFailure(f"{folder}: cannot make the folder: {error.strerror}") from None
+
+
+def write(sound: Sound, path: Path) -> None:
+    make_folder(path.parent)
     sound.save(path)
 
 

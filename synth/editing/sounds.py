@@ -1,6 +1,7 @@
 """Looking inside a sound, be it one patch or a setup of parts."""
 
 import copy
+import functools
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from synth import Part, Patch, Setup, SynthError
 
 Sound = Patch | Setup
 
+GENERAL_MIDI = "gm"
 _NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 
 
@@ -68,7 +70,7 @@ def _overlap(one: tuple[int, int], other: tuple[int, int]) -> tuple[int, int]:
     return max(one[0], other[0]), min(one[1], other[1])
 
 
-def read_sound(path: Path) -> Sound | None:
+def read_sound(path: Path | str) -> Sound | None:
     """What a file holds now, or None if it cannot be read."""
     for kind in (Patch, Setup):
         try:
@@ -76,3 +78,14 @@ def read_sound(path: Path) -> Sound | None:
         except SynthError:
             continue
     return None
+
+
+@functools.cache
+def lasting_name(path: Path) -> str:
+    """What finds a sound again: a factory sound's name outlives the folder it is installed in."""
+    init = Patch.load("init").path
+    if init and path.is_relative_to(init.parent):
+        named = read_sound(path.stem)
+        if named and named.path == path:
+            return path.stem
+    return str(path)

@@ -12,12 +12,14 @@ from textual.theme import Theme
 
 from synth import SynthError
 from synth.editing import saving
-from synth.panel.dialogs.browser import ask_for_name, choose_sound
+from synth.panel.dialogs.browser import SoundBrowser
+from synth.panel.dialogs.dialog import Dialog
 from synth.panel.dialogs.help import Help, Messages
+from synth.panel.dialogs.naming import ask_for_labels, ask_for_name
 from synth.panel.input.key_reports import KeyboardFlags, KeyUp
 from synth.panel.input.typing_keys import NOTE_KEYS
 from synth.panel.main_screen import MainScreen
-from synth.panel.state import PanelState
+from synth.panel.state.shared import PanelState
 from synth.sheet import palette
 
 _FRAME_S, _GATE_CHECK_S = 1 / 15, 0.02
@@ -67,7 +69,7 @@ class Panel(App[None]):
             await super().on_event(event)
         elif not self.screen_stack:  # it came while the panel was closing
             return
-        elif self.screen is not self.main_screen or not await self._act_on(event.key):
+        elif not await self._act_on(event):
             await super().on_event(event)
 
     def on_key_up(self, message: KeyUp) -> None:
@@ -101,8 +103,10 @@ class Panel(App[None]):
         self.main_screen.piano.redraw()
 
     async def action_browse(self) -> None:
-        editor = self.state.editor
-        await self.push_screen(choose_sound("Sounds", editor.load, editor.sound.path))
+        await self.push_screen(SoundBrowser(self.state))
+
+    def action_describe(self) -> None:
+        ask_for_labels(self, self.state)
 
     def action_step(self, steps: int) -> None:
         self.state.step_through_bank(steps)
@@ -146,14 +150,23 @@ class Panel(App[None]):
     async def action_messages(self) -> None:
         await self.push_screen(Messages(self.state.notices))
 
-    async def _act_on(self, key: str) -> bool:
-        letter = key.lower()
+    async def _act_on(self, event: events.Key) -> bool:
+        dialog = self.screen if isinstance(self.screen, Dialog) else None
+        if dialog and not dialog.plays_notes:
+            return False
+        letter = event.key.lower()  # as under Caps Lock
         if len(letter) == 1 and letter in NOTE_KEYS:
             self.state.keys.press(letter, time.monotonic())
             self._gate_timer.resume()
         elif letter in _OCTAVE_KEYS:
             self.action_octave(_OCTAVE_KEYS[letter])
-        elif self.app_focus and (bound := self.active_bindings.get(key)):
+        elif dialog and letter == "space":
+            self.action_panic()
+        elif dialog:
+            return event.is_printable  # a slip of the finger is not a search
+        elif self.app_focus and (
+            bound := self.active_bindings.get(event.key) or self.active_bindings.get(letter)
+        ):
             return await self.run_action(bound.binding.action, bound.node)
         else:
             return False

@@ -8,7 +8,7 @@ from textual.driver import Driver
 from synth import Live, Synth
 from synth.errors import warn
 from synth.panel.app import Panel
-from synth.panel.state import PanelState
+from synth.panel.state.shared import PanelState
 
 
 def _driver_class() -> type[Driver] | None:

@@ -10,11 +10,11 @@ from textual.containers import Container
 from textual.screen import Screen
 
 from synth.panel.pages.layout import LARGE_HEIGHT, LARGE_WIDTH, PAGES, build_page
-from synth.panel.state import PanelState
+from synth.panel.state.shared import PanelState
 from synth.panel.widgets.bars import KeysBar, MessageBar, NameBar, StatusBar
 from synth.panel.widgets.displays import Displays
 from synth.panel.widgets.piano import Piano
-from synth.panel.widgets.rows import Rows
+from synth.panel.widgets.rows import Place, Rows
 
 _STATUS_EVERY_FRAMES = 4
 _PARTS_A_FRAME = 2  # a large setup is slow to copy, so without a sign of change it is left longer
@@ -50,6 +50,7 @@ class MainScreen(Screen[None]):
         self._pages = Container(id="pages")
         self._is_large: bool | None = None
         self._last_focused: dict[str, Rows] = {}
+        self._places: dict[str, list[Place]] = {}  # of each page, while it is laid out anew
         self._building = asyncio.Lock()  # a key and a resize may both ask for a page
         self._frames = 0
         self._notice = state.notices.current
@@ -64,6 +65,7 @@ class MainScreen(Screen[None]):
             async with self._building:
                 self._is_large = is_large
                 self.set_class(is_large, "large")
+                self._note_places()
                 await self._pages.remove_children()
                 self._last_focused.clear()
                 await self._turn_to(self._name_bar.page)
@@ -74,18 +76,32 @@ class MainScreen(Screen[None]):
 
     async def _turn_to(self, name: str) -> None:
         """A page is built when it is first shown, and keeps its selection afterwards."""
-        if isinstance(self.focused, Rows) and self._last_focused:
-            self._last_focused[self._name_bar.page] = self.focused
+        self._note_focus()
         self._name_bar.page = name
         with self.app.batch_update():
             if name not in self._last_focused:
                 page = build_page(name, self._state, bool(self._is_large))
                 await self._pages.mount(page)
                 self._last_focused[name] = (page.query(".opening") or page.query(Rows)).first(Rows)
+                for place in self._places.pop(name, []):
+                    for rows in page.query(Rows):
+                        if rows.go_to(place):
+                            self._last_focused[name] = rows
             for each in self._pages.children:
                 each.display = each in self._last_focused[name].ancestors
             self.set_focus(self._last_focused[name])
         self.call_after_refresh(self.redraw)
+
+    def _note_focus(self) -> None:
+        if isinstance(self.focused, Rows) and self._last_focused:
+            self._last_focused[self._name_bar.page] = self.focused
+
+    def _note_places(self) -> None:
+        """The chosen control comes last, so that it is the one that stays chosen."""
+        self._note_focus()
+        for name, chosen in self._last_focused.items():
+            others = chosen.query_ancestor(".page").query(Rows)
+            self._places[name] = [*(rows.place for rows in others), chosen.place]
 
     def redraw(self) -> None:
         """Bring everything but the live displays up to date."""

@@ -1,9 +1,7 @@
 """A patch's sheet: one picture of what a sound is made of, and of a note played on it."""
 
-import contextlib
 import io
 import math
-import os
 import textwrap
 import warnings
 from dataclasses import dataclass
@@ -16,7 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from synth import Part, Patch, Setup, Synth, SynthError, SystemFailure, parameters
+from synth import Part, Patch, Setup, Synth, SynthError, parameters
+from synth.editing.files import replace_file
 from synth.editing.sounds import Sound, Zone, note_name, parts_of, zones_of
 from synth.errors import plain
 from synth.sheet import curves, palette
@@ -74,7 +73,7 @@ def draw_sheet(patch: str, output: Path) -> None:
         matplotlib.rcParams.update(_STYLE)
         figure = sheet_figure(sound, play_note(synth))
         figure.savefig(picture, format=output.suffix[1:].lower(), dpi=100)
-    _replace(output, picture.getvalue())
+    replace_file(output, picture.getvalue())
 
 
 def play_note(synth: Synth) -> PlayedNote:
@@ -208,22 +207,3 @@ def _spectrogram(axes: Axes, note: PlayedNote) -> None:
     axes.grid(False)
     title = f"Spectrogram of {note_name(note.key)}, held for {note.held_s:g} s"
     axes.set(title=title, xlabel="s", ylabel="Hz")
-
-
-def _replace(output: Path, picture: bytes) -> None:
-    target = Path(os.path.realpath(output.expanduser()))
-    temporary = target.with_name(f".{target.name[:40]}.{os.getpid()}.part")
-    try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise SynthError(f"{output}: cannot write: the file is read-only")
-        temporary.write_bytes(picture)
-        temporary.replace(target)
-    except OSError as error:
-        is_bad_path = isinstance(
-            error, FileNotFoundError | NotADirectoryError | IsADirectoryError | PermissionError
-        )
-        kind = SynthError if is_bad_path else SystemFailure
-        raise kind(f"{output}: cannot write: {error.strerror}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()

@@ -4,7 +4,7 @@ import pytest
 
 from synth import Synth
 from synth.panel.app import Panel
-from synth.panel.state import PanelState
+from synth.panel.state.shared import PanelState
 from tests.panel.player import Player
 
 

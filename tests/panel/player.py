@@ -49,6 +49,13 @@ class Player:
         await self.until(lambda: self.app.focused.value == text)
         await self.press("enter")
 
+    async def resize(self, size):
+        self.app.post_message(events.Resize.from_dimensions(size, None))
+        await self.until(lambda: self.app.screen.size == size)
+
+    async def is_back(self):
+        await self.until(lambda: self.app.screen is self.app.main_screen)
+
     async def find(self, text):
         await self.sees(text)
         y = next(y for y, line in enumerate(self.lines) if text in line)

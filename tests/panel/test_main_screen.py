@@ -55,7 +55,7 @@ async def test_every_parameter_has_a_control(open_panel, size, tmp_path):
         assert reached == set(parameters())
         for section in {key.partition(".")[0] for key in reached}:
             labels = [control.label for control in section_controls(player.state.editor, section)]
-            assert len(set(labels)) == len(labels) and max(map(len, labels)) <= 8
+            assert len(set(labels)) == len(labels) and max(map(len, labels)) <= 9
 
 
 async def test_keys_turn_a_control_and_its_drawing_follows(open_panel):
@@ -101,7 +101,7 @@ async def test_the_mouse_drags_rolls_and_clicks(open_panel):
         await player.click("saw")
         await player.click("vowels")
         await player.until(lambda: player.synth.get("osc1.wave") == "vowels")
-        await player.until(lambda: player.app.screen is player.app.main_screen)
+        await player.is_back()
         await player.click("undo")
         await player.until(lambda: player.synth.get("osc1.wave") == "saw")
         await player.click("4 Effects")
@@ -169,8 +169,7 @@ async def test_it_lives_through_any_size(open_panel):
     async with open_panel() as player:
         player.synth.note_on(60)
         for size, page in [((20, 6), "3"), ((1, 1), "5"), ((300, 90), "2"), ((80, 24), "1")]:
-            player.app.post_message(events.Resize.from_dimensions(size, None))
-            await player.until(lambda size=size: player.app.screen.size == size)
+            await player.resize(size)
             await player.press(page, "down", "question_mark", "escape")
         await player.sees("FILTER")
         assert player.app.failure is None
@@ -180,8 +179,7 @@ async def test_the_layout_follows_a_resize_behind_a_dialog(open_panel):
     async with open_panel() as player:
         await player.press("question_mark")
         await player.sees("KEYS")
-        player.app.post_message(events.Resize.from_dimensions((140, 42), None))
-        await player.until(lambda: player.app.screen.size == (140, 42))
+        await player.resize((140, 42))
         await player.press("escape")
         await player.sees("ENV3")
 
@@ -222,9 +220,36 @@ async def test_the_keys_on_the_help_page_can_be_clicked(open_panel):
             await player.click("? keys")
             await player.sees("a key on this page")
             await player.click(key)
-            await player.until(lambda: player.app.screen is player.app.main_screen)
+            await player.is_back()
             await player.until(
                 lambda wanted=cutoff_is_default: (
                     (player.synth.get("filter.cutoff_hz") == 2e4) == wanted
                 )
             )
+
+
+async def test_a_resize_keeps_the_chosen_controls(open_panel):
+    async with open_panel() as player:
+        await player.press("4", "tab", "down")
+        effect = player.app.focused.control.key
+        await player.press("1")
+        await player.click("ENV1")
+        await player.press("n", "n", "down", "down")
+        await player.sees("env3.t2:")
+        for size in [(140, 42), (80, 24)]:
+            await player.resize(size)
+            await player.until(lambda size=size: ("OSC3" in player.screen) == (size[0] > 80))
+            await player.sees("env3.t2:")
+        await player.press("4")
+        await player.sees(f"{effect}:")
+
+
+async def test_the_ladders_resonance_is_called_that(open_panel):
+    async with open_panel(patch({"filter.type": "ladder"})) as player:
+        await player.sees(" resonance ●")
+
+
+async def test_commands_work_under_caps_lock(open_panel):
+    async with open_panel() as player:
+        await player.press("B")
+        await player.sees("SOUNDS")

@@ -1,48 +1,175 @@
-"""The dialogs for the bank: finding a sound, and saving one under a name."""
+"""The browser: finding a sound, and playing each one on the way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.timer import Timer
 
 from synth import SynthError, patches
 from synth.editing import saving
-from synth.editing.editor import Editor
-from synth.errors import plain
-from synth.panel.dialogs.dialog import Choice, Chooser, Prompt
+from synth.editing.sounds import Sound, lasting_name
+from synth.panel.dialogs.dialog import Choice, Chooser, Drawn
+from synth.panel.dialogs.naming import ask_for_labels
+from synth.panel.state.favourites import favourites, set_favourite
+from synth.panel.state.shared import PanelState
+from synth.panel.widgets.canvas import Line, key_line
+
+_STAR = "★"
+_SETTLING_S = 0.08  # longer than a held arrow key's repeat, so that it loads nothing on its way
 
 
-def choose_sound(
-    heading: str, accept: Callable[[Path], None], current: Path | None = None
-) -> Chooser:
-    """The user's own sounds come first, then the factory's."""
-    choices = []
-    for sound in sorted(patches(), key=lambda sound: sound.is_factory):
-        origin = (
-            "factory" if sound.is_factory else "draft" if saving.is_draft(sound.path) else "yours"
-        )
+class Browser(Chooser):
+    """Favourites come first, then the user's own sounds, then the factory's."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("tab", "toggle_playing", priority=True),
+        Binding("ctrl+f", "toggle_favourite", priority=True),
+    ]
+
+    def __init__(self, heading: str, state: PanelState, current: Path | None) -> None:
+        self.state = state
+        super().__init__(heading, _choices(), self._take, str(current))
+        self._heard = self._highlighted()
+        self._settling: Timer | None = None
+
+    def compose(self) -> ComposeResult:
+        listing, footnote = Drawn(self._listing, "listing"), Drawn(self._footnote, "footnote")
+        yield Vertical(self.title_bar(), self._input, listing, footnote, Drawn(self.keys, "keys"))
+
+    def preview(self, path: Path) -> Sound | Path:
+        """What would be played if this sound were chosen."""
+        return path
+
+    def choose(self, path: Path) -> None:
+        raise NotImplementedError
+
+    def key_hints(self) -> Sequence[tuple[str, str, str]]:
+        letters = "letters search" if self.plays_notes else "letters play"
+        return [("tab", letters, "screen.toggle_playing"), ("^f", _STAR, "screen.toggle_favourite")]
+
+    def keys(self, width: int, height: int) -> list[Line]:
+        return [key_line(self.key_hints(), width)]
+
+    def action_move(self, rows: int) -> None:
+        super().action_move(rows)
+        self._audition_soon()
+
+    def action_pick(self, row: int) -> None:
+        """The first click plays a sound, and the second takes it."""
+        if row == self._row:
+            self.action_accept()
+        else:
+            self.action_move(row - self._row)
+
+    def action_cancel(self) -> None:
+        self._end_audition()
+        super().action_cancel()
+
+    def action_toggle_playing(self) -> None:
+        self.plays_notes = not self.plays_notes
+        self._input.placeholder = "a to k play" if self.plays_notes else "type to search"
+        self._audition()
+
+    def action_toggle_favourite(self) -> None:
+        if (path := self._highlighted()) is None:
+            return
+        old = self._matches[self._row]
+        new = _starred(old, not old.mark.startswith(_STAR))
+        set_favourite(lasting_name(path), new.mark.startswith(_STAR))
+        self._choices[self._choices.index(old)] = new
+        self._matches[self._row] = new
+        self.redraw()
+
+    def on_input_changed(self) -> None:
+        self._audition_soon()
+
+    def _highlighted(self) -> Path | None:
+        return Path(self._matches[self._row].value) if self._narrowed() else None
+
+    def _audition_soon(self) -> None:
+        if self._settling:
+            self._settling.stop()
+        self._settling = self.set_timer(_SETTLING_S, self._audition)
+
+    def _audition(self) -> None:
+        path = self._highlighted()
+        if self.is_active and path and path != self._heard:
+            self._heard = path
+            try:
+                self.state.editor.audition(self.preview(path))
+            except SynthError as error:
+                self._refusal = str(error)
+        self.redraw()
+
+    def _end_audition(self) -> None:
+        try:
+            self.state.editor.end_audition()
+        except SynthError as error:
+            self.state.notices.refuse(error)
+
+    def _take(self, value: str) -> None:
+        self._end_audition()
+        self.choose(Path(value))
+
+
+class SoundBrowser(Browser):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+e", "describe", priority=True)]
+
+    def __init__(self, state: PanelState) -> None:
+        super().__init__("Sounds", state, state.editor.sound.path)
+
+    def preview(self, path: Path) -> Sound | Path:
+        present = self.state.editor.sound
+        return present if path == present.path else path
+
+    def choose(self, path: Path) -> None:
+        self.state.editor.load(path)
+
+    def key_hints(self) -> Sequence[tuple[str, str, str]]:
+        return [*super().key_hints(), ("^e", "describe", "screen.describe")]
+
+    def action_describe(self) -> None:
+        if self._highlighted() == self.state.editor.sound.path:
+            self.action_cancel()  # loading it again would set its edits aside
+        else:
+            self.action_accept()
+        if not self.is_active:
+            ask_for_labels(self.app, self.state)
+
+
+class PartBrowser(Browser):
+    """`build` makes the setup in which the chosen sound is part number `part`."""
+
+    def __init__(
+        self, heading: str, state: PanelState, build: Callable[[Sound, Path], Sound], part: int
+    ) -> None:
+        patches = state.editor.patches
+        super().__init__(heading, state, patches[part].path if part < len(patches) else None)
+        self._build, self._part = build, part
+
+    def preview(self, path: Path) -> Sound:
+        return self._build(self.state.editor.sound, path)
+
+    def choose(self, path: Path) -> None:
+        self.state.editor.rebuild(lambda sound: self._build(sound, path))
+        self.state.editor.choose_part(self._part)
+
+
+def _choices() -> list[Choice]:
+    starred, choices = favourites(), []
+    for program, sound in enumerate(patches()):
+        path = sound.path.resolve()
+        origin = "factory" if sound.is_factory else "draft" if saving.is_draft(path) else "yours"
         columns = (sound.path.stem, sound.category, origin, sound.description)
-        choices.append(Choice(str(sound.path.resolve()), columns))
-    return Chooser(heading, choices, lambda value: accept(Path(value)), str(current))
+        choice = Choice(str(path), columns, f" {program if sound.is_factory else '':>3} ")
+        choices.append(_starred(choice, not starred.isdisjoint({str(path), sound.name})))
+    return sorted(choices, key=lambda each: (each.mark[0] != _STAR, each.columns[2] == "factory"))
 
 
-def ask_for_name(editor: Editor) -> Prompt:
-    warned_of: list[Path] = []
-
-    def save(text: str) -> None:
-        path = saving.path_for(text)
-        if _is_taken(path) and path.resolve() != editor.sound.path and warned_of != [path]:
-            warned_of[:] = [path]
-            raise SynthError(f"{path.name} is already there. Enter again replaces it.")
-        editor.save(path, text.strip())
-
-    name = plain(editor.sound.name)
-    if not (saving.is_users_own(editor.sound.path) or name.startswith("My ")):
-        name = f"My {name}"
-    advice = "It goes into your own folder, where the browser and the command line find it."
-    return Prompt("Save as", advice, name, save)
-
-
-def _is_taken(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:  # saving will say what is wrong with the folder
-        return False
+def _starred(choice: Choice, is_favourite: bool) -> Choice:
+    star, keywords = (_STAR, "* favourites") if is_favourite else (" ", "")
+    return choice._replace(mark=star + choice.mark[1:], keywords=keywords + choice.mark[1:])

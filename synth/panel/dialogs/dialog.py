@@ -17,8 +17,6 @@ from textual.screen import ModalScreen
 from textual.widgets import Input
 
 from synth import SynthError
-from synth.editing.controls import Control, in_words
-from synth.editing.turning import has_slider, without_unit
 from synth.errors import plain
 from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, title_line
 from synth.sheet import palette
@@ -30,6 +28,8 @@ _COLUMN_COLOURS = (palette.TEXT, palette.AMBER, palette.CYAN)
 class Choice(NamedTuple):
     value: str
     columns: tuple[str, ...]
+    mark: str = ""  # shown before the columns
+    keywords: str = ""  # searched beside them
 
 
 class Drawn(Canvas):
@@ -43,6 +43,7 @@ class Drawn(Canvas):
 
 class Dialog(ModalScreen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [("escape", "cancel")]
+    plays_notes = False  # whether the letters play, as on the panel
 
     def __init__(self, heading: str, keys: Sequence[tuple[str, str]]) -> None:
         super().__init__()
@@ -132,7 +133,7 @@ class Chooser(Prompt):
     ) -> None:
         super().__init__(heading, "", "", accept)
         self._input.placeholder = "type to search"
-        self._choices = [Choice(value, tuple(map(plain, columns))) for value, columns in choices]
+        self._choices = [each._replace(columns=tuple(map(plain, each.columns))) for each in choices]
         self._other_advice = other_advice
         self._search, self._matches = "", self._choices
         self._row = next((row for row, each in enumerate(choices) if each.value == current), 0)
@@ -153,8 +154,7 @@ class Chooser(Prompt):
         if not self._narrowed():
             return self._other_advice or "Nothing matches."
         *heads, details = self._matches[self._row].columns
-        place = f"{self._row + 1} of {len(self._matches)}."
-        return f"{place} {details if heads else self._other_advice or ''}"
+        return f"{len(self._matches)} found. {details if heads else self._other_advice or ''}"
 
     def action_move(self, rows: int) -> None:
         self._row = max(0, min(self._row + rows, len(self._narrowed()) - 1))
@@ -184,7 +184,10 @@ class Chooser(Prompt):
             matches = [
                 choice
                 for choice in self._choices
-                if all(word in " ".join(choice.columns).casefold() for word in words)
+                if all(
+                    word in " ".join([*choice.columns, choice.keywords]).casefold()
+                    for word in words
+                )
             ]
             self._search, self._matches, self._row = search, sorted(matches, key=distance), 0
         return self._matches
@@ -198,7 +201,8 @@ class Chooser(Prompt):
             min(max(map(cell_len, column)), _WIDEST_COLUMN) + 2
             for column in zip(*(choice.columns[:-1] for choice in self._choices), strict=True)
         ]
-        widths.append(width - 1 - sum(widths))
+        mark_width = max((len(choice.mark) for choice in self._choices), default=0)
+        widths.append(width - 1 - mark_width - sum(widths))
         colours = [*_COLUMN_COLOURS[: len(widths) - 1], palette.LABEL]
         lines = []
         for row, choice in enumerate(matches[first : first + height], first):
@@ -208,26 +212,6 @@ class Chooser(Prompt):
                 for text, room, colour in zip(choice.columns, widths, colours, strict=True)
             ]
             action = f"screen.pick({row})"
-            cells.insert(0, (mark, palette.AMBER))
+            cells[:0] = [(mark, palette.AMBER), (choice.mark.ljust(mark_width), palette.LABEL)]
             lines.append([Text(*cell, background, action=action) for cell in cells])
         return lines
-
-
-def ask_for_value(control: Control) -> Prompt:
-    parameter = control.parameter
-    if has_slider(parameter):
-        reach = f"{parameter.minimum:g} to {parameter.maximum:g} {parameter.unit}".rstrip()
-        return Prompt(
-            control.key,
-            f"{parameter.help}. From {reach}{', or key' if parameter.kind == 'hold' else ''}.",
-            control.text,
-            lambda text: control.assign(without_unit(parameter, text)),
-        )
-    if isinstance(control.value, tuple):
-        advice = f"{parameter.help}, such as 1, 0, 0.33. Leave it empty for none."
-        amplitudes = ", ".join(map(str, control.value))
-        return Prompt(control.key, advice, amplitudes, control.assign)
-    names = [in_words(parameter, choice) for choice in parameter.choices]
-    choices = [Choice(name, (name,)) for name in names]
-    other_advice = f"{parameter.help}." if parameter.kind in ("wave", "pattern") else None
-    return Chooser(control.key, choices, control.assign, control.text, other_advice)

@@ -10,7 +10,7 @@ from synth.editing.routings import routing_controls
 from synth.editing.zones import zone_controls
 from synth.panel.pages.lists import PartList, RoutingList
 from synth.panel.pages.module import Module
-from synth.panel.state import PanelState
+from synth.panel.state.shared import PanelState
 from synth.sheet import palette
 
 LARGE_WIDTH, LARGE_HEIGHT = 116, 36

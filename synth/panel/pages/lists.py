@@ -1,6 +1,7 @@
 """The list of a patch's routings, and the list of a setup's parts."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import ClassVar
 
 from textual import events
@@ -9,12 +10,12 @@ from textual.binding import BindingType
 from synth import Patch, routing_targets
 from synth.editing import routings, zones
 from synth.editing.controls import PARAMETERS
-from synth.editing.sounds import Zone, note_name, parts_of, zones_of
+from synth.editing.sounds import Sound, Zone, note_name, parts_of, zones_of
 from synth.errors import plain
-from synth.panel.dialogs.browser import choose_sound
+from synth.panel.dialogs.browser import PartBrowser
 from synth.panel.dialogs.dialog import Choice, Chooser
 from synth.panel.widgets.canvas import Line, Text, fitted, title_line
-from synth.panel.widgets.rows import Rows
+from synth.panel.widgets.rows import Place, Rows
 from synth.sheet import palette
 
 
@@ -34,6 +35,13 @@ class Listing(Rows):
     def cells(self, rows: range, width: int) -> list[Line]:
         """The headings, and then the rows."""
         raise NotImplementedError
+
+    @property
+    def place(self) -> Place:
+        return Place(self.TITLE, self.selected)
+
+    def go_to(self, place: Place) -> bool:
+        return place.title == self.TITLE
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
         return [
@@ -128,6 +136,7 @@ class RoutingList(Listing):
 
 
 class PartList(Listing):
+    BINDINGS: ClassVar[list[BindingType]] = [("r", "swap")]
     TITLE, ACCENT = "parts", palette.BLUE
 
     @property
@@ -145,6 +154,9 @@ class PartList(Listing):
         if isinstance(self.state.editor.sound, Patch):
             return "This is a single patch. Press + to layer or split it with another sound."
         return "The other pages edit the part that is chosen here"
+
+    def key_hints(self) -> Sequence[tuple[str, str, str]]:
+        return [*super().key_hints()[1:], ("r", "swap sound", "swap")]
 
     def cells(self, rows: range, width: int) -> list[Line]:
         map_width = (width - 56) if width >= 72 else 0
@@ -170,10 +182,21 @@ class PartList(Listing):
         return lines
 
     async def action_add(self) -> None:
-        editor = self.state.editor
+        first_new = self.count
         await self.app.push_screen(
-            choose_sound("Add a part", lambda path: zones.add_part(editor, path))
+            PartBrowser("Add a part", self.state, zones.with_part_added, first_new)
         )
+
+    async def action_swap(self) -> None:
+        part = self.selected
+
+        def swapped(sound: Sound, path: Path) -> Sound:
+            return zones.with_part_swapped(sound, part, path)
+
+        if isinstance(self.state.editor.sound, Patch):
+            await self.app.run_action("browse")
+        else:
+            await self.app.push_screen(PartBrowser("Swap the part", self.state, swapped, part))
 
     def action_remove(self) -> None:
         zones.remove_part(self.state.editor)

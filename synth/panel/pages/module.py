@@ -11,12 +11,12 @@ from textual.geometry import Offset
 from synth import SynthError
 from synth.editing.controls import PARAMETERS, Control, section_controls
 from synth.editing.turning import COARSE, FINE, at_position, has_slider, turned
-from synth.panel.dialogs.dialog import ask_for_value
-from synth.panel.state import PanelState
+from synth.panel.dialogs.values import ask_for_value
+from synth.panel.state.shared import PanelState
 from synth.panel.widgets import sliders
 from synth.panel.widgets.canvas import Line, Text, justified
 from synth.panel.widgets.drawings import CURVES, EFFECTS, draw_section
-from synth.panel.widgets.rows import Changed, Rows
+from synth.panel.widgets.rows import Changed, Place, Rows
 from synth.sheet import palette
 
 _FEWEST_DRAWING_ROWS, _MOST_DRAWING_ROWS = 3, 18
@@ -52,6 +52,7 @@ class Module(Rows):
         self.tabs, self._accent = tabs, accent
         self.tab = next(iter(tabs))
         self._row = 0
+        self._columns = sliders.Columns.fitting([], 0)
         self._drawn_subject: object = None
         self._grip: tuple[Offset, float] | None = None  # where a drag began, and the slider then
 
@@ -84,6 +85,15 @@ class Module(Rows):
     def select(self, row: int) -> None:
         self._row = row
 
+    @property
+    def place(self) -> Place:
+        return Place(self.tab, self._row)
+
+    def go_to(self, place: Place) -> bool:
+        if place.title in self.tabs:
+            self.tab, self._row = place
+        return place.title in self.tabs
+
     def hint(self) -> str:
         if (control := self.control) is None:
             return ""
@@ -113,11 +123,11 @@ class Module(Rows):
         # While a knob turns, all modules are asked at every frame, and only one has changed.
         if (subject := (self.tab, controls, looks, width, height)) == self._drawn_subject:
             return self._lines
-        self._drawn_subject = subject
+        self._drawn_subject, self._columns = subject, sliders.Columns.fitting(controls, width)
         rows = _drawing_rows(self.tab, height, len(controls))
         drawing = draw_section(state.editor.patch, self.tab, state.synth.sample_rate, width, rows)
         lines = [
-            sliders.control_line(controls[row], looks[row], width)
+            sliders.control_line(controls[row], looks[row], self._columns)
             for row in self.rows_in_view(1 + len(drawing), height)
         ]
         return [self._title(width), *drawing, *(lines or [[], [Text(_NOTHING, palette.FAINT)]])]
@@ -160,11 +170,11 @@ class Module(Rows):
             return
         self.action_reveal(row)
         control, width = self.control, self.size.width
-        if control is None or event.x <= sliders.LABEL_WIDTH:
+        if control is None or event.x <= self._columns.label:
             return
-        if has_slider(control.parameter) and sliders.position_at(event.x, width) <= 1:
+        if has_slider(control.parameter) and self._columns.position_at(event.x) <= 1:
             self._grab(control, event.offset)
-        elif has_slider(control.parameter) or sliders.LABEL_WIDTH + 2 < event.x < width - 3:
+        elif has_slider(control.parameter) or self._columns.label + 2 < event.x < width - 3:
             await self.action_type()
         else:
             self.action_turn(1 if event.x >= width - 3 else -1)
@@ -172,7 +182,7 @@ class Module(Rows):
     def on_mouse_move(self, event: events.MouseMove) -> None:
         if self._grip and (control := self.control):
             start, position = self._grip
-            position += (event.x - start.x) / (sliders.slider_width(self.size.width) - 1)
+            position += (event.x - start.x) / (self._columns.slider - 1)
             position += (start.y - event.y) * _TRAVEL_A_ROW
             self._assign(control, at_position(control.parameter, position))
 
@@ -185,7 +195,7 @@ class Module(Rows):
     def wheel(self, event: events.MouseEvent, steps: int) -> None:
         """Over a label it scrolls, and over the rest of the line it turns."""
         row = self.row_at(event.y)
-        if row is None or event.x <= sliders.LABEL_WIDTH:
+        if row is None or event.x <= self._columns.label:
             super().wheel(event, steps)
         else:
             self.focus()
@@ -195,8 +205,8 @@ class Module(Rows):
     def _grab(self, control: Control, pointer: Offset) -> None:
         """The slider jumps to the pointer, unless that is on its handle."""
         position = control.parameter.to_knob(control.value)
-        pointed = sliders.position_at(pointer.x, self.size.width)
-        if abs(pointed - position) * (sliders.slider_width(self.size.width) - 1) > 0.5:
+        pointed = self._columns.position_at(pointer.x)
+        if abs(pointed - position) * (self._columns.slider - 1) > 0.5:
             position = pointed
             self._assign(control, at_position(control.parameter, position))
         self._grip = pointer, position

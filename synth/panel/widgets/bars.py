@@ -6,8 +6,8 @@ from rich.cells import cell_len
 
 from synth import Setup
 from synth.errors import plain
-from synth.panel.state import PanelState
-from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, justified, width_of
+from synth.panel.state.shared import PanelState
+from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, justified, key_line, width_of
 from synth.panel.widgets.rows import Rows
 from synth.sheet import palette
 
@@ -67,7 +67,7 @@ class NameBar(_Bar):
             Text(f" {name}", palette.AMBER, is_bold=True, action="app.browse"),
             Text("*" if editor.is_edited else " ", palette.PINK, is_bold=True),
             Text("▸ ", palette.FAINT, action="app.step(1)"),
-            Text(_shortened(plain(detail), room - cell_len(name))),
+            Text(_shortened(plain(detail), room - cell_len(name)), action="app.describe"),
         ]
         return [justified(left, tabs, width)]
 
@@ -130,21 +130,8 @@ class KeysBar(_Bar):
             (key, meaning, action if "." in action else f"focused.{action}")
             for key, meaning, action in hints
         ]
-        return [_keys([*own, *_PLAYING_KEYS], width), _keys([*_PANEL_KEYS, _HELP_KEY], width)]
+        return [key_line([*own, *_PLAYING_KEYS], width), key_line([*_PANEL_KEYS, _HELP_KEY], width)]
 
 
 def _figure(name: str, figure: str, is_bad: bool) -> Line:
     return [Text(f" {name} "), Text(figure, palette.RED if is_bad else palette.TEXT)]
-
-
-def _keys(keys: Sequence[tuple[str, str, str]], width: int) -> Line:
-    needed = sum(len(key) + len(meaning) + 2 for key, meaning, _ in keys)
-    gap = " " * max(0, min((width - needed) // len(keys), 2))
-    return [
-        text
-        for key, meaning, action in keys
-        for text in (
-            Text(f" {key} ", palette.AMBER, action=action),
-            Text(meaning + gap, action=action),
-        )
-    ]

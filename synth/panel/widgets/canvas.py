@@ -3,18 +3,17 @@
 Text reaches the screen as it is, never through markup, so names from files stay plain.
 """
 
-import functools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
-from rich.style import Style
 from textual import events
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
+from synth.panel.widgets.colours import style_of
 from synth.sheet import palette
 
 
@@ -50,9 +49,18 @@ def title_line(title: str, accent: str, width: int, right: Sequence[Text] = ()) 
     return justified([name], list(right), width, palette.RAISED)
 
 
-@functools.cache
-def _style(colour: str, background: str, is_bold: bool) -> Style:
-    return Style(color=colour, bgcolor=background, bold=is_bold)
+def key_line(keys: Sequence[tuple[str, str, str]], width: int) -> Line:
+    """Each key, what it does, and the action that a click on it runs."""
+    needed = sum(len(key) + len(meaning) + 2 for key, meaning, _ in keys)
+    gap = " " * max(0, min((width - needed) // len(keys), 2))
+    return [
+        text
+        for key, meaning, action in keys
+        for text in (
+            Text(f" {key} ", palette.AMBER, action=action),
+            Text(meaning + gap, action=action),
+        )
+    ]
 
 
 class Canvas(Widget):
@@ -80,11 +88,12 @@ class Canvas(Widget):
     def render_line(self, y: int) -> Strip:
         if y not in self._strips:
             line = self._lines[y] if y < len(self._lines) else []
+            has_few = self.app.console.color_system in ("standard", "windows")
             segments = [
-                Segment(text, _style(colour, background or self.BACKGROUND, is_bold))
+                Segment(text, style_of(colour, background or self.BACKGROUND, is_bold, has_few))
                 for text, colour, background, is_bold, _ in line
             ]
-            blank = _style(palette.LABEL, self.BACKGROUND, False)
+            blank = style_of(palette.LABEL, self.BACKGROUND, False, has_few)
             self._strips[y] = Strip(segments).adjust_cell_length(self.size.width, blank)
         return self._strips[y]
 

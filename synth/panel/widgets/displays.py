@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.panel.state import PanelState
+from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Canvas, Line, Text
 from synth.panel.widgets.drawings import frequency_axis
 from synth.panel.widgets.plotting import DOTS_ACROSS, bars, trace

@@ -6,7 +6,7 @@ from textual import events
 
 from synth.editing.sounds import note_name
 from synth.panel.input.typing_keys import NOTE_KEYS
-from synth.panel.state import PanelState
+from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Canvas, Line, Text
 from synth.sheet import palette
 

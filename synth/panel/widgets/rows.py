@@ -1,19 +1,26 @@
 """What modules and lists have in common: rows to move through, by keys and by mouse."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from textual import events
 from textual.binding import BindingType
 from textual.message import Message
 
-from synth.panel.state import PanelState
+from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Canvas, Line, Text
 from synth.sheet import palette
 
 
 class Changed(Message):
     """What is selected, or the sound itself, is not what the rest of the panel shows."""
+
+
+class Place(NamedTuple):
+    """A selected row, in terms that hold in any layout."""
+
+    title: str
+    row: int
 
 
 class Rows(Canvas, can_focus=True):
@@ -35,6 +42,14 @@ class Rows(Canvas, can_focus=True):
         raise NotImplementedError
 
     def select(self, row: int) -> None:
+        raise NotImplementedError
+
+    @property
+    def place(self) -> Place:
+        raise NotImplementedError
+
+    def go_to(self, place: Place) -> bool:
+        """Select `place` if it is here, and return whether it is."""
         raise NotImplementedError
 
     def hint(self) -> str:

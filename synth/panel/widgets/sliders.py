@@ -1,5 +1,6 @@
 """How a control is laid out on its line: a label, a slider and the value."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rich.cells import cell_len
@@ -9,7 +10,8 @@ from synth.editing.turning import has_slider
 from synth.panel.widgets.canvas import Line, Text, fitted
 from synth.sheet import palette
 
-LABEL_WIDTH, _VALUE_WIDTH = 9, 9  # with the margin before each
+_VALUE_WIDTH = 9  # with the margin before it
+_NARROWEST_LABEL, _WIDEST_LABEL, _SHORTEST_SLIDER = 8, 16, 5
 
 
 class Appearance(NamedTuple):
@@ -19,30 +21,42 @@ class Appearance(NamedTuple):
     has_knob: bool
 
 
-def slider_width(width: int) -> int:
-    return max(width - LABEL_WIDTH - _VALUE_WIDTH - 2, 2)
+class Columns(NamedTuple):
+    """How a module's lines are divided."""
+
+    label: int  # with the margin before it
+    width: int
+
+    @classmethod
+    def fitting(cls, controls: Sequence[Control], width: int) -> "Columns":
+        longest = max((cell_len(control.label) for control in controls), default=0)
+        room = min(width - _VALUE_WIDTH - _SHORTEST_SLIDER - 3, _WIDEST_LABEL)
+        return cls(1 + max(min(longest, room), _NARROWEST_LABEL), width)
+
+    @property
+    def slider(self) -> int:
+        return max(self.width - self.label - _VALUE_WIDTH - 2, 2)
+
+    def position_at(self, x: float) -> float:
+        """Where the slider stands when the pointer is at `x`: beyond 0 or 1 outside it."""
+        return (x - self.label - 1) / (self.slider - 1)
 
 
-def position_at(x: float, width: int) -> float:
-    """Where the slider stands when the pointer is at `x`: beyond 0 or 1 outside it."""
-    return (x - LABEL_WIDTH - 1) / (slider_width(width) - 1)
-
-
-def control_line(control: Control, look: Appearance, width: int) -> Line:
+def control_line(control: Control, look: Appearance, columns: Columns) -> Line:
     is_bright = control.is_heard or look.is_selected
     accent = look.accent if control.is_heard else palette.FAINT
     text_colour = palette.TEXT if is_bright else palette.FAINT
     label_colour = palette.LABEL if is_bright else palette.FAINT
     texts = [
         Text("▸" if look.is_selected else " ", look.accent),
-        Text(fitted(control.label, LABEL_WIDTH - 1), label_colour, is_bold=look.is_selected),
+        Text(fitted(control.label, columns.label - 1), label_colour, is_bold=look.is_selected),
         Text("◦" if look.has_knob else " ", look.accent),
     ]
-    room = max(width - LABEL_WIDTH - 2, 4)
+    room = max(columns.width - columns.label - 2, 4)
     if look.is_learning:
         texts.append(Text(fitted("turn a knob…", room), palette.PINK, is_bold=True))
     elif has_slider(control.parameter):
-        texts += _slider(control, slider_width(width), accent)
+        texts += _slider(control, columns.slider, accent)
         texts.append(Text(_reading(control).rjust(_VALUE_WIDTH), text_colour))
     elif control.parameter.kind == "partials":
         texts.append(Text(control.text.rjust(room), text_colour))

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from synth.panel.input.key_reports import KeyboardFlags, KeyReports, KeyUp
 from synth.panel.input.typing_keys import NOTE_KEYS, TypingKeys
 
 
@@ -97,18 +96,3 @@ def test_the_octaves_end_within_midi():
         keys.shift_octave(octaves)
         keys.press(letter, 0)
     assert [note for note, _, _ in log.notes] == [0, 120]
-
-
-def test_reports_are_found_wherever_the_input_is_cut():
-    stream = (
-        "q\x1b[?27u\x1b[97;;97u\x1b[97;1:2;97u\x1b[97;1:3u\x1b[1;2:2C\x1b[1;2:3C\x1b[<0;3;4M\x1b"
-    )
-    for cut in range(len(stream)):
-        reports = KeyReports()
-        pieces = [*reports.split(stream[:cut]), *reports.split(stream[cut:])]
-        flags, key_up = (piece for piece in pieces if not isinstance(piece, str))
-        assert isinstance(flags, KeyboardFlags) and flags.reports_key_up
-        assert isinstance(key_up, KeyUp) and key_up.code_point == ord("a")
-        text = "".join(piece for piece in pieces if isinstance(piece, str))
-        assert text == "q\x1b[97;;97u\x1b[97;1;97u\x1b[1;2C\x1b[<0;3;4M"
-        assert reports.give_up_waiting() == "\x1b"

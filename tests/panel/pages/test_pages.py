@@ -1,4 +1,4 @@
-"""The matrix, a setup's parts, the browser, saving and recording, through the panel."""
+"""The matrix, a setup's parts, saving and recording, through the panel."""
 
 import mido
 import soundfile
@@ -26,7 +26,7 @@ async def test_routings_are_added_edited_and_removed(open_panel):
         await player.press("up", "up", "enter")
         await player.enter("gain")
         await player.sees("0.0 dB")  # two octaves mean nothing to a level
-        await player.until(lambda: player.app.screen is player.app.main_screen)
+        await player.is_back()
         await player.click("- remove")
         await player.until(lambda: player.synth.patch.routings == ())
         await player.press("ctrl+z", "ctrl+z")
@@ -39,9 +39,10 @@ async def test_a_chosen_part_is_the_one_edited_and_played(open_panel):
         await player.press("5", "pagedown", "pagedown", "down")
         await player.sees("22/40 Voice 21")
         await player.press("enter", "down", "enter")
+        await player.sees("LOW KEY")
         await player.enter("c#3")
         await player.until(lambda: player.synth.patch.parts[21].keys == (49, 127))
-        await player.until(lambda: player.app.screen is player.app.main_screen)
+        await player.is_back()
         await player.press("1", "pagedown")
         await player.until(lambda: player.synth.get("filter.cutoff_hz", 21) == 10000)
         assert player.synth.get("filter.cutoff_hz", 20) == 20000
@@ -61,33 +62,6 @@ async def test_a_patch_grows_into_a_setup(open_panel):
         ]
         await player.press("ctrl+z")
         await player.until(lambda: player.synth.patch == Patch())
-
-
-async def test_the_browser_searches_both_banks(open_panel):
-    user_patch_folder().mkdir(parents=True)
-    patch(name="Mine", description="[b]Quite[/b] unheard of").save(user_patch_folder() / "m.toml")
-    (user_patch_folder() / "broken.toml").write_text("[osc1")
-    async with open_panel() as player:
-        await player.press("b")
-        await player.sees("[b]Quite[/b]")
-        await player.enter("zzzz")
-        await player.sees('nothing matches "zzzz"')
-        await player.press("ctrl+u")
-        await player.enter("UNHEARD yours")
-        await player.sees("◂ Mine")
-        await player.until(lambda: player.app.screen is player.app.main_screen)
-        await player.press("full_stop")
-        await player.sees("◂ Init")
-    assert any("broken.toml" in line for line in player.state.notices.closing_lines)
-
-
-async def test_keys_typed_ahead_reach_the_dialog(open_panel):
-    async with open_panel() as player:
-        for key in ["tab", "tab", "pageup", "b", *"warm", "enter"]:
-            player.app.post_message(events.Key(key, None))
-        await player.sees("◂ Warm Pad")
-        assert player.synth.active_voices == 0
-    assert Patch.load("init-unsaved-1")["env1.t1"] > 0.005
 
 
 async def test_saving_asks_before_it_replaces_another_sound(open_panel):

@@ -1,0 +1,74 @@
+"""The dialogs that name and describe what is saved."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from textual.app import App
+
+from synth import SynthError
+from synth.editing import saving
+from synth.editing.editor import Editor
+from synth.editing.sounds import Sound
+from synth.errors import plain
+from synth.panel.dialogs.dialog import Prompt
+from synth.panel.state.shared import PanelState
+
+
+def ask_for_name(editor: Editor) -> Prompt:
+    name = plain(editor.sound.name)
+    if not (saving.is_users_own(editor.sound.path) or name.startswith("My ")):
+        name = f"My {name}"
+    advice = "It goes into your own folder, where the browser and the command line find it."
+    return Prompt("Save as", advice, name, _saver(saving.path_for, editor.sound.path, editor.save))
+
+
+def ask_for_labels(app: App[None], state: PanelState) -> None:
+    """The category, and then the description."""
+    editor = state.editor
+
+    def label(category: str, description: str) -> None:
+        def change(sound: Sound) -> None:
+            sound.category, sound.description = category.strip(), description.strip()
+
+        editor.follow()
+        path, was_edited = editor.sound.path, editor.is_edited
+        editor.edit(change)
+        if editor.is_edited and not was_edited and path and saving.is_users_own(path):
+            editor.save(path, editor.sound.name)
+        elif editor.is_edited:
+            state.notices.tell("ctrl+s saves the sound with its category and description")
+
+    def ask_for_description(_: None) -> None:
+        if categories:
+            advice, text = "What it sounds like, and how to play it.", editor.sound.description
+            app.push_screen(
+                Prompt("Description", advice, plain(text), lambda text: label(categories[0], text))
+            )
+
+    categories: list[str] = []
+    advice = f"What kind of sound {editor.sound.name} is, such as keys or pads."
+    prompt = Prompt("Category", advice, plain(editor.sound.category), categories.append)
+    app.push_screen(prompt, ask_for_description)
+
+
+def _saver(
+    path_for: Callable[[str], Path], own: Path | None, save: Callable[[Path, str], None]
+) -> Callable[[str], None]:
+    """It saves under a typed name, but replaces a file other than `own` only when asked twice."""
+    warned_of: list[Path] = []
+
+    def save_as(text: str) -> None:
+        path = path_for(text)
+        if _is_taken(path) and path.resolve() != own and warned_of != [path]:
+            warned_of[:] = [path]
+            raise SynthError(f"{path.name} is already there. Enter again replaces it.")
+        save(path, text.strip())
+
+    return save_as
+
+
+def _is_taken(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # saving will say what is wrong with the folder
+        return False

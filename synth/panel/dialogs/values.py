@@ -1,0 +1,32 @@
+"""The dialog in which a control's value is typed or picked."""
+
+from synth.editing.controls import Control, in_words
+from synth.editing.files import dropped_path
+from synth.editing.turning import has_slider, without_unit
+from synth.panel.dialogs.dialog import Choice, Chooser, Prompt
+
+
+def ask_for_value(control: Control) -> Prompt:
+    parameter = control.parameter
+    if has_slider(parameter):
+        reach = f"{parameter.minimum:g} to {parameter.maximum:g} {parameter.unit}".rstrip()
+        return Prompt(
+            control.key,
+            f"{parameter.help}. From {reach}{', or key' if parameter.kind == 'hold' else ''}.",
+            control.text,
+            lambda text: control.assign(without_unit(parameter, text)),
+        )
+    if isinstance(control.value, tuple):
+        advice = f"{parameter.help}, such as 1, 0, 0.33. Leave it empty for none."
+        amplitudes = ", ".join(map(str, control.value))
+        return Prompt(control.key, advice, amplitudes, control.assign)
+    names = [in_words(parameter, choice) for choice in parameter.choices]
+    choices = [Choice(name, (name,)) for name in names]
+    other_advice = f"{parameter.help}." if parameter.kind in ("wave", "pattern") else None
+    return Chooser(
+        control.key,
+        choices,
+        lambda text: control.assign(text if text in names else dropped_path(text)),
+        control.text,
+        other_advice,
+    )
