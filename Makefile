@@ -34,7 +34,7 @@ check: .venv/dev
 	$(BIN)/lint-imports
 
 docs: .venv/base
-	$(BIN)/python -m synth.patch.reference > docs/parameters.md
+	$(BIN)/python -m docs.make_parameters > docs/parameters.md
 
 bench: .venv/bench
 	$(call system,libportaudio2 jackd2 openttd-openmsx supercollider-server csound fluidsynth fluid-soundfont-gm)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import signal
 
 from synth import Synth
-from synth.patch.bank import factory_names
+from synth.bank.catalogue import factory_names
 
 RATE = 48000
 LIMITER_THRESHOLD = 10 ** (-1 / 20)

@@ -17,14 +17,14 @@ BLOCK, BLOCKS_PER_EVENT, EVENTS, CHORD = 64, 37, 400, range(30, 94)
 
 def _shares(synth: Synth, happen: Callable[[], None]) -> np.ndarray:
     """Of the block's time. Python's part of an event is not the audio thread's, and is left out."""
-    driver, out, times_ns = synth._driver, np.zeros((BLOCK, 2), np.float32), []
-    driver.memory.touch()
+    scheduler, out, times_ns = synth._host.scheduler, np.zeros((BLOCK, 2), np.float32), []
+    scheduler.memory.touch()
     for _ in range(EVENTS):
         happen()
-        driver.flush()
+        scheduler.flush()
         for _ in range(BLOCKS_PER_EVENT):
             start_ns = time.thread_time_ns()
-            driver.native.run_briefly(render, driver.engine, out, BLOCK, 2)
+            scheduler.native.run_briefly(render, scheduler.engine, out, BLOCK, 2)
             times_ns.append(time.thread_time_ns() - start_ns)
         synth.render(0)
     work.check_sound("livesynth", out)

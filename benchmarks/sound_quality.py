@@ -3,9 +3,9 @@
 import numpy as np
 
 from benchmarks.work import Rows
+from tests.dsp import test_effects as effects
+from tests.engine.voices import test_clicks as clicks
 from tests.measure import click_db, held, hz, inharmonic_db
-from tests.sound import test_clicks as clicks
-from tests.sound import test_effects as effects
 
 _NOTES_SHOWN = (21, 24, 36, 48, 60, 72, 84, 96, 108)
 

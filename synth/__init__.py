@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from synth.errors import SynthError, SynthWarning, SystemFailure
     from synth.live.session import Live
     from synth.patch.parameter import Parameter
-    from synth.patch.patch import Patch, Routing
+    from synth.patch.patch import Patch
+    from synth.patch.routing import Routing
     from synth.patch.setup import Part, Setup
     from synth.synthesizer import Synth
 
@@ -31,7 +32,8 @@ __all__ = [
 # Imported on first use, so that `synth --help` does not wait for NumPy.
 _HOMES = {
     "Live": "live.session", "Parameter": "patch.parameter", "Synth": "synthesizer",
-    "Patch": "patch.patch", "Routing": "patch.patch", "Part": "patch.setup", "Setup": "patch.setup",
+    "Patch": "patch.patch", "Routing": "patch.routing",
+    "Part": "patch.setup", "Setup": "patch.setup",
     "SynthError": "errors", "SynthWarning": "errors", "SystemFailure": "errors",
 }  # fmt: skip
 

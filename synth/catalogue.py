@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from synth.patch.bank import SoundInfo, list_sounds, user_folder
+from synth.bank.catalogue import SoundInfo, list_sounds
+from synth.patch.folders import user_folder
 from synth.patch.parameter import Parameter
-from synth.patch.table import PARAMETERS, SOURCES, TARGETS
+from synth.patch.table import PARAMETERS, TARGETS
+from synth.patch.table.modulators import SOURCES
 
 
 def patches() -> list[SoundInfo]:

@@ -73,7 +73,7 @@ _DRUM_BARS = ({}, _INTRO, *[_GROOVE] * 3, _FILL, *[_LIFT] * 5, _FILL)
 
 
 def setup() -> Setup:
-    """The band. The pad comes first, so its reverb is the room of all."""
+    """The band. The pad comes first, so its reverb serves them all."""
 
     def player(name: str, channel: int, gain_db: float, pan: float = 0.0) -> Part:
         patch = Patch.load(name)

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from synth.engine.host.instrument import Instrument
 from synth.errors import SystemFailure
-from synth.formats.audio_file import AudioFormat, choose_format, open_writer
+from synth.formats.audio.containers import open_writer
+from synth.formats.audio.format import AudioFormat, choose_format
 from synth.formats.files import replacing
+from synth.host.host import Host
 
 _STRETCH_FRAMES = 1 << 16
 
@@ -25,7 +26,7 @@ def _check_space(path: Path, audio_format: AudioFormat, seconds: float) -> None:
 
 
 def render_to_file(
-    instrument: Instrument,
+    host: Host,
     path: Path,
     seconds: float,
     tail_s: float,
@@ -33,26 +34,26 @@ def render_to_file(
     encoding: str | None,
     progress: Callable[[float], None] | None,
 ) -> float:
-    driver = instrument.driver
-    audio_format = choose_format(path, driver.sample_rate, channels, encoding)
+    scheduler = host.scheduler
+    audio_format = choose_format(path, scheduler.sample_rate, channels, encoding)
     _check_space(path, audio_format, seconds)
-    start = driver.clock
-    earliest_end = start + driver.sample_at(seconds)
-    end = earliest_end + driver.sample_at(tail_s)
+    start = scheduler.clock
+    earliest_end = start + scheduler.sample_at(seconds)
+    end = earliest_end + scheduler.sample_at(tail_s)
     with (
         replacing(path) as draft,
         open_writer(draft, audio_format) as writer,
         ThreadPoolExecutor(1) as disk,  # writes one stretch while the next is rendered
     ):
         writing = disk.submit(lambda: None)
-        while (clock := driver.clock) < end:
-            audio = driver.render(min(_STRETCH_FRAMES, end - clock), audio_format.channels)
-            instrument.stage.free_unused()
-            if driver.engine.has_died_away and driver.clock > earliest_end:
-                end = max(earliest_end, driver.engine.last_sound_at, clock)
+        while (clock := scheduler.clock) < end:
+            audio = scheduler.render(min(_STRETCH_FRAMES, end - clock), audio_format.channels)
+            host.free_unused()
+            if scheduler.engine.has_died_away and scheduler.clock > earliest_end:
+                end = max(earliest_end, scheduler.engine.last_sound_at, clock)
             writing.result()
             writing = disk.submit(writer.write, audio[: end - clock])
             if progress:
-                progress((min(driver.clock, end) - start) / driver.sample_rate)
+                progress((min(scheduler.clock, end) - start) / scheduler.sample_rate)
         writing.result()
-    return (end - start) / driver.sample_rate
+    return (end - start) / scheduler.sample_rate

@@ -8,41 +8,40 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.engine.host.driver import Action, Driver
-from synth.engine.host.instrument import Instrument
-from synth.engine.host.programs import GENERAL_MIDI, Programs
-from synth.engine.host.rigs import LoadedRig, changed
-from synth.engine.host.song import SongPlayer, restore_take
-from synth.engine.host.sounds import prepare_tables
-from synth.engine.midi import NOTE_OFF, NOTE_ON
-from synth.engine.state import CHANNELS, KEYS
+from synth.engine.codes import NOTE_OFF, NOTE_ON
+from synth.engine.state.channels import CHANNELS, KEYS
 from synth.errors import SynthError, warn
-from synth.formats.midi_file import read_song
+from synth.formats.midi.reader import read_song
 from synth.formats.scala import read_tuning
+from synth.host.general_midi import GENERAL_MIDI, GeneralMidi
+from synth.host.host import Host
+from synth.host.midi.controller_file import Knob
+from synth.host.scheduler import Action, Scheduler
+from synth.host.songs.player import SongPlayer, restore_take
+from synth.host.sounds import LoadedSound, changed
+from synth.host.wavetables.cache import prepare_tables
 from synth.offline import render_to_file
-from synth.patch.bank import load_sound
+from synth.patch.assignments import expand
 from synth.patch.checks import check_integer, check_number, check_path, shown
-from synth.patch.knobs import Knob
 from synth.patch.notes import parse_note
 from synth.patch.parameter import Value
-from synth.patch.patch import Patch, expand
-from synth.patch.setup import Setup, copy_of_checked
+from synth.patch.patch import Patch
+from synth.patch.setup import Setup, Sound, copy_of_checked, load_sound
 
 if TYPE_CHECKING:
     from synth.live.session import Live
 
 File = str | PathLike[str]
-Sound = File | Patch | Setup
 
 _USUAL_SAMPLE_RATE, _USUAL_VOICES = 48000, 64
 _LATEST_S = 1e9
 _MOST_FRAMES = 1 << 31
 
 
-def _prepare(sound: Sound) -> LoadedRig | Programs:
+def _prepare(sound: File | Sound) -> LoadedSound | GeneralMidi:
     if isinstance(sound, str) and sound.lower() == GENERAL_MIDI:
-        return Programs()
-    return LoadedRig(sound if isinstance(sound, Patch | Setup) else load_sound(sound))
+        return GeneralMidi()
+    return LoadedSound(sound if isinstance(sound, Patch | Setup) else load_sound(sound))
 
 
 class Synth:
@@ -55,7 +54,7 @@ class Synth:
 
     def __init__(
         self,
-        patch: Sound = "init",
+        patch: File | Sound = "init",
         sample_rate: int | None = None,
         voices: int = _USUAL_VOICES,
         *,
@@ -69,41 +68,42 @@ class Synth:
         voices = check_integer("voices", voices, 1, 4096)
         tuning = read_tuning(*(None if path is None else check_path(path) for path in (scl, kbm)))
         sound = _prepare(patch)
-        self._driver = Driver(rate, voices, tuning)
-        self._instrument = Instrument(self._driver, sound, bool(mpe))
+        self._scheduler = Scheduler(rate, voices, tuning)
+        self._host = Host(self._scheduler, sound, bool(mpe))
+        self._instrument = self._host.instrument
 
     @property
     def sample_rate(self) -> int:
-        return self._driver.sample_rate
+        return self._scheduler.sample_rate
 
     @property
     def time_s(self) -> float:
         """The clock: how much has been rendered or played."""
-        return self._driver.clock / self.sample_rate
+        return self._scheduler.clock / self.sample_rate
 
     @property
     def active_voices(self) -> int:
         self._catch_up()
-        return self._driver.engine.sounding_voices
+        return self._scheduler.engine.sounding_voices
 
     @property
     def sounding_notes(self) -> list[int]:
         """The keys that have a voice, released ones included."""
         self._catch_up()
-        return [key for key in range(KEYS) if self._driver.engine.key_voices[key]]
+        return [key for key in range(KEYS) if self._scheduler.engine.key_voices[key]]
 
     @property
     def is_silent(self) -> bool:
         """Whether every note and every effect's tail has died away."""
         self._catch_up()
-        return self._driver.engine.has_died_away
+        return self._scheduler.engine.has_died_away
 
     @property
-    def patch(self) -> Patch | Setup:
+    def patch(self) -> Sound:
         """A copy of the sound as it is now, edits included. In General MIDI, channel 1's."""
-        with self._driver.lock:
+        with self._scheduler.lock:
             self._catch_up()
-            return copy_of_checked(self._instrument.rig.sound)
+            return copy_of_checked(self._instrument.sound.source)
 
     def note_on(
         self, note: int | str, velocity: int = 100, channel: int = 0, at: float | None = None
@@ -127,11 +127,11 @@ class Synth:
 
     def panic(self) -> None:
         """Silence everything within 10 ms, and reset the pedals and wheels."""
-        self._do(None, self._instrument.panic)
+        self._do(None, self._host.panic)
 
     def get(self, key: str, part: int = 0) -> Value:
         """A parameter's value. The parts of a setup count from 0, nested ones in their place."""
-        with self._driver.lock:
+        with self._scheduler.lock:
             self._catch_up()
             return self._instrument.parts(part)[0].patch[key]
 
@@ -140,7 +140,7 @@ class Synth:
     ) -> None:
         """Change a parameter, of one part or of all. Notes that sound follow without a click."""
         changes, instrument = expand(key, value), self._instrument
-        with self._driver.lock:
+        with self._scheduler.lock:
             patches = [changed(each.patch, changes) for each in instrument.parts(part)]
         tables = prepare_tables(patches, changes)
 
@@ -149,16 +149,16 @@ class Synth:
 
         self._do(at, apply)
 
-    def load(self, patch: Sound, at: float | None = None) -> None:
+    def load(self, patch: File | Sound, at: float | None = None) -> None:
         """Play another sound. Notes that sound keep the old one, and tails ring on."""
         self._do(at, functools.partial(self._instrument.load, sound=_prepare(patch)))
 
-    def update(self, patch: Patch | Setup) -> None:
+    def update(self, patch: Sound) -> None:
         """Take an edited copy of `self.patch`. Notes that sound follow, unless the zones differ.
 
         General MIDI stays on, with the copy as the sound of channel 1's program.
         """
-        self._do(None, functools.partial(self._instrument.update, new=LoadedRig(patch)))
+        self._do(None, functools.partial(self._instrument.update, new=LoadedSound(patch)))
 
     def learn(self, key: str | None, mode: str = "auto") -> None:
         """Give a parameter to the next controller that moves, and remember it. None cancels.
@@ -166,26 +166,26 @@ class Synth:
         `mode` is "auto" (7 or 14 bits), "absolute", "14-bit", or for an endless encoder
         "relative", "relative-offset" or "relative-sign".
         """
-        with self._driver.lock:
-            self._instrument.knobs.learn(key, mode)
-            self._instrument.claim_knobs()
+        with self._scheduler.lock:
+            self._host.knobs.map.learn(key, mode)
+            self._host.knobs.claim()
 
     def forget(self, key: str) -> None:
         """Take a parameter's learnt knob away."""
-        with self._driver.lock:
-            self._instrument.knobs.forget(key)
-            self._instrument.claim_knobs()
+        with self._scheduler.lock:
+            self._host.knobs.map.forget(key)
+            self._host.knobs.claim()
 
     @property
     def learning(self) -> str | None:
         """The parameter that waits for a controller."""
-        return self._instrument.knobs.learning
+        return self._host.knobs.map.learning
 
     @property
     def knobs(self) -> tuple[Knob, ...]:
         """The learnt knobs. Each has a `channel` (1 to 16), `cc`, `parameter` and `mode`."""
-        with self._driver.lock:
-            return self._instrument.knobs.bindings
+        with self._scheduler.lock:
+            return self._host.knobs.map.bindings
 
     def play_file(self, path: File, at: float | None = None) -> float:
         """Play a MIDI file, and return its length in seconds.
@@ -193,19 +193,19 @@ class Synth:
         Its program changes count only in General MIDI. At its end its keys and pedals lift.
         """
         song = read_song(check_path(path))
-        with self._driver.lock:
+        with self._scheduler.lock:
             if at is None:
-                restore_take(self._instrument, song)
-            SongPlayer(self._instrument, song, self.time_s if at is None else _check_time(at))
+                restore_take(self._host, song)
+            SongPlayer(self._host, song, self.time_s if at is None else _check_time(at))
         return song.length_s
 
     def render(self, frames: int) -> NDArray[np.float32]:
         """The next `frames` samples, shaped (frames, 2)."""
         frames = check_integer("frames", frames, 0, _MOST_FRAMES)
-        with self._driver.lock:
+        with self._scheduler.lock:
             self._refuse_if_live()
-            audio = self._driver.render(frames)
-            self._instrument.stage.free_unused()
+            audio = self._scheduler.render(frames)
+            self._host.free_unused()
         return audio
 
     def render_to(
@@ -225,15 +225,13 @@ class Synth:
         already there is replaced only once the new one is whole.
         """
         if seconds is None:
-            seconds = max(0.0, self._driver.last_action_s - self.time_s)
+            seconds = max(0.0, self._scheduler.last_action_s - self.time_s)
         seconds = check_number("seconds", seconds, 0, _LATEST_S, "s")
         tail_s = check_number("the tail", tail_s, 0, _LATEST_S, "s")
-        with self._driver.lock:
+        with self._scheduler.lock:
             self._refuse_if_live()
             target = check_path(path)
-            return render_to_file(
-                self._instrument, target, seconds, tail_s, channels, format, progress
-            )
+            return render_to_file(self._host, target, seconds, tail_s, channels, format, progress)
 
     def play(
         self,
@@ -254,24 +252,24 @@ class Synth:
         """
         from synth.live.session import Live
 
-        with self._driver.lock:
+        with self._scheduler.lock:
             self._refuse_if_live()
-            live = Live(self._instrument, device, block, midi, channels, self._insists_on_rate)
+            live = Live(self._host, device, block, midi, channels, self._insists_on_rate)
             live._start(record, record_midi, format)
         return live
 
     def _refuse_if_live(self) -> None:
-        if self._driver.is_live:
+        if self._scheduler.is_live:
             raise SynthError("this synth is playing live; close its stream first")
 
     def _catch_up(self) -> None:
-        with self._driver.lock:
-            if not self._driver.is_live:
-                self._driver.render(0)
+        with self._scheduler.lock:
+            if not self._scheduler.is_live:
+                self._scheduler.render(0)
 
     def _play(self, at: float | None, kind: int, channel: int, data1: int, data2: int) -> None:
         status = kind | check_integer("channel", channel, 0, CHANNELS - 1)
-        self._do(at, lambda time: self._instrument.play_message(time, status, data1, data2))
+        self._do(at, lambda time: self._host.answers.play(time, status, data1, data2))
 
     def _do(self, at: float | None, action: Action) -> None:
         def later(time: int) -> None:
@@ -280,11 +278,11 @@ class Synth:
             except SynthError as error:  # whoever asked for it is no longer there to be told
                 warn(f"an action at {time / self.sample_rate:.2f} s is left out: {error}")
 
-        with self._driver.lock:
+        with self._scheduler.lock:
             if at is None:
-                self._driver.perform(action)
+                self._scheduler.perform(action)
             else:
-                self._driver.schedule(_check_time(at), later)
+                self._scheduler.schedule(_check_time(at), later)
 
 
 def _check_time(at: object) -> float:

@@ -3,10 +3,42 @@ import os
 import platformdirs
 import pytest
 
+from synth.patch import folders
+
 # Tests get a configuration folder of their own, but share the compiled engine.
 os.environ.setdefault("SYNTH_CACHE_DIR", platformdirs.user_cache_dir("livesynth"))
 
 
 @pytest.fixture(autouse=True)
-def own_config_folder(tmp_path, monkeypatch):
+def config(tmp_path, monkeypatch):
+    """An empty configuration folder and working directory for every test."""
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.chdir(tmp_path)
+    folder = tmp_path / "config" / "livesynth"
+    # Not every system heeds XDG_CONFIG_HOME, and a test must never touch the real folder.
+    monkeypatch.setattr("platformdirs.user_config_path", lambda *_, **__: folder)
+    return folder
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, text="format = 1"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return path.resolve()
+
+    return write_file
+
+
+@pytest.fixture
+def factory(tmp_path, write, monkeypatch):
+    """A small factory bank in place of the real one."""
+    write("factory/init.toml", 'name = "Init"')
+    write("factory/pads/warm-pad.toml", 'category = "pads"\ndescription = "Warm"\nfilter.q = 3')
+    write("factory/basses/sub.toml", 'osc1.wave = "sine"')
+    write("factory/basses/acid.toml", 'filter.type = "ladder"')
+    monkeypatch.setattr(folders, "factory_folder", lambda: tmp_path.resolve() / "factory")
+    folders.factory_files.cache_clear()
+    yield
+    folders.factory_files.cache_clear()

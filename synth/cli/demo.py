@@ -11,7 +11,7 @@ _TAIL_S = 6.0
 
 
 def _find_sound_card() -> bool:
-    from synth.live.device import find_output
+    from synth.live.audio.outputs import find_output
 
     try:
         find_output(None)

@@ -17,19 +17,17 @@ def devices(as_json: bool) -> None:
         print(json.dumps(found, indent=2))
         return
     print("Audio outputs")
-    print_table(
-        [
-            (
-                f"{'*' if output['default'] else ' '} {output['index']}",
-                output["name"],
-                output["system"],
-                f"{output['channels']} channels",
-                f"{output['sample_rate']} Hz",
-            )
-            for output in found["audio"]
-        ]
-        or [["  none"]]
-    )
+    rows = [
+        (
+            f"{'*' if output['default'] else ' '} {output['index']}",
+            output["name"],
+            output["system"],
+            f"{output['channels']} channels",
+            f"{output['sample_rate']} Hz",
+        )
+        for output in found["audio"]
+    ]
+    print_table(rows if rows else [["  none"]])
     print("MIDI inputs")
     print_table([[f"  {name}"] for name in found["midi"] or ["none"]])
     print_table([[f"Note: {line}"] for line in found["advice"]])

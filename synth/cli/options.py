@@ -36,7 +36,7 @@ class SoundOptions:
     def synth_for(self, sound: "str | Patch | Setup", output: Path | None) -> "Synth":
         """With an `output`, the default rate is that of its kind of file."""
         from synth import Synth
-        from synth.formats.audio_file import choose_format
+        from synth.formats.audio.format import choose_format
 
         rate = self.rate
         if output:
@@ -46,9 +46,8 @@ class SoundOptions:
     def make_synth(self, patch: str, output: Path | None = None) -> "Synth":
         """The named sound, with the `--set` changes."""
         from synth import Patch
-        from synth.engine.host.programs import GENERAL_MIDI
-        from synth.patch.bank import load_sound
-        from synth.patch.setup import flatten
+        from synth.host.general_midi import GENERAL_MIDI
+        from synth.patch.setup import flatten, load_sound
 
         changes = [_split(assignment) for assignment in self.assignments]
         if patch.lower() == GENERAL_MIDI:
@@ -79,7 +78,7 @@ class SoundOptions:
         self.explain_raw(synth, output)
 
     def explain_raw(self, synth: "Synth", output: Path) -> None:
-        from synth.formats.audio_file import choose_format
+        from synth.formats.audio.format import choose_format
 
         audio_format = choose_format(output, synth.sample_rate, self.channels, self.format)
         if audio_format.container == "raw":

@@ -10,7 +10,7 @@ from synth.cli.output import print_table
 @json_option
 def params(as_json: bool) -> None:
     """List the parameters, with their ranges and defaults."""
-    from synth.patch.reference import as_records, as_rows
+    from synth.cli.parameter_list import as_records, as_rows
 
     if as_json:
         print(json.dumps(as_records(), indent=2))

@@ -59,17 +59,17 @@ def run_amplifier(
     envelope: Envelope,
     left: Array[Floats],
     right: Array[Floats],
-    left_bus: Array[Floats],
-    right_bus: Array[Floats],
+    left_sum: Array[Floats],
+    right_sum: Array[Floats],
     count: int,
 ) -> None:
-    """Add to the buses. The envelope must not reach a corner before the last sample."""
+    """Add to the sums. The envelope must not reach a corner before the last sample."""
     level, level_step = envelope.level, envelope.step
     left_gain, left_step = state.left.value, state.left.step
     right_gain, right_step = state.right.value, state.right.step
     for i in range(count):
-        left_bus[i] += left[i] * (level * left_gain)
-        right_bus[i] += right[i] * (level * right_gain)
+        left_sum[i] += left[i] * (level * left_gain)
+        right_sum[i] += right[i] * (level * right_gain)
         level += level_step
         left_gain += left_step
         right_gain += right_step

@@ -12,10 +12,6 @@ from synth.jit.vectors import floats, ints
 LINE_PADDING = 48
 
 
-def line_size_for(longest_delay_samples: float) -> int:
-    return 1 << int(longest_delay_samples + LINE_PADDING).bit_length()
-
-
 @inline
 def write_lines(samples: Array[F32], starts: Ints, size: int, time: int, values: Floats) -> None:
     place = time & (size - 1)

@@ -3,27 +3,16 @@
 A repeating pattern says how each sample is read: truncated, linear or by a nine-tap sinc.
 """
 
-import functools
-
-import numpy as np
-from numpy.typing import NDArray
-
 from synth.dsp.maths import smaller, unit_phase
 from synth.dsp.timing import Ramp, Span
 from synth.dsp.wavetable import frames_around
 from synth.jit import F32, I32, Array, Floats, Ints, Struct, inline, kernel
 from synth.jit.memory import gather, gather4, gather_ints
-from synth.jit.structs import shared
 from synth.jit.vectors import floats, ints, where
 
 TRUNCATED, LINEAR, SINC = 1, 2, 3
-_NAMED_PATTERNS = {
-    "vintage": "1", "modern": "2" * 99 + "1", "tape": "21",
-    "hifi": "3" * 99 + "1", "hybrid": "31", "dac8": "1",
-}  # fmt: skip
-_SINC_REACH, _SINC_PHASES = 4, 900
-_SINC_TAPS = 2 * _SINC_REACH + 1
-_DAC_ENTRIES, _DAC_STEPS, _DAC_RATE_HZ = 256, 128, 8700.0
+SINC_REACH, SINC_PHASES = 4, 900
+_SINC_TAPS = 2 * SINC_REACH + 1
 
 
 class GritTable(Struct):
@@ -43,37 +32,13 @@ class GritReader(Struct):
     held: Floats
 
 
-@functools.cache
-def _sinc_weights() -> NDArray[np.float32]:
-    taps = np.arange(-_SINC_REACH, _SINC_REACH + 1)
-    x = taps - np.arange(_SINC_PHASES)[:, np.newaxis] / _SINC_PHASES
-    weights = np.sinc(x) * (0.5 + 0.5 * np.cos(np.pi * x / _SINC_REACH))
-    return np.asarray(weights, np.float32)
-
-
-def as_stored(frames: NDArray[np.float32], interpolation: str) -> GritTable:
-    table = GritTable.new()
-    if interpolation == "dac8":
-        entries = frames[:, np.arange(_DAC_ENTRIES) * frames.shape[1] // _DAC_ENTRIES]
-        steps = np.clip(np.round(entries * _DAC_STEPS), -_DAC_STEPS, _DAC_STEPS - 1)
-        frames = (steps / _DAC_STEPS).astype(np.float32)
-        table.hold_hz = _DAC_RATE_HZ
-    pattern = [int(digit) for digit in _NAMED_PATTERNS.get(interpolation, interpolation)]
-    table.frame_count, table.length = frames.shape
-    wrapped = np.pad(frames, [(0, 0), (_SINC_REACH, _SINC_REACH)], mode="wrap")
-    table.samples = shared(np.ascontiguousarray(wrapped, np.float32))
-    table.pattern, table.pattern_length = shared(np.array(pattern, np.int32)), len(pattern)
-    table.sinc_weights, table.uses_sinc = shared(_sinc_weights()), SINC in pattern
-    return table
-
-
 @inline
 def _read_frame(table: GritTable, first_tap: Ints, fraction: Floats, reading: Ints) -> Floats:
-    here, after, third, fourth = gather4(table.samples, first_tap + _SINC_REACH)
+    here, after, third, fourth = gather4(table.samples, first_tap + SINC_REACH)
     value = where(reading == TRUNCATED, here, here + (after - here) * fraction)
     if not table.uses_sinc:
         return value
-    row = smaller(ints(fraction * _SINC_PHASES), ints(_SINC_PHASES - 1)) * _SINC_TAPS
+    row = smaller(ints(fraction * SINC_PHASES), ints(SINC_PHASES - 1)) * _SINC_TAPS
     a, b, c, d = gather4(table.samples, first_tap)
     wa, wb, wc, wd = gather4(table.sinc_weights, row)
     we, wf, wg, wh = gather4(table.sinc_weights, row + 4)
@@ -91,7 +56,7 @@ def read_grit(
     out: Array[Floats],
     span: Span,
 ) -> None:
-    stride = table.length + 2 * _SINC_REACH
+    stride = table.length + 2 * SINC_REACH
     place, step, turn = position.value, position.step, reader.place_in_pattern
     for i in range(span.count):
         turn = where(turn < table.pattern_length, turn, 0)

@@ -8,33 +8,30 @@ lossless, so the gain of each line alone sets the decay time.
 import math
 from typing import Annotated
 
-import numpy as np
-from numpy.typing import NDArray
-
-from synth.dsp.delay_lines import LINE_PADDING, line_size_for, read_lines, write_run
+from synth.dsp.delay_lines import read_lines, write_run
 from synth.dsp.maths import OCTAVES_PER_DB, exp2, triangle
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import LONGEST_SPAN, Span
 from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
 from synth.jit.memory import clear, load, store, sum_each, transpose
-from synth.jit.structs import address_of, shared
+from synth.jit.structs import address_of
 from synth.jit.vectors import floats, ints, swap_lanes, where
 
-_DIFFUSERS_MS = (
+DIFFUSERS_MS = (
     (0.41, 4.57, 1.93, 6.71, 2.69, 5.23, 1.07, 3.61),
     (9.31, 1.37, 13.7, 5.81, 11.3, 3.29, 15.9, 7.43),
     (8.89, 26.3, 17.1, 3.77, 30.7, 12.7, 21.9, 34.3),
 )
-_LINES_MS = (
+LINES_MS = (
     (31.3, 61.7, 41.9, 83.3, 36.1, 71.9, 53.3, 97.1),
     (57.1, 33.7, 77.3, 45.1, 89.9, 38.9, 66.7, 49.3),
 )
-_WANDER_HZ = (
+WANDER_HZ = (
     (0.53, 0.71, 0.37, 0.89, 0.61, 0.43, 0.97, 0.79),
     (0.83, 0.47, 0.67, 0.31, 0.93, 0.59, 0.41, 0.73),
 )
-_WANDER_S = 0.0004
-_MEAN_LINE_S = float(np.mean(_LINES_MS)) / 1000
+WANDER_S = 0.0004
+_MEAN_LINE_S = math.fsum(sum(LINES_MS, ())) / (2 * LANES) / 1000
 LONGEST_SILENT_GAP_S = 0.16
 _SHELF_HZ, _SMOOTHING_S = 3500.0, 0.1
 _STEPS = tuple(range(LANES))
@@ -59,8 +56,8 @@ class Lines(Struct):
 
 
 class Reverb(Struct):
-    diffusers: Annotated[Array[Lines], len(_DIFFUSERS_MS)]
-    lines: Annotated[Array[Lines], len(_LINES_MS)]
+    diffusers: Annotated[Array[Lines], len(DIFFUSERS_MS)]
+    lines: Annotated[Array[Lines], len(LINES_MS)]
     diffused: Annotated[Array[Floats], LONGEST_SPAN]
     first: Annotated[Array[Floats], LONGEST_SPAN]  # what the two banks of lines give, then take
     second: Annotated[Array[Floats], LONGEST_SPAN]
@@ -73,26 +70,6 @@ class Reverb(Struct):
     sample_count: int
     diffuser_size: int
     line_size: int
-
-
-def allocate_reverb(reverb: Reverb, sample_rate: int) -> NDArray[np.float32]:
-    reverb.diffuser_size = line_size_for(np.max(_DIFFUSERS_MS) / 1000 * sample_rate + LONGEST_SPAN)
-    reverb.line_size = line_size_for((np.max(_LINES_MS) / 1000 + _WANDER_S) * sample_rate)
-    reverb.sample_count = LINE_PADDING
-    for bank, lengths_ms, size in [
-        (reverb.diffusers, _DIFFUSERS_MS, reverb.diffuser_size),
-        (reverb.lines, _LINES_MS, reverb.line_size),
-    ]:
-        for index, row_ms in enumerate(lengths_ms):
-            starts = reverb.sample_count + np.arange(LANES) * (size + LINE_PADDING)
-            np.asarray(bank[index].starts)[:] = starts
-            np.asarray(bank[index].delays)[:] = np.ceil(np.array(row_ms) / 1000 * sample_rate)
-            reverb.sample_count += LANES * (size + LINE_PADDING)
-    for index, row_hz in enumerate(_WANDER_HZ):
-        np.asarray(reverb.lines[index].wander_steps)[:] = np.array(row_hz) * 2**32 / sample_rate
-    samples = np.zeros(reverb.sample_count, np.float32)
-    reverb.samples = shared(samples)
-    return samples
 
 
 @kernel
@@ -163,7 +140,7 @@ def _diffuse(reverb: Reverb, lines: Lines, signs: Floats, span: Span) -> None:
 @kernel
 def _read_damped(reverb: Reverb, lines: Lines, out: Array[Floats], span: Span) -> None:
     samples, size, clock = reverb.samples, reverb.line_size, span.clock
-    wander = floats(_WANDER_S * span.sample_rate)
+    wander = floats(WANDER_S * span.sample_rate)
     for i in range(span.count):
         out[i] = lines.delays + triangle(lines.wander_steps * (clock + i)) * wander
     for i in range(span.count):
@@ -188,7 +165,7 @@ def run_reverb(reverb: Reverb, audio: Stereo, span: Span) -> None:
         darkened += (sent - darkened) * reverb.brightness
         diffused[i] = darkened * reverb.input_gain
     reverb.darkened = darkened
-    for stage in range(len(_DIFFUSERS_MS)):
+    for stage in range(len(DIFFUSERS_MS)):
         _diffuse(reverb, reverb.diffusers[stage], right_signs if stage & 1 else left_signs, span)
     # Every line is longer than a span, so all of the span can be read before any is written.
     _read_damped(reverb, reverb.lines[0], first, span)

@@ -11,10 +11,6 @@ from synth.jit.vectors import magnitude, where
 LONGEST_SPAN = 64
 
 
-def frame_size_at(sample_rate: int) -> int:
-    return round(128 * sample_rate / 44100)
-
-
 class Span(Struct):
     sample_rate: float
     frame_size: int

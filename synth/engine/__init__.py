@@ -1,7 +1,7 @@
-"""The one renderer, and the Python that feeds it.
+"""The one renderer. This folder holds kernels alone.
 
-A *rig* is what a channel plays: the *parts* of a patch or a setup. A part that sounds on a channel
-has a *strip*, which holds its smoothed controls, its chorus and phaser, and its voices. The voices
-of a strip run eight to a *group*. All voices of a group follow one *sound*, the part of a patch
-that decides which branches are taken.
+A channel plays a *sound*: the *parts* of a patch or a setup. A part that sounds on a channel has a
+*bus*, which holds its smoothed controls, its effects and its voices. The voices of a bus run eight
+to a *group*. All voices of a group follow one *shape*: what a patch fixes, which decides the
+branches that are taken.
 """

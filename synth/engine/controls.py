@@ -1,15 +1,29 @@
-"""A strip's controls: its part's values, changed by its channel's controllers, then smoothed."""
+"""A bus's controls: its part's values, changed by its channel's controllers, then smoothed."""
 
 import math
 
-from synth.engine.settings import CONTROL_SLOTS, CONTROLLERS, SLOTS, VOICE_SLOTS
-from synth.engine.state import UNSET, Engine, Strip
+from synth.engine.codes import (
+    ATTACK,
+    BRIGHTNESS,
+    CHORUS,
+    DECAY,
+    EXPRESSION,
+    PAN,
+    PORTAMENTO,
+    PORTAMENTO_TIME,
+    RELEASE,
+    RESONANCE,
+    REVERB,
+    VOLUME,
+)
+from synth.engine.state.channels import UNSET, Bus
+from synth.engine.state.controls import CONTROL_SLOTS, SLOTS, VOICE_SLOTS
+from synth.engine.state.engine import Engine
+from synth.engine.state.matrix import CONTROLLERS
 from synth.jit import Array, inline, kernel
 from synth.jit.memory import as_numbers, copy
 from synth.patch.table import PARAMETERS
 
-PORTAMENTO_TIME, VOLUME, PAN, EXPRESSION, PORTAMENTO = 5, 7, 10, 11, 65
-RESONANCE, RELEASE, ATTACK, BRIGHTNESS, DECAY, REVERB, CHORUS = 71, 72, 73, 74, 75, 91, 93
 _OFFSET_OCTAVES, _Q_OCTAVES, _LADDER_OFFSET = 5.0, 3.5, 3.5
 _LONGEST_PORTAMENTO_S, _USUAL_PORTAMENTO_S = 4.0, 0.1
 
@@ -25,21 +39,21 @@ _FIRST_EFFECT_SLOT, _LAST_EFFECT_SLOT = VOICE_SLOTS, max(SLOTS.values())
 
 
 @kernel
-def _controller(strip: Strip, number: int) -> int:
+def _controller(bus: Bus, number: int) -> int:
     """A controller's value for its usual purpose, which it loses if the patch gives it another."""
-    return strip.channel.controllers[number] if strip.part.sound.knobs[number] is None else UNSET
+    return bus.channel.controllers[number] if bus.part.shape.knobs[number] is None else UNSET
 
 
 @kernel
-def _offset(strip: Strip, number: int) -> float:
+def _offset(bus: Bus, number: int) -> float:
     """From -1 to 1, and 0 at 64."""
-    value = _controller(strip, number)
+    value = _controller(bus, number)
     return 0.0 if value == UNSET else max(-1.0, (value - 64) / 63)
 
 
 @kernel
-def _loudness(strip: Strip, number: int) -> float:
-    value = _controller(strip, number)
+def _loudness(bus: Bus, number: int) -> float:
+    value = _controller(bus, number)
     return 1.0 if value == UNSET else value * value / 127**2
 
 
@@ -52,8 +66,8 @@ def _adjust(
 
 
 @inline
-def _glide_s(strip: Strip, own_s: float) -> float:
-    switch, time = _controller(strip, PORTAMENTO), _controller(strip, PORTAMENTO_TIME)
+def _glide_s(bus: Bus, own_s: float) -> float:
+    switch, time = _controller(bus, PORTAMENTO), _controller(bus, PORTAMENTO_TIME)
     if 0 <= switch < 64 or (switch == UNSET and own_s == 0.0):
         return 0.0
     if time != UNSET:
@@ -62,26 +76,26 @@ def _glide_s(strip: Strip, own_s: float) -> float:
 
 
 @kernel
-def _wanted_controls(engine: Engine, strip: Strip) -> Array[float]:
-    wanted, channel = engine.scratch.controls, strip.channel
-    copy(wanted, strip.part.controls)
+def _wanted_controls(engine: Engine, bus: Bus) -> Array[float]:
+    wanted, channel = engine.scratch.controls, bus.channel
+    copy(wanted, bus.part.controls)
     values = wanted.voice_settings
-    _adjust(values, _CUTOFF, _offset(strip, BRIGHTNESS) * _OFFSET_OCTAVES, 0.0)
-    _adjust(values, _Q, _offset(strip, RESONANCE) * _Q_OCTAVES, 0.0)
-    _adjust(values, _LADDER, 0.0, _offset(strip, RESONANCE) * _LADDER_OFFSET)
-    _adjust(values, _T1, _offset(strip, ATTACK) * _OFFSET_OCTAVES, 0.0)
-    _adjust(values, _T2, _offset(strip, DECAY) * _OFFSET_OCTAVES, 0.0)
-    _adjust(values, _T3, _offset(strip, DECAY) * _OFFSET_OCTAVES, 0.0)
-    _adjust(values, _T4, _offset(strip, RELEASE) * _OFFSET_OCTAVES, 0.0)
-    values[_GLIDE] = _glide_s(strip, values[_GLIDE])
+    _adjust(values, _CUTOFF, _offset(bus, BRIGHTNESS) * _OFFSET_OCTAVES, 0.0)
+    _adjust(values, _Q, _offset(bus, RESONANCE) * _Q_OCTAVES, 0.0)
+    _adjust(values, _LADDER, 0.0, _offset(bus, RESONANCE) * _LADDER_OFFSET)
+    _adjust(values, _T1, _offset(bus, ATTACK) * _OFFSET_OCTAVES, 0.0)
+    _adjust(values, _T2, _offset(bus, DECAY) * _OFFSET_OCTAVES, 0.0)
+    _adjust(values, _T3, _offset(bus, DECAY) * _OFFSET_OCTAVES, 0.0)
+    _adjust(values, _T4, _offset(bus, RELEASE) * _OFFSET_OCTAVES, 0.0)
+    values[_GLIDE] = _glide_s(bus, values[_GLIDE])
     if channel.bend_range != UNSET:
         values[_BEND_RANGE] = channel.bend_range
-    if _controller(strip, REVERB) != UNSET:
+    if _controller(bus, REVERB) != UNSET:
         wanted.reverb.mix = channel.controllers[REVERB] / 127
-    if _controller(strip, CHORUS) != UNSET:
+    if _controller(bus, CHORUS) != UNSET:
         wanted.chorus.mix = 0.5 * channel.controllers[CHORUS] / 127
-    wanted.gain *= _loudness(strip, VOLUME) * _loudness(strip, EXPRESSION)
-    wanted.pan += _offset(strip, PAN)
+    wanted.gain *= _loudness(bus, VOLUME) * _loudness(bus, EXPRESSION)
+    wanted.pan += _offset(bus, PAN)
     wanted.tuning = channel.coarse_tuning + channel.fine_tuning
     wanted.bend, wanted.pressure = channel.bend, channel.pressure
     for number in range(CONTROLLERS):
@@ -90,47 +104,47 @@ def _wanted_controls(engine: Engine, strip: Strip) -> Array[float]:
 
 
 @kernel
-def read_controls(engine: Engine, strip: Strip) -> None:
+def read_controls(engine: Engine, bus: Bus) -> None:
     """Set out toward any new values."""
-    inputs_version = strip.part.version + strip.channel.version
-    if inputs_version == strip.inputs_version:
+    inputs_version = bus.part.version + bus.channel.version
+    if inputs_version == bus.inputs_version:
         return
-    is_new = strip.inputs_version == UNSET
-    strip.inputs_version = inputs_version
-    strip.version += 1
-    wanted, target = _wanted_controls(engine, strip), as_numbers(strip.target)
-    now = as_numbers(strip.now)
+    is_new = bus.inputs_version == UNSET
+    bus.inputs_version = inputs_version
+    bus.version += 1
+    wanted, target = _wanted_controls(engine, bus), as_numbers(bus.target)
+    now = as_numbers(bus.now)
     for slot in range(CONTROL_SLOTS):
         if wanted[slot] != target[slot] or is_new:
             target[slot] = wanted[slot]
-            strip.frames_left[slot] = 0 if is_new else engine.smoothing_frames[slot]
-            if strip.frames_left[slot] == 0:
+            bus.frames_left[slot] = 0 if is_new else engine.smoothing_frames[slot]
+            if bus.frames_left[slot] == 0:
                 now[slot] = wanted[slot]
-    strip.is_moving = True
+    bus.is_moving = True
     if is_new:
-        copy(strip.before, strip.now)
+        copy(bus.before, bus.now)
 
 
 @kernel
-def settle_voice_controls(strip: Strip) -> None:
+def settle_voice_controls(bus: Bus) -> None:
     """With no voice to hear a jump, the next note may start at the targets."""
-    now, target = as_numbers(strip.now), as_numbers(strip.target)
+    now, target = as_numbers(bus.now), as_numbers(bus.target)
     for slot in range(CONTROL_SLOTS):
         if not _FIRST_EFFECT_SLOT <= slot <= _LAST_EFFECT_SLOT:
-            now[slot], strip.frames_left[slot] = target[slot], 0
-    strip.version += 1
+            now[slot], bus.frames_left[slot] = target[slot], 0
+    bus.version += 1
 
 
 @kernel
-def smooth_controls(engine: Engine, strip: Strip) -> None:
+def smooth_controls(engine: Engine, bus: Bus) -> None:
     """Take this frame's step."""
-    if not strip.is_moving:
+    if not bus.is_moving:
         return
-    copy(strip.before, strip.now)
-    now, target = as_numbers(strip.now), as_numbers(strip.target)
-    strip.is_moving = False
+    copy(bus.before, bus.now)
+    now, target = as_numbers(bus.now), as_numbers(bus.target)
+    bus.is_moving = False
     for slot in range(CONTROL_SLOTS):
-        frames = strip.frames_left[slot]
+        frames = bus.frames_left[slot]
         if frames == 0:
             continue
         if frames == 1:
@@ -139,6 +153,6 @@ def smooth_controls(engine: Engine, strip: Strip) -> None:
             now[slot] *= math.exp(math.log(target[slot] / now[slot]) / frames)
         else:
             now[slot] += (target[slot] - now[slot]) / frames
-        strip.frames_left[slot] = frames - 1
-        strip.is_moving = True
-    strip.version += 1
+        bus.frames_left[slot] = frames - 1
+        bus.is_moving = True
+    bus.version += 1

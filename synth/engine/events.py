@@ -1,16 +1,16 @@
 """How events travel: lock-free rings between threads, and a heap that puts them in time order."""
 
-from synth.engine.state import Event, Queue, Ring
+from synth.engine.state.events import Event, Queue, Ring
 from synth.jit import Array, entry, inline, kernel
 from synth.jit.memory import acquire, copy, release
 
-# A MIDI message; a continuous value; a part's new sound; a rig for the channels in `argument`'s
+# A MIDI message; a continuous value; a part's new shape; a sound for the channels in `argument`'s
 # bits; a bookmark that is only echoed; a learnt controller, which is only echoed too.
-MIDI, SET, SOUND, RIG, MARK, LEARNT = range(6)
+MIDI, SET, SHAPE, SOUND, MARK, LEARNT = range(6)
 
 
 @inline
-def room_in(ring: Ring) -> int:
+def space_in(ring: Ring) -> int:
     return ring.capacity - (ring.written[0] - acquire(ring.read))
 
 
@@ -26,7 +26,7 @@ def slot_at(ring: Ring, count: int) -> Event:
 
 @kernel
 def push(ring: Ring, event: Event) -> None:
-    if room_in(ring) > 0:
+    if space_in(ring) > 0:
         copy(slot_at(ring, ring.written[0]), event)
         release(ring.written, ring.written[0] + 1)
 
@@ -34,7 +34,7 @@ def push(ring: Ring, event: Event) -> None:
 @entry
 def push_events(ring: Ring, events: Array[Event], count: int) -> int:
     """Push as many as fit, so that the reader sees them all at once."""
-    count = min(count, room_in(ring))
+    count = min(count, space_in(ring))
     for index in range(count):
         copy(slot_at(ring, ring.written[0] + index), events[index])
     release(ring.written, ring.written[0] + count)

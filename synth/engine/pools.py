@@ -1,7 +1,8 @@
-"""Hands out strips, groups and lanes from memory that was set aside beforehand."""
+"""Hands out buses, groups and lanes from memory that was set aside beforehand."""
 
 from synth.dsp.delay_lines import LINE_PADDING
-from synth.engine.state import UNSET, Channel, Engine, Group, Part, Strip, Voice
+from synth.engine.state.channels import UNSET, Bus, Channel, Group, PartState, Voice
+from synth.engine.state.engine import Engine
 from synth.jit import LANES, Mask, inline, kernel
 from synth.jit.memory import as_words, clear
 from synth.jit.structs import address_of, bytes_in
@@ -21,51 +22,53 @@ def all_lanes() -> Mask:
 
 
 @kernel
-def take_strip(engine: Engine, part: Part, channel: Channel) -> Strip | None:
+def take_bus(engine: Engine, part: PartState, channel: Channel) -> Bus | None:
     pools = engine.pools
-    strip = pools.free_strips
-    if strip is not None:
-        pools.free_strips = strip.next
-    elif pools.strips_used < pools.strip_capacity:
-        strip = pools.strips[pools.strips_used]
-        pools.strips_used += 1
+    bus = pools.free_buses
+    if bus is not None:
+        pools.free_buses = bus.next
+    elif pools.buses_used < pools.bus_capacity:
+        bus = pools.buses[pools.buses_used]
+        pools.buses_used += 1
     else:
         return None
-    number = (address_of(strip) - address_of(pools.strips)) // bytes_in(strip)
-    clear(address_of(strip), bytes_in(strip))
-    strip.chorus.size = pools.chorus_size
-    strip.chorus.samples = pools.chorus_samples + number * 2 * (pools.chorus_size + LINE_PADDING)
-    strip.rig, strip.part, strip.channel, strip.inputs_version = channel.rig, part, channel, UNSET
-    strip.rig.holders += 1
-    strip.next, engine.strips = engine.strips, strip
-    part.strips[channel.index] = strip
-    return strip
+    number = (address_of(bus) - address_of(pools.buses)) // bytes_in(bus)
+    clear(address_of(bus), bytes_in(bus))
+    bus.inserts.chorus.size = pools.chorus_size
+    bus.inserts.chorus.samples = pools.chorus_samples + number * 2 * (
+        pools.chorus_size + LINE_PADDING
+    )
+    bus.sound, bus.part, bus.channel, bus.inputs_version = channel.sound, part, channel, UNSET
+    bus.sound.holders += 1
+    bus.next, engine.buses = engine.buses, bus
+    part.buses[channel.index] = bus
+    return bus
 
 
 @kernel
-def detach_strip(strip: Strip) -> None:
-    """New notes go to another strip from now on."""
-    if strip.part.strips[strip.channel.index] is strip:
-        strip.part.strips[strip.channel.index] = None
+def detach_bus(bus: Bus) -> None:
+    """New notes go to another bus from now on."""
+    if bus.part.buses[bus.channel.index] is bus:
+        bus.part.buses[bus.channel.index] = None
 
 
 @kernel
-def free_strip(engine: Engine, strip: Strip) -> None:
+def free_bus(engine: Engine, bus: Bus) -> None:
     """It must have no groups."""
-    if engine.strips is strip:
-        engine.strips = strip.next
-    other = engine.strips
+    if engine.buses is bus:
+        engine.buses = bus.next
+    other = engine.buses
     while other is not None:
-        if other.next is strip:
-            other.next = strip.next
+        if other.next is bus:
+            other.next = bus.next
         other = other.next
-    detach_strip(strip)
-    strip.next, engine.pools.free_strips = engine.pools.free_strips, strip
-    strip.rig.holders -= 1
+    detach_bus(bus)
+    bus.next, engine.pools.free_buses = engine.pools.free_buses, bus
+    bus.sound.holders -= 1
 
 
 @kernel
-def take_group(engine: Engine, strip: Strip) -> Group | None:
+def take_group(engine: Engine, bus: Bus) -> Group | None:
     pools = engine.pools
     group = pools.free_groups
     if group is not None:
@@ -76,27 +79,27 @@ def take_group(engine: Engine, strip: Strip) -> Group | None:
     else:
         return None
     clear(address_of(group), bytes_in(group))
-    group.strip, group.sound, group.settings_version = strip, strip.part.sound, UNSET
-    group.sound.holders += 1
-    group.next, strip.groups = strip.groups, group
+    group.bus, group.shape, group.settings_version = bus, bus.part.shape, UNSET
+    group.shape.holders += 1
+    group.next, bus.groups = bus.groups, group
     return group
 
 
 @kernel
-def free_empty_groups(engine: Engine, strip: Strip) -> None:
+def free_empty_groups(engine: Engine, bus: Bus) -> None:
     previous: Group | None = None
-    group = strip.groups
+    group = bus.groups
     while group is not None:
         following = group.next
         if group.voice_count > 0:
             previous = group
         else:
             if previous is None:
-                strip.groups = following
+                bus.groups = following
             else:
                 previous.next = following
             group.next, engine.pools.free_groups = engine.pools.free_groups, group
-            group.sound.holders -= 1
+            group.shape.holders -= 1
         group = following
 
 
@@ -176,12 +179,12 @@ def _move_voice(voice: Voice, group: Group) -> None:
 
 
 @kernel
-def pack_groups(strip: Strip) -> None:
+def pack_groups(bus: Bus) -> None:
     """Fill the gaps that ended voices have left: a group costs the same with one voice as eight."""
     open_group: Group | None = None
-    group = strip.groups
+    group = bus.groups
     while group is not None:
-        if 0 < group.voice_count < LANES and group.sound is strip.part.sound:
+        if 0 < group.voice_count < LANES and group.shape is bus.part.shape:
             for lane in range(LANES):
                 voice = group.voices[lane]
                 if voice is not None and open_group is not None and open_group.voice_count < LANES:

@@ -1,15 +1,12 @@
 """The block renderer. Live play, offline rendering and the tests all run `render`."""
 
-import math
-
 from synth.dsp.amplifier import has_faded_out
 from synth.dsp.envelope import IDLE
-from synth.dsp.master import block_dc, is_at_rest, limit
 from synth.dsp.timing import LONGEST_SPAN
 from synth.engine.events import (
     MIDI,
-    RIG,
     SET,
+    SHAPE,
     SOUND,
     dequeue,
     enqueue,
@@ -17,16 +14,17 @@ from synth.engine.events import (
     slot_at,
     waiting_in,
 )
-from synth.engine.midi import (
-    HUSH_FADING,
-    HUSH_NONE,
-    HUSH_WANTED,
-    acts_on_its_sample,
-    apply_message,
+from synth.engine.midi.messages import acts_on_its_sample, apply_message
+from synth.engine.mix.bus import begin_bus_frame, run_bus
+from synth.engine.mix.inserts import has_inserts
+from synth.engine.mix.master import (
+    begin_master_frame,
+    run_master,
 )
-from synth.engine.room import begin_room_frame, is_room_ringing, run_room, silence_room
-from synth.engine.state import CHANNELS, Engine, Event, Tap
-from synth.engine.strip import begin_strip_frame, has_effects, run_strip
+from synth.engine.mix.sends import are_sends_ringing
+from synth.engine.state.channels import CHANNELS
+from synth.engine.state.engine import Engine, Tap
+from synth.engine.state.events import Event
 from synth.jit import F32, Array, entry, kernel
 from synth.jit.memory import as_numbers, clear, copy, flush_denormals, release, restore_float_mode
 from synth.jit.structs import address_of, bytes_in
@@ -43,19 +41,19 @@ def _apply(engine: Engine, event: Event) -> None:
     elif event.kind == SET:
         as_numbers(event.part.controls)[event.argument] = event.value
         event.part.version += 1
-    elif event.kind == SOUND:
-        event.part.sound = event.sound
+    elif event.kind == SHAPE:
+        event.part.shape = event.shape
         event.part.version += 1
-    elif event.kind == RIG:
+    elif event.kind == SOUND:
         for index in range(CHANNELS):
             if event.argument >> index & 1:
-                event.rig.holders += 1
-                engine.channels[index].rig.holders -= 1
-                engine.channels[index].rig = event.rig
+                event.sound.holders += 1
+                engine.channels[index].sound.holders -= 1
+                engine.channels[index].sound = event.sound
         if event.argument == ALL_CHANNELS:
-            event.rig.holders += 1
-            engine.rig.holders -= 1
-            engine.rig = event.rig
+            event.sound.holders += 1
+            engine.sound.holders -= 1
+            engine.sound = event.sound
 
 
 @kernel
@@ -90,60 +88,28 @@ def take_commands(engine: Engine) -> None:
 
 
 @kernel
-def _hush(engine: Engine) -> None:
-    """Once all-sound-off has faded the last voice, the tails and the DC blocker's follow."""
-    if engine.hush == HUSH_FADING:
-        silence_room(engine)
-        engine.dc_blocker.left = engine.dc_blocker.right = 0.0
-        engine.hush = HUSH_NONE
-    elif engine.hush == HUSH_WANTED and engine.playing_count > 0:
-        engine.hush = HUSH_NONE
-    elif engine.hush == HUSH_WANTED and engine.active_count == 0:
-        engine.hush = HUSH_FADING
-
-
-@kernel
 def _begin_frame(engine: Engine) -> None:
     engine.span.frame_left, engine.crossfades = engine.span.frame_size, 0
-    strip = engine.strips
-    while strip is not None:
-        following = strip.next
-        begin_strip_frame(engine, strip)
-        strip = following
-    _hush(engine)
-    begin_room_frame(engine)
-    engine.is_idle = (
-        engine.strips is None
-        and not (engine.room.delay_send.is_awake or engine.room.reverb_send.is_awake)
-        and is_at_rest(engine.dc_blocker, engine.limiter)
-        and is_at_rest(engine.dc_blocker, engine.mono_limiter)
-    )
+    bus = engine.buses
+    while bus is not None:
+        following = bus.next
+        begin_bus_frame(engine, bus)
+        bus = following
+    begin_master_frame(engine)
 
 
 @kernel
 def _run_span(engine: Engine) -> None:
-    scratch, span = engine.scratch, engine.span
     master, mono = engine.scratch.master, engine.scratch.mono
     clear(address_of(master), bytes_in(master))
     if engine.is_idle:
         clear(address_of(mono), 4 * LONGEST_SPAN)
         return
-    strip = engine.strips
-    while strip is not None:
-        run_strip(engine, strip)
-        strip = strip.next
-    dry = scratch.dry
-    copy(dry, master)
-    run_room(engine)
-    block_dc(engine.dc_blocker, master, span)
-    if engine.hush == HUSH_FADING:
-        for i in range(span.count):
-            master.left[i] += (dry.left[i] - master.left[i]) * span.progress[i]
-            master.right[i] += (dry.right[i] - master.right[i]) * span.progress[i]
-    for i in range(span.count):
-        mono[i] = (master.left[i] + master.right[i]) * math.sqrt(0.5)
-    limit(engine.mono_limiter, mono, mono, span)
-    limit(engine.limiter, master.left, master.right, span)
+    bus = engine.buses
+    while bus is not None:
+        run_bus(engine, bus)
+        bus = bus.next
+    run_master(engine)
 
 
 @kernel
@@ -173,11 +139,11 @@ def _write_tap(engine: Engine, tap: Tap) -> None:
 
 @kernel
 def _publish(engine: Engine) -> None:
-    voices, has_tail = 0, is_room_ringing(engine)
-    strip = engine.strips
-    while strip is not None:
-        has_tail |= has_effects(strip)
-        group = strip.groups
+    voices, has_tail = 0, are_sends_ringing(engine)
+    bus = engine.buses
+    while bus is not None:
+        has_tail |= has_inserts(bus)
+        group = bus.groups
         while group is not None:
             lanes = group.lanes
             sounds = (lanes.envelopes[0].stage != IDLE) & ~has_faded_out(lanes.amplifier)
@@ -185,7 +151,7 @@ def _publish(engine: Engine) -> None:
                 voices += count_lanes(sounds & (lanes.amplifier.fade.step >= 0.0))
                 engine.last_sound_at, has_tail = engine.span.clock, True
             group = group.next
-        strip = strip.next
+        bus = bus.next
     engine.sounding_voices, engine.has_died_away = voices, not has_tail
     release(engine.clock, engine.span.clock)
 

@@ -74,7 +74,7 @@ def read_tuning(scl: str | Path | None, kbm: str | Path | None) -> NDArray[np.fl
     cents = np.full(128, np.nan)
     for key in mapping.keys:
         cents[key] = _key_cents(key, mapping, scale_cents)
-    return mapping.reference_pitch + (cents - reference_cents) / 100
+    return np.asarray(mapping.reference_pitch + (cents - reference_cents) / 100)
 
 
 def _key_cents(key: int, mapping: _Mapping, scale_cents: list[float]) -> float:

@@ -3,10 +3,10 @@
 import logging
 from pathlib import Path
 
-from synth.engine.host.instrument import Instrument
-from synth.engine.host.rigs import LoadedRig
 from synth.errors import SynthError, plain, warn
-from synth.patch.bank import load_sound
+from synth.host.host import Host
+from synth.host.sounds import LoadedSound
+from synth.patch.setup import load_sound
 
 _log = logging.getLogger("synth")
 
@@ -21,25 +21,25 @@ def _version(path: Path) -> tuple[int, int, int] | None:
     return status.st_mtime_ns, status.st_size, status.st_ino
 
 
-def _versions(rig: LoadedRig) -> Versions:
-    files = {rig.sound.path, *(part.patch.path for part in rig.parts)}
-    waves = {Path(wave) for part in rig.parts for wave in part.structure.file_versions}
+def _versions(sound: LoadedSound) -> Versions:
+    files = {sound.source.path, *(part.patch.path for part in sound.parts)}
+    waves = {Path(wave) for part in sound.parts for wave in part.structure.file_versions}
     return {path: _version(path) for path in files | waves if path}
 
 
 class Reloader:
-    def __init__(self, instrument: Instrument) -> None:
-        self._instrument = instrument
+    def __init__(self, host: Host) -> None:
+        self._host = host
         self._loaded: Versions = {}
         self._seen: Versions = {}
         self.check()
 
     def check(self) -> None:
-        instrument = self._instrument
-        rig, path = instrument.rig, instrument.rig.sound.path
-        if instrument.programs or path is None:
+        instrument = self._host.instrument
+        sound, path = instrument.sound, instrument.sound.source.path
+        if instrument.general_midi or path is None:
             return
-        versions, before = _versions(rig), self._seen
+        versions, before = _versions(sound), self._seen
         self._seen = versions
         if versions.keys() != self._loaded.keys():
             self._loaded = versions
@@ -50,14 +50,14 @@ class Reloader:
         try:
             if (versions[path] or (0, 0))[1] == 0:
                 raise SynthError(f"{path} is empty or gone")
-            new = LoadedRig(load_sound(path))
+            new = LoadedSound(load_sound(path))
         except SynthError as error:
             warn(f"{error}; the old sound plays on")
             return
-        with instrument.driver.lock:
-            is_same = new.sound == rig.sound and not any(
+        with self._host.scheduler.lock:
+            is_same = new.source == sound.source and not any(
                 p.structure.file_versions for p in new.parts
             )
-            if instrument.rig is rig and not is_same:
+            if instrument.sound is sound and not is_same:
                 instrument.update(0, new)
                 _log.info("Reloaded %s", plain(path))

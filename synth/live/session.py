@@ -12,18 +12,18 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.engine.host.instrument import Instrument
-from synth.engine.realtime import Stream
-from synth.engine.system_clock import connect_clock
+from synth.engine.live.callback import Stream
 from synth.errors import SynthError, SystemFailure, plain, warn
 from synth.formats.files import claim_new
-from synth.formats.midi_writer import MidiWriter
-from synth.live.device import SILENT, DeviceOutput, SilentOutput, find_output
-from synth.live.midi_ports import MidiPorts
-from synth.live.recorder import Recorder
+from synth.formats.midi.writer import MidiWriter
+from synth.host.host import Host
+from synth.live.audio.outputs import SILENT, DeviceOutput, SilentOutput, find_output
+from synth.live.clock import connect_clock
+from synth.live.midi.ports import MidiPorts
+from synth.live.recording.midi_history import History
+from synth.live.recording.recorder import Recorder
+from synth.live.recording.tap import SAFE_FRAMES, TapReader
 from synth.live.reloading import Reloader
-from synth.live.takes import History
-from synth.live.tap import SAFE_FRAMES, TapReader
 from synth.patch.checks import check_integer, check_path, shown
 
 File = str | PathLike[str]
@@ -66,22 +66,22 @@ class Live:
 
     def __init__(
         self,
-        instrument: Instrument,
+        host: Host,
         device: str | int | None,
         block: int,
         midi: Sequence[str] | None,
         channels: int | None,
         insists_on_rate: bool,
     ) -> None:
-        self._instrument, self._driver = instrument, instrument.driver
+        self._host, self._scheduler = host, host.scheduler
         self._channels = None if channels is None else check_integer("channels", channels, 1, 2)
         self._stream = stream = Stream.new()
         stream.block = check_integer("the block size", block, 16, 8192)
         wanted = _check_names(midi)
-        self._ports = None if wanted == [] else MidiPorts(self._driver, stream, wanted)
-        self._output = _open_output(stream, device, self._driver.sample_rate, insists_on_rate)
+        self._ports = None if wanted == [] else MidiPorts(self._scheduler, stream, wanted)
+        self._output = _open_output(stream, device, self._scheduler.sample_rate, insists_on_rate)
         self._tap, self._history = TapReader(), History(self._output.sample_rate)
-        self._recorder = Recorder(instrument, self._tap, self._channels)
+        self._recorder = Recorder(host, self._tap, self._channels)
         self._failure: SystemFailure | None = None
         self._is_lost = self._is_closed = False
         self._stopping, self._closing = threading.Event(), threading.Lock()
@@ -90,26 +90,26 @@ class Live:
         ]
 
     def _start(self, record: File | None, record_midi: File | None, format: str | None) -> None:
-        driver, stream, output = self._driver, self._stream, self._output
-        if output.sample_rate != driver.sample_rate:
-            clock = round(driver.clock * output.sample_rate / driver.sample_rate)
-            self._instrument.restart(output.sample_rate, clock)
-        stream.engine, stream.voices = driver.engine, driver.voices
+        scheduler, stream, output = self._scheduler, self._stream, self._output
+        if output.sample_rate != scheduler.sample_rate:
+            clock = round(scheduler.clock * output.sample_rate / scheduler.sample_rate)
+            self._host.restart(output.sample_rate, clock)
+        stream.engine, stream.voices = scheduler.engine, scheduler.voices
         stream.channels = output.channels
         stream.window = max(stream.block, math.ceil(output.latency_s * output.sample_rate))
         connect_clock(stream.clock)
-        driver.engine.tap, driver.engine.is_mono = self._tap.struct, self._channels == 1
-        driver.listeners.append(self._history.hear)
-        self._instrument.programs_answered = 0
-        self._reloader = Reloader(self._instrument)
+        scheduler.engine.tap, scheduler.engine.is_mono = self._tap.struct, self._channels == 1
+        scheduler.listeners.append(self._history.hear)
+        self._host.answers.programs_answered = 0
+        self._reloader = Reloader(self._host)
         atexit.register(self.close)
         try:
             if record or record_midi:
                 self.record(record, midi=record_midi, format=format)
-            driver.render(0)  # after the take has begun, so that it holds what is due now
-            self._instrument.stage.go_live()
-            driver.feed(driver.clock + driver.sample_at(_LOOK_AHEAD_S))
-            driver.flush()
+            scheduler.render(0)  # after the take has begun, so that it holds what is due now
+            self._host.go_live()
+            scheduler.feed(scheduler.clock + scheduler.sample_at(_LOOK_AHEAD_S))
+            scheduler.flush()
             output.start()
             self._await_first_block()
             if self._ports:
@@ -183,7 +183,7 @@ class Live:
 
     def recent_audio(self, frames: int) -> NDArray[np.float32]:
         """The latest output, shaped (frames, 2), for meters and scopes."""
-        clock = self._driver.clock
+        clock = self._scheduler.clock
         return self._tap.read(clock - check_integer("frames", frames, 0, SAFE_FRAMES), clock, 2)
 
     def record(
@@ -196,7 +196,7 @@ class Live:
         if path is None and midi is None:
             raise SynthError("record needs a file for the sound, for the MIDI, or for both")
         audio, playing = (None if each is None else check_path(each) for each in (path, midi))
-        with self._driver.lock:
+        with self._scheduler.lock:
             if not self.is_running:
                 raise SynthError("the stream has stopped, so there is nothing to record")
             return self._recorder.start(audio, playing, format)
@@ -207,15 +207,15 @@ class Live:
 
     def save_recent_midi(self, path: File) -> Path:
         """Write the last ten minutes of playing to a new MIDI file, and return it."""
-        with self._driver.lock:
-            self._driver.collect()
-            played = self._history.snapshot(self._driver.clock)
+        with self._scheduler.lock:
+            self._scheduler.collect()
+            played = self._history.snapshot(self._scheduler.clock)
         if played is None:
             raise SynthError("nothing has been played in the last ten minutes")
         claimed = claim_new(check_path(path))
-        writer = MidiWriter(claimed, self._driver.sample_rate)
+        writer = MidiWriter(claimed, self._scheduler.sample_rate)
         writer.write(*played)
-        writer.close(int(played[0][-1]) + self._driver.sample_rate)
+        writer.close(int(played[0][-1]) + self._scheduler.sample_rate)
         return claimed
 
     def close(self) -> None:
@@ -231,17 +231,21 @@ class Live:
                     thread.join()
             if self._ports:
                 self._ports.close()
-            driver = self._driver
-            with driver.lock:
-                self._instrument.panic(0)
-                driver.flush()
+            scheduler = self._scheduler
+            with scheduler.lock:
+                self._host.panic(0)
+                scheduler.flush()
                 if self._stream.blocks and not self._is_lost:
                     time.sleep(_FADE_OUT_S + self.latency_s)
                 self._stream.is_stopped[0] = True
                 self._output.close(self._is_lost)
-                driver.listeners.remove(self._history.hear)
-                driver.engine.tap, driver.engine.is_mono, driver.is_live = None, False, False
-                driver.engine.voice_limit = driver.voices
+                scheduler.listeners.remove(self._history.hear)
+                scheduler.engine.tap, scheduler.engine.is_mono, scheduler.is_live = (
+                    None,
+                    False,
+                    False,
+                )
+                scheduler.engine.voice_limit = scheduler.voices
             atexit.unregister(self.close)
 
     def _reload(self) -> None:
@@ -250,20 +254,20 @@ class Live:
 
     def _serve(self) -> None:
         """Feeds the engine, hears it, saves the takes, and watches that the device is there."""
-        driver, stream = self._driver, self._stream
+        scheduler, stream = self._scheduler, self._stream
         save, report = _Every(_SAVE_EVERY_S), _Every(_WARN_EVERY_S)
         blocks, idle_ticks, reported = 0, 0, (0, 0)
         while not self._stopping.wait(_TICK_S):
-            with driver.lock:
-                clock = driver.clock
-                driver.collect()
-                driver.feed(clock + driver.sample_at(_LOOK_AHEAD_S) + stream.window)
-                driver.flush()
-                stream.programs_answered[0] = self._instrument.programs_answered
+            with scheduler.lock:
+                clock = scheduler.clock
+                scheduler.collect()
+                scheduler.feed(clock + scheduler.sample_at(_LOOK_AHEAD_S) + stream.window)
+                scheduler.flush()
+                stream.programs_answered[0] = self._host.answers.programs_answered
                 if save.is_due():
-                    self._instrument.stage.free_unused()
+                    self._host.free_unused()
                     self._recorder.save_until(clock)
-            troubles = stream.voices_shed, driver.engine.faults
+            troubles = stream.voices_shed, scheduler.engine.faults
             if troubles != reported and report.is_due():
                 _report(troubles[0] - reported[0], troubles[1] - reported[1])
                 reported = troubles

@@ -3,10 +3,10 @@
 from typing import Any
 
 from synth.errors import SystemFailure
-from synth.live.bridge import Bridge, native_system
-from synth.live.device import NO_OUTPUT, list_outputs
-from synth.live.jack_midi import JackClient
-from synth.live.midi_ports import NO_MIDI_SYSTEM
+from synth.live.audio.outputs import NO_OUTPUT, list_outputs
+from synth.live.midi.bridge import Bridge, native_system
+from synth.live.midi.jack import JackClient
+from synth.live.midi.ports import NO_MIDI_SYSTEM
 from synth.live.quiet import quietly
 
 

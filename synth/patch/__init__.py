@@ -1,1 +1,1 @@
-"""What a sound is: the parameter table, patches, setups and the factory bank."""
+"""What a sound is: the parameter table, patches, setups and their files."""

@@ -2,51 +2,34 @@
 
 import copy
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
 from itertools import islice
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
 
 from synth.errors import SynthError
-from synth.formats.files import find_file
+from synth.patch.assignments import expand
 from synth.patch.checks import (
-    check_choice,
     check_integer,
-    check_number,
-    check_path,
     located,
     shown,
 )
+from synth.patch.document import Table, check_keys
+from synth.patch.folders import find_sound
 from synth.patch.parameter import Value
-from synth.patch.table import DEFAULTS, SOURCES, TARGETS, find_parameter, find_parameters
-
-MAX_ROUTINGS = 255
-MAX_AMOUNT = 100_000
-LABELS = ("name", "category", "description")
-
-_SOURCE_LISTING = f"one of {', '.join(SOURCES[: SOURCES.index('cc0')])}, cc0 to cc119"
-
-
-@dataclass(frozen=True)
-class Routing:
-    """Adds `amount` x `source` (x `via`) to `target`; in octaves for frequencies and times."""
-
-    source: str
-    target: str
-    amount: float
-    via: str | None = None
-
-    def __post_init__(self) -> None:
-        checked: dict[str, object] = {
-            "source": check_choice("source", self.source, SOURCES, _SOURCE_LISTING),
-            "target": _check_target(self.target),
-            "amount": check_number("amount", self.amount, -MAX_AMOUNT, MAX_AMOUNT),
-        }
-        if self.via is not None:
-            checked["via"] = check_choice("via", self.via, SOURCES, _SOURCE_LISTING)
-        for field, value in checked.items():
-            object.__setattr__(self, field, value)
+from synth.patch.patch_file import (
+    LABELS,
+    PATCH_KEYS,
+    Contents,
+    differences,
+    heading_of,
+    read_contents,
+    read_labels,
+    read_sound_file,
+    save_sound,
+)
+from synth.patch.routing import MAX_ROUTINGS, Routing
+from synth.patch.table import DEFAULTS, find_parameter, find_parameters
 
 
 class Patch:
@@ -69,18 +52,18 @@ class Patch:
     @staticmethod
     def load(name_or_path: str | PathLike[str]) -> "Patch":
         """A factory patch, one in the user's folder, or a patch file."""
-        from synth.patch.reading import load_sound  # Deferred: reading builds on this module.
-
-        sound = load_sound(name_or_path)
-        if not isinstance(sound, Patch):
-            raise SynthError(f"{sound.path} is a setup of parts, not a patch; use Setup.load")
-        return sound
+        path = find_sound(name_or_path)
+        document = read_sound_file(path)
+        if "part" in document:
+            raise SynthError(f"{path} is a setup of parts, not a patch; use Setup.load")
+        with located(path):
+            patch = read_patch(document, path.parent)
+        patch.path = path
+        return patch
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write what differs from init. The file is replaced whole or not at all."""
-        from synth.patch.writing import save_sound  # Deferred: writing builds on this module.
-
-        save_sound(self, path)
+        save_sound(path, lambda destination: patch_table(self, destination))
 
     def copy(self) -> "Patch":
         return copy.copy(self)
@@ -144,48 +127,34 @@ class Patch:
         return f"<Patch {self.name!r}>"
 
 
-def expand(key: str, value: object, folder: Path | None = None) -> dict[str, Value]:
-    """The real parameters that assigning `value` to `key` changes, with their checked values.
-
-    A wave file is looked for in `folder`, or else in the working directory.
-    """
-    changes: dict[str, Value] = {}
-    for parameter in find_parameters(key):
-        spelling = key.strip().lower()  # A message names the key that was given.
-        checker = parameter if spelling == parameter.name else replace(parameter, name=spelling)
-        checked = checker.check(value)
-        if parameter.kind == "wave":
-            changes[parameter.name] = (
-                checked if checked in parameter.choices else _find_wave(spelling, checked, folder)
-            )
-            changes[partials_of(parameter.name)] = ()
-        else:
-            changes[parameter.name] = checked
-    return changes
-
-
-def partials_of(wave_key: str) -> str:
-    """The key of the partials that stand in for this wave, and that setting it clears."""
-    return wave_key.replace(".wave", ".partials")
-
-
-def _find_wave(key: str, name: Value, folder: Path | None) -> str:
-    with located(key):
-        found = find_file(check_path(name), folder)
-    # A link keeps its own name, whose extension tells the format.
-    return str(found.parent.resolve() / found.name)
-
-
-def _check_target(key: object) -> str:
-    with located("target"):
-        name = find_parameter(key).name
-    if name not in TARGETS:
-        raise SynthError(f"target must be a continuous parameter of the voice, which {name} is not")
-    return name
-
-
 def _check_controllable(key: object) -> str:
     parameter = find_parameter(key)
     if parameter.kind not in ("number", "integer", "switch", "choice"):
         raise SynthError(f"a controller sets a number, a switch or a choice, not {parameter.name}")
     return parameter.name
+
+
+def read_patch(document: Table, folder: Path | None) -> Patch:
+    check_keys({key: None for key in document if "." not in key}, (*PATCH_KEYS, "part"))
+    patch = Patch()
+    for label, text in ({"category": "", "description": ""} | read_labels(document)).items():
+        setattr(patch, label, text)
+    fill_patch(patch, read_contents(document, folder))
+    return patch
+
+
+def fill_patch(patch: Patch, contents: Contents) -> None:
+    for key, value in contents.values.items():
+        patch[key] = value
+    if contents.routings is not None:
+        patch.routings = contents.routings
+    if contents.cc is not None:
+        patch.cc = contents.cc
+
+
+def contents_of(patch: Patch) -> Contents:
+    return Contents(patch._values, patch.routings, patch.cc)
+
+
+def patch_table(patch: Patch, destination: Path | None) -> Table:
+    return heading_of(patch) | differences(contents_of(patch), contents_of(Patch()), destination)

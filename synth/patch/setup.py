@@ -1,14 +1,40 @@
-"""A setup: parts that make layers, splits, multitimbral rigs and drum kits."""
+"""A setup: parts that make layers, splits, a sound for each channel or a drum kit; and its file."""
 
 import copy
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
+from typing import Any, cast
 
 from synth.errors import SynthError
-from synth.patch.checks import check_integer, check_number, clamp, located, native, shown
+from synth.patch.checks import (
+    check_integer,
+    check_number,
+    check_path,
+    check_text,
+    clamp,
+    located,
+    native,
+    shown,
+)
+from synth.patch.document import Table, as_list, as_table, check_keys, parse_document
+from synth.patch.folders import SUFFIX, factory_files, find_sound
 from synth.patch.notes import parse_note
-from synth.patch.patch import Patch
+from synth.patch.patch import Patch, contents_of, fill_patch, patch_table, read_patch
+from synth.patch.patch_file import (
+    LABELS,
+    PATCH_KEYS,
+    differences,
+    heading_of,
+    labels_of,
+    path_text,
+    read_contents,
+    read_labels,
+    read_sound_file,
+    save_sound,
+    sound_text,
+)
 
 MAX_PARTS = 64
 MAX_FLAT_PARTS = 256
@@ -66,8 +92,6 @@ class Setup:
     @staticmethod
     def load(name_or_path: str | PathLike[str]) -> "Setup":
         """A factory setup, one in the user's folder, or a setup file."""
-        from synth.patch.reading import load_sound  # Deferred: reading builds on this module.
-
         sound = load_sound(name_or_path)
         if not isinstance(sound, Setup):
             raise SynthError(f"{sound.path} is a patch, not a setup of parts; use Patch.load")
@@ -75,9 +99,7 @@ class Setup:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write each part as its patch's name or file, and what differs from that."""
-        from synth.patch.writing import save_sound  # Deferred: writing builds on this module.
-
-        save_sound(self, path)
+        save_sound(path, lambda destination: _checked_table(self, destination))
 
     def copy(self) -> "Setup":
         """A copy that shares no part and no patch with this setup."""
@@ -86,7 +108,11 @@ class Setup:
         return replace(self, parts=parts)
 
 
-def copy_of_checked(sound: Patch | Setup) -> Patch | Setup:
+Sound = Patch | Setup
+_PART_KEYS = (*(each.name for each in fields(Part)), "set")
+
+
+def copy_of_checked(sound: Sound) -> Sound:
     """A copy, without the cost of checking each part again."""
     if isinstance(sound, Patch):
         return sound.copy()
@@ -97,14 +123,14 @@ def copy_of_checked(sound: Patch | Setup) -> Patch | Setup:
     return twin
 
 
-def patches_of(sound: Patch | Setup) -> list[Patch]:
+def patches_of(sound: Sound) -> list[Patch]:
     """Every patch in the sound, whether or not a note can reach it."""
     if isinstance(sound, Patch):
         return [sound]
     return [patch for part in sound.parts for patch in patches_of(part.patch)]
 
 
-def flatten(sound: Patch | Setup) -> list[Part]:
+def flatten(sound: Sound) -> list[Part]:
     """Newly checked parts that each hold one of the sound's own Patch objects.
 
     A part of a nested setup is left out where its zone lies outside that of the part around it.
@@ -183,3 +209,142 @@ def _rising(low: int, high: int) -> tuple[int, int]:
     if low > high:
         raise SynthError(f"the lowest comes first, but {low} is above {high}")
     return low, high
+
+
+def load_sound(name_or_path: str | PathLike[str]) -> Sound:
+    """A factory sound, else one in the user's folder, else a file, with or without `.toml`."""
+    return _Reader().read_file(find_sound(name_or_path))
+
+
+def loads(text: str) -> Sound:
+    """The sound that `text` describes, as `dumps` writes it or as a file would."""
+    return _Reader().read_sound(parse_document(check_text("a sound", text)), None)
+
+
+class _Reader:
+    """Follows a setup's references, and stops early at a cycle or at too many parts."""
+
+    def __init__(self) -> None:
+        self._open_files: list[Path] = []
+        self._nesting = 0
+        self._patch_count = 0
+
+    def read_file(self, path: Path) -> Sound:
+        if path in self._open_files:
+            raise SynthError(f"the setup {path} contains itself")
+        document = read_sound_file(path)
+        self._open_files.append(path)
+        with located(path):
+            sound = self.read_sound(document, path.parent)
+        self._open_files.pop()
+        sound.path = path
+        return sound
+
+    def read_sound(self, document: Table, folder: Path | None) -> Sound:
+        if "part" in document:
+            return self._read_setup(document, folder)
+        self._patch_count += 1
+        check_flat_count(self._patch_count)
+        return read_patch(document, folder)
+
+    def _read_setup(self, document: Table, folder: Path | None) -> Setup:
+        for key in document:
+            if key in PATCH_KEYS and key not in LABELS:
+                raise SynthError(f"a setup has no [{key}] of its own; put it under a part's set")
+        check_keys(document, (*LABELS, "part"))
+        if self._nesting >= MAX_NESTING:
+            raise SynthError(f"setups are nested more than {MAX_NESTING} deep")
+        self._nesting += 1
+        parts = []
+        for number, entry in enumerate(as_list("part", document["part"], MAX_PARTS), 1):
+            with located(f"[[part]] {number}"):
+                parts.append(self._read_part(as_table("a part", entry), folder))
+        self._nesting -= 1
+        setup = Setup(parts)
+        _set_labels(setup, document)
+        flatten(setup)  # Finds a part whose zone shuts out the whole setup that it names.
+        return setup
+
+    def _read_part(self, table: Table, folder: Path | None) -> Part:
+        check_keys(table, _PART_KEYS, required=["patch"])
+        reference = table.pop("patch")
+        if isinstance(reference, dict):
+            sound = self.read_sound(as_table("patch", reference), folder)
+        else:
+            sound = self.read_file(find_sound(check_text("patch", reference), folder))
+        if "set" in table:
+            overrides = as_table("set", table.pop("set"))
+            with located("set"):
+                _set_labels(sound, overrides)
+                contents = read_contents(overrides, folder)
+                for patch in patches_of(sound):
+                    fill_patch(patch, contents)
+        return Part(sound, **cast(dict[str, Any], table))
+
+
+def _set_labels(sound: Sound, table: Table) -> None:
+    for label, text in read_labels(table).items():
+        setattr(sound, label, text)
+
+
+def dumps(sound: Sound) -> str:
+    """The sound as text that names no other sound, and names wave files by absolute path."""
+    return sound_text(_checked_table(sound, None))
+
+
+def _checked_table(sound: Sound, destination: Path | None) -> Table:
+    flatten(sound)  # What could not be loaded again is not written.
+    return _sound_table(sound, destination)
+
+
+def _sound_table(sound: Sound, destination: Path | None) -> Table:
+    if isinstance(sound, Patch):
+        return patch_table(sound, destination)
+    parts = [_part_table(replace(part), destination) for part in sound.parts]
+    return heading_of(sound) | {"part": parts}
+
+
+def _part_table(part: Part, destination: Path | None) -> Table:
+    zone = {
+        each.name: getattr(part, each.name)
+        for each in fields(part)
+        if each.name != "patch" and getattr(part, each.name) != each.default
+    }
+    sound = part.patch
+    if destination is None:
+        return {"patch": _sound_table(sound, None), **zone}
+    origin = _origin(sound, destination)
+    if isinstance(sound, Setup):
+        if origin == sound:
+            return {"patch": _reference(origin, destination), **zone}
+        return {"patch": _sound_table(sound, destination), **zone}
+    base = origin if isinstance(origin, Patch) else Patch.load("init")
+    overrides: Table = {
+        key: text for key, text in labels_of(sound).items() if text != getattr(base, key)
+    }
+    overrides |= differences(contents_of(sound), contents_of(base), destination)
+    table = {"patch": _reference(base, destination), **zone}
+    return table | {"set": overrides} if overrides else table
+
+
+def _origin(sound: Sound, destination: Path) -> Sound | None:
+    """What the sound's file holds now, unless that is gone or rests on the file being replaced."""
+    if sound.path is not None:
+        with suppress(SynthError):
+            origin = load_sound(check_path(sound.path))
+            if not _rests_on(origin, destination):
+                return origin
+    return None
+
+
+def _rests_on(sound: Sound, path: Path) -> bool:
+    parts = sound.parts if isinstance(sound, Setup) else []
+    return sound.path == path or any(_rests_on(part.patch, path) for part in parts)
+
+
+def _reference(origin: Sound, destination: Path) -> str:
+    assert origin.path is not None
+    if factory_files().get(origin.path.stem) == origin.path:
+        return origin.path.stem
+    text = path_text(origin.path, destination)
+    return text if "/" in text or text.endswith(SUFFIX) else f"./{text}"

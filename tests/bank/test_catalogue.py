@@ -8,9 +8,9 @@ import pytest
 
 from benchmarks.loudness import RATE
 from synth import Patch, Setup, Synth
-from synth.patch.bank import dumps, factory_names, list_sounds, load_sound, loads
+from synth.bank.catalogue import factory_names, list_sounds
 from synth.patch.folders import factory_folder
-from synth.patch.setup import flatten
+from synth.patch.setup import dumps, flatten, load_sound, loads
 from tests.bank.playing import play
 
 NAMES = factory_names()

@@ -5,7 +5,7 @@ import pytest
 from benchmarks import songs
 from benchmarks.loudness import RATE, integrated_lufs
 from synth import Synth, SynthError
-from synth.patch import general_midi
+from synth.bank import general_midi
 from tests.bank.playing import loudest_lufs, pitch_error_cents, play
 from tests.measure import hz
 

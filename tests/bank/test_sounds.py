@@ -13,7 +13,8 @@ from benchmarks.loudness import (
     play_note,
 )
 from synth import Synth
-from synth.patch.bank import factory_names, load_sound
+from synth.bank.catalogue import factory_names
+from synth.patch.setup import load_sound
 from tests.bank.playing import (
     distance_db,
     loudest_lufs,

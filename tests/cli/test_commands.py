@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from docs.make_parameters import as_markdown
 from synth import Synth, parameters
-from synth.patch.reference import as_markdown
 from tests.measure import cc, hz, pitch_hz, rms
 from tests.rig import wait_for
 

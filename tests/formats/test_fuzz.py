@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from synth.errors import SynthError, SynthWarning, SystemFailure
-from synth.formats.midi_file import read_song
+from synth.formats.midi.reader import read_song
 from synth.formats.scala import read_tuning
-from synth.formats.wavetable import read_wavetable
+from synth.formats.wavetable.reader import read_wavetable
 from tests.formats import building as build
 
 ROUNDS = int(os.environ.get("SYNTH_FUZZ_ROUNDS", "300"))

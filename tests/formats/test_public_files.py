@@ -10,9 +10,9 @@ import soundfile
 from numpy.testing import assert_allclose
 
 from synth.errors import SynthError
-from synth.formats.midi_file import read_song
+from synth.formats.midi.reader import read_song
 from synth.formats.scala import read_tuning
-from synth.formats.wavetable import read_wavetable
+from synth.formats.wavetable.reader import read_wavetable
 from tests import measure
 from tests.formats.building import SCALE, struck
 

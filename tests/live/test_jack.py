@@ -12,7 +12,7 @@ import pytest
 import soundfile
 
 from synth import Synth, SynthWarning, user_patch_folder
-from synth.patch.bank import factory_names
+from synth.bank.catalogue import factory_names
 from tests.measure import amplitudes_at, cents, hz, pitch_hz, rms
 from tests.rig import RATE, JackServer, Keyboard, Listener, Player, wait_for
 
@@ -243,7 +243,7 @@ def test_devices_lists_the_rig(server):
 
 BRIDGED = """
 import sys
-import synth, synth.live.midi_ports as ports
+import synth, synth.live.midi.ports as ports
 ports.native_system = lambda: "UNIX_JACK"
 ports.JackClient.open = lambda: None
 instrument = synth.Synth()

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from synth import Patch, Synth, SynthError, SynthWarning
-from synth.engine.host.allocation import allocate_ring
-from synth.engine.host.native import native_code
-from synth.engine.midi_input import Input, receive
-from synth.engine.realtime import Stream, audio_callback
-from synth.engine.system_clock import connect_clock
+from synth.engine.live.callback import Stream, audio_callback
+from synth.engine.live.inputs import Input, receive
+from synth.host.blocks import allocate_ring
+from synth.host.native import native_code
 from synth.jit.structs import address_of
+from synth.live.clock import connect_clock
 from tests.measure import cc, patch, pitch_hz, sine_synth, synth
 from tests.rig import Player, wait_for
 
@@ -83,7 +83,7 @@ def test_a_full_input_ring_hangs_no_note(releases):
     instrument.render(0)
     allocate_ring(port.ring, 64)
     connect_clock(stream.clock)
-    stream.engine, stream.channels, stream.voices = instrument._driver.engine, 2, 128
+    stream.engine, stream.channels, stream.voices = instrument._host.scheduler.engine, 2, 128
     stream.inputs[0] = address_of(port)
     flood = [
         (0x90, 60, 100),

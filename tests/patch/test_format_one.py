@@ -3,8 +3,10 @@
 import shutil
 from pathlib import Path
 
-from synth.patch.knobs import Knob, KnobMap
-from synth.patch.patch import Patch, Routing
+from synth.host.midi.controller_file import Knob
+from synth.host.midi.controller_map import KnobMap
+from synth.patch.patch import Patch
+from synth.patch.routing import Routing
 from synth.patch.setup import Part, Setup
 from synth.patch.table import DEFAULTS
 

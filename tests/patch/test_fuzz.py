@@ -8,11 +8,12 @@ from pathlib import Path
 import pytest
 
 from synth.errors import SynthError
-from synth.patch.bank import dumps, load_sound, loads
-from synth.patch.knob_file import read_knobs
-from synth.patch.patch import Patch, Routing
-from synth.patch.setup import Part, Setup
-from synth.patch.table import PARAMETERS, SOURCES, TARGETS
+from synth.host.midi.controller_file import read_knobs
+from synth.patch.patch import Patch
+from synth.patch.routing import Routing
+from synth.patch.setup import Part, Setup, dumps, load_sound, loads
+from synth.patch.table import PARAMETERS, TARGETS
+from synth.patch.table.modulators import SOURCES
 
 FROZEN = Path(__file__).parent / "format1"
 ODD_VALUES = [

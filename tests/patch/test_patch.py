@@ -9,8 +9,10 @@ from pathlib import Path
 import pytest
 
 from synth.errors import SynthError, SynthWarning
-from synth.patch.bank import dumps, loads
-from synth.patch.patch import Patch, Routing, expand
+from synth.patch.assignments import expand
+from synth.patch.patch import Patch
+from synth.patch.routing import Routing
+from synth.patch.setup import dumps, loads
 
 VIBRATO = Routing("lfo1", "voice.semitones", 0.2)
 

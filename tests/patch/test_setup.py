@@ -3,9 +3,9 @@ import tomllib
 import pytest
 
 from synth.errors import SynthError
-from synth.patch.bank import dumps, loads
-from synth.patch.patch import Patch, Routing
-from synth.patch.setup import Part, Setup, flatten
+from synth.patch.patch import Patch
+from synth.patch.routing import Routing
+from synth.patch.setup import Part, Setup, dumps, flatten, loads
 
 
 def part(reference, more=""):

@@ -1,0 +1,100 @@
+"""One part on one channel: its groups of voices, then its effects and sends."""
+
+from synth.dsp.stereo import end_frame
+from synth.engine.controls import read_controls, smooth_controls
+from synth.engine.mix.inserts import aim_inserts, has_inserts, has_rung_out, mix_bus
+from synth.engine.pools import (
+    all_lanes,
+    free_bus,
+    free_empty_groups,
+    free_voice,
+    pack_groups,
+    take_bus,
+)
+from synth.engine.state.channels import Bus, Channel, PartState
+from synth.engine.state.engine import Engine
+from synth.engine.voices.group import change_shape, free_ended_voices, run_group
+from synth.engine.voices.matrix import run_free_lfos
+from synth.engine.voices.modulation import modulate
+from synth.engine.voices.voice import aim_new_voices
+from synth.jit import LANES, kernel
+from synth.jit.memory import store, sum_each
+from synth.jit.vectors import floats
+
+
+@kernel
+def _cut_a_bus(engine: Engine) -> None:
+    """With every bus in use, the oldest that has only a tail left goes, or else the oldest."""
+    oldest: Bus | None = None
+    bus = engine.buses
+    while bus is not None:
+        if oldest is None or bus.groups is None or oldest.groups is not None:
+            oldest = bus
+        bus = bus.next
+    if oldest is not None:
+        for place in range(engine.active_count - 1, -1, -1):
+            if engine.active[place].group.bus is oldest:
+                free_voice(engine, engine.active[place])
+        free_empty_groups(engine, oldest)
+        free_bus(engine, oldest)
+
+
+@kernel
+def bus_for(engine: Engine, part: PartState, channel: Channel) -> Bus:
+    bus = part.buses[channel.index]
+    if bus is not None:
+        return bus
+    while bus is None:
+        bus = take_bus(engine, part, channel)
+        if bus is None:
+            _cut_a_bus(engine)
+    read_controls(engine, bus)
+    run_free_lfos(engine, bus, engine.span.clock + engine.span.frame_left)
+    aim_inserts(engine, bus)
+    bus.inserts.chorus.is_fading_in = False
+    return bus
+
+
+@kernel
+def begin_bus_frame(engine: Engine, bus: Bus) -> None:
+    group = bus.groups
+    while group is not None:
+        group.crossfade = 0
+        aim_new_voices(engine, group, 0)
+        if group.voice_count > 0:
+            free_ended_voices(engine, group)
+        group = group.next
+    pack_groups(bus)
+    free_empty_groups(engine, bus)
+    if has_inserts(bus) and bus.inserts.tail.is_heard:
+        engine.last_sound_at = engine.span.clock
+    end_frame(bus.inserts.tail, engine.span.frame_size)
+    if bus.groups is None and has_rung_out(engine, bus):
+        free_bus(engine, bus)
+        return
+    read_controls(engine, bus)
+    smooth_controls(engine, bus)
+    run_free_lfos(engine, bus, engine.span.frame_size)
+    aim_inserts(engine, bus)
+    group = bus.groups
+    while group is not None:
+        if group.shape is not bus.part.shape and group.crossfade == 0:
+            change_shape(engine, group)
+        modulate(engine, group, all_lanes(), engine.span.frame_size)
+        group = group.next
+
+
+@kernel
+def run_bus(engine: Engine, bus: Bus) -> None:
+    scratch, span, audio = engine.scratch, engine.span, engine.scratch.bus
+    for i in range(span.count):
+        scratch.voices.left_sum[i] = scratch.voices.right_sum[i] = floats(0.0)
+    group = bus.groups
+    while group is not None:
+        aim_new_voices(engine, group, span.frame_left)
+        run_group(engine, group)
+        group = group.next
+    for i in range(0, span.count, LANES):
+        store(audio.left, i, sum_each(scratch.voices.left_sum + i))
+        store(audio.right, i, sum_each(scratch.voices.right_sum + i))
+    mix_bus(engine, bus, audio)

@@ -1,0 +1,54 @@
+"""The sum of the buses: the sends' returns, the DC blocker and the limiter."""
+
+import math
+
+from synth.dsp.master import block_dc, is_at_rest, limit
+from synth.engine.mix.sends import begin_sends_frame, run_sends, silence_sends
+from synth.engine.state.engine import Engine
+from synth.jit import kernel
+from synth.jit.memory import copy
+
+MUTE_NONE, MUTE_WANTED, MUTE_FADING = range(3)
+
+
+@kernel
+def _mute_tails(engine: Engine) -> None:
+    """Once all-sound-off has faded the last voice, the tails and the DC blocker's follow."""
+    if engine.tail_mute == MUTE_FADING:
+        silence_sends(engine)
+        engine.dc_blocker.left = engine.dc_blocker.right = 0.0
+        engine.tail_mute = MUTE_NONE
+    elif engine.tail_mute == MUTE_WANTED and engine.playing_count > 0:
+        engine.tail_mute = MUTE_NONE
+    elif engine.tail_mute == MUTE_WANTED and engine.active_count == 0:
+        engine.tail_mute = MUTE_FADING
+
+
+@kernel
+def begin_master_frame(engine: Engine) -> None:
+    _mute_tails(engine)
+    begin_sends_frame(engine)
+    engine.is_idle = (
+        engine.buses is None
+        and not (engine.sends.delay_send.is_awake or engine.sends.reverb_send.is_awake)
+        and is_at_rest(engine.dc_blocker, engine.limiter)
+        and is_at_rest(engine.dc_blocker, engine.mono_limiter)
+    )
+
+
+@kernel
+def run_master(engine: Engine) -> None:
+    scratch, span = engine.scratch, engine.span
+    master, mono = scratch.master, scratch.mono
+    dry = scratch.dry
+    copy(dry, master)
+    run_sends(engine)
+    block_dc(engine.dc_blocker, master, span)
+    if engine.tail_mute == MUTE_FADING:
+        for i in range(span.count):
+            master.left[i] += (dry.left[i] - master.left[i]) * span.progress[i]
+            master.right[i] += (dry.right[i] - master.right[i]) * span.progress[i]
+    for i in range(span.count):
+        mono[i] = (master.left[i] + master.right[i]) * math.sqrt(0.5)
+    limit(engine.mono_limiter, mono, mono, span)
+    limit(engine.limiter, master.left, master.right, span)

@@ -1,0 +1,61 @@
+"""Where each continuous parameter lives.
+
+The settings structs of the sound modules name their fields as the parameter table does, so a
+parameter finds its slot by its name.
+"""
+
+from typing import Annotated
+
+from synth.dsp.chorus import ChorusSettings
+from synth.dsp.delay import DelaySettings
+from synth.dsp.phaser import PhaserSettings
+from synth.dsp.reverb import ReverbSettings
+from synth.engine.state.matrix import CONTROLLERS
+from synth.engine.state.voices import VoiceSettings
+from synth.jit import Array, Struct
+from synth.jit.structs import VECTOR_BYTES, bytes_in, offset_of, without_wrappers
+
+_NUMBER_BYTES = 8
+
+
+VOICE_SLOTS = bytes_in(VoiceSettings) // VECTOR_BYTES
+
+
+class Controls(Struct):
+    """The values that all voices of a bus share. It is also read as one row of numbers."""
+
+    voice_settings: Annotated[Array[float], VOICE_SLOTS]
+    chorus: ChorusSettings
+    phaser: PhaserSettings
+    delay: DelaySettings
+    reverb: ReverbSettings
+    gain: float
+    pan: float
+    tuning: float
+    bend: float
+    pressure: float
+    controllers: Annotated[Array[float], CONTROLLERS]
+
+
+CONTROL_SLOTS = bytes_in(Controls) // _NUMBER_BYTES
+
+
+def _slots() -> dict[str, int]:
+    slots = {}
+    for owner, slot_bytes in [(VoiceSettings, VECTOR_BYTES), (Controls, _NUMBER_BYTES)]:
+        for section, annotation in owner.__annotations__.items():
+            copies = getattr(annotation, "__metadata__", [1])[0]
+            struct = getattr(without_wrappers(annotation), "__args__", [annotation])[0]
+            if not issubclass(struct, Struct):
+                continue
+            for copy in range(copies):
+                name = f"{section}{copy + 1}" if copies > 1 else section
+                start = offset_of(owner, section) + copy * bytes_in(struct)
+                for field in struct.__annotations__:
+                    slots[f"{name}.{field}"] = (start + offset_of(struct, field)) // slot_bytes
+    return slots
+
+
+SLOTS = _slots()
+BEND_SLOT = offset_of(Controls, "bend") // _NUMBER_BYTES
+LFO_RATE_SLOTS = SLOTS["lfo1.rate_hz"], SLOTS["lfo2.rate_hz"]

@@ -1,0 +1,95 @@
+"""The root of the state, with its pools and its working memory."""
+
+from typing import Annotated
+
+from synth.dsp.envelope import EnvelopeRules
+from synth.dsp.master import DcBlocker, Limiter
+from synth.dsp.plucked_string import StringLines
+from synth.dsp.stereo import Stereo
+from synth.dsp.timing import LONGEST_SPAN, Pace, Span
+from synth.engine.state.channels import CHANNELS, KEYS, Bus, Channel, Group, SoundState, Voice
+from synth.engine.state.controls import CONTROL_SLOTS, Controls
+from synth.engine.state.effects import Sends
+from synth.engine.state.events import Event, Queue, Ring
+from synth.engine.state.voices import VoiceBuffers
+from synth.jit import F32, I32, U8, Array, Ref, Struct
+
+
+class Tap(Struct):
+    """The latest output, as left, right and mono, for the recorder and the meters."""
+
+    capacity: int  # frames; `Engine.clock` says how far it is written
+    samples: Array[F32]
+
+
+class Scratch(Struct):
+    voices: VoiceBuffers
+    bus: Stereo
+    dry: Stereo
+    master: Stereo
+    mono: Annotated[Array[F32], LONGEST_SPAN]
+    controls: Controls
+    pace: Pace
+    rules: EnvelopeRules
+    event: Event
+
+
+class Pools(Struct):
+    """Items are handed out in order the first time, and then from the lists of freed ones."""
+
+    voices: Array[Voice]
+    voice_capacity: int
+    voices_used: int
+    free_voices: Voice | None
+    groups: Array[Group]
+    group_capacity: int
+    groups_used: int
+    free_groups: Group | None
+    buses: Array[Bus]
+    bus_capacity: int
+    buses_used: int
+    free_buses: Bus | None
+    chorus_samples: Array[F32]
+    chorus_size: int
+
+
+class Engine(Struct):
+    scratch: Scratch
+    span: Span
+    frame_progress: Array[F32]
+    smoothing_frames: Annotated[Array[U8], CONTROL_SLOTS]
+    smooths_in_octaves: Annotated[Array[bool], CONTROL_SLOTS]
+    tuning: Annotated[Array[float], KEYS]
+    is_mono: bool
+
+    commands: Ring
+    queue: Queue
+    echoes: Ring  # each event again, with the sample it took effect at
+    tap: Tap | None
+
+    sound: Ref[SoundState]  # the last one given to all channels; the sends follow it
+    channels: Annotated[Array[Channel], CHANNELS]
+    buses: Bus | None
+    pools: Pools
+    strings: StringLines
+    active: Array[Ref[Voice]]
+    active_count: int
+    playing_count: int  # those of them that are not fading out
+    voice_limit: int
+    notes_struck: int
+    crossfades: int
+
+    sends: Sends
+    tail_mute: int
+    dc_blocker: DcBlocker
+    limiter: Limiter
+    mono_limiter: Limiter
+    is_idle: bool
+
+    # For Python to read.
+    clock: Annotated[Array[int], 1]
+    sounding_voices: int
+    key_voices: Annotated[Array[I32], KEYS]
+    last_sound_at: int
+    has_died_away: bool
+    faults: int

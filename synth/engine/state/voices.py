@@ -1,0 +1,102 @@
+"""Eight voices: their settings, what a patch fixes in them, and their state."""
+
+from typing import Annotated
+
+from synth.dsp.amplifier import Amplifier, AmplifierSettings
+from synth.dsp.analogue import Analogue, AnalogueSettings, AnalogueShape
+from synth.dsp.envelope import Envelope, EnvelopeSettings, EnvelopeShape
+from synth.dsp.filters import Filter, FilterSettings
+from synth.dsp.lfo import Lfo, LfoSettings, LfoShape
+from synth.dsp.noise import Noise, NoiseSettings
+from synth.dsp.oscillator import (
+    Buffer,
+    Oscillator,
+    OscillatorBuffers,
+    OscillatorSettings,
+    OscillatorShape,
+)
+from synth.engine.state.matrix import CONTROLLERS, LFOS, VOICE_SOURCES, CcTable, Matrix
+from synth.jit import Array, Floats, Mask, Struct
+
+OSCILLATORS, ENVELOPES = 3, 3
+
+
+class PitchSettings(Struct):
+    glide_s: Floats
+    bend_range: Floats
+    semitones: Floats
+
+
+class VoiceSettings(Struct):
+    """Each voice's own values, after modulation."""
+
+    osc: Annotated[Array[OscillatorSettings], OSCILLATORS]
+    noise: NoiseSettings
+    filter: FilterSettings
+    analogue: AnalogueSettings
+    env: Annotated[Array[EnvelopeSettings], ENVELOPES]
+    lfo: Annotated[Array[LfoSettings], LFOS]
+    voice: PitchSettings
+    amp: AmplifierSettings
+
+
+class PatchShape(Struct):
+    """What a patch fixes. It never changes: an edit makes a new one, and voices crossfade to it."""
+
+    holders: int  # groups that follow it; Python keeps it until there are none
+    oscillators: Annotated[Array[OscillatorShape], OSCILLATORS]
+    envelopes: Annotated[Array[EnvelopeShape], ENVELOPES]
+    lfos: Annotated[Array[LfoShape], LFOS]
+    analogue: AnalogueShape
+    uses_noise: bool
+    noise_is_heard: bool
+    noise_is_held: bool
+    is_stereo: bool
+    filter_response: int
+    mode: int
+    matrix: Matrix
+    knobs: Annotated[Array[CcTable | None], CONTROLLERS]
+
+
+class Expression(Struct):
+    """A controller that belongs to one note."""
+
+    value: Floats
+    target: Floats
+    frames_left: Floats
+
+
+class Lanes(Struct):
+    """Eight voices. It holds vectors alone, and a lane of zeros is an empty, silent lane."""
+
+    is_occupied: Mask
+    is_new: Mask  # started, but its ramps are not aimed yet
+    is_released: Mask
+    pitch: Floats
+    glide_semitones: Floats
+    glide_left: Floats
+    member_bend_range: Floats
+    bend: Expression
+    pressure: Expression
+    timbre: Expression
+    sources: Annotated[Array[Floats], VOICE_SOURCES]
+    amplifier: Amplifier
+    envelopes: Annotated[Array[Envelope], ENVELOPES]
+    filters: Annotated[Array[Filter], 2]  # the second is the right side of a stereo sound
+    analogue: Annotated[Array[Analogue], 2]
+    noise: Noise
+    lfos: Annotated[Array[Lfo], LFOS]
+    settings: VoiceSettings
+    oscillators: Annotated[Array[Oscillator], OSCILLATORS]
+
+
+class VoiceBuffers(Struct):
+    """Working memory for one span."""
+
+    oscillator: OscillatorBuffers
+    wave: Buffer
+    other_wave: Buffer
+    left: Buffer
+    right: Buffer
+    left_sum: Buffer  # of a bus's groups
+    right_sum: Buffer

@@ -1,0 +1,1 @@
+"""The voices: their lives, their modulation and their audio."""

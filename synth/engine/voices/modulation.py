@@ -1,0 +1,106 @@
+"""A group's work once a frame: move the sources, run the matrix, and aim every ramp."""
+
+from synth.dsp.amplifier import aim_amplifier
+from synth.dsp.analogue import aim_analogue
+from synth.dsp.envelope import EnvelopeRules, advance_envelope, aim_amplifier_envelope
+from synth.dsp.filters import OFF, aim_filter
+from synth.dsp.maths import clamp
+from synth.dsp.noise import aim_noise
+from synth.dsp.oscillator import aim_oscillator
+from synth.dsp.timing import Pace
+from synth.engine.state.channels import Group
+from synth.engine.state.controls import SLOTS, VOICE_SLOTS
+from synth.engine.state.engine import Engine
+from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression
+from synth.engine.voices.matrix import ENV1, advance_lfos, run_matrix
+from synth.jit import Mask, inline, kernel
+from synth.jit.memory import as_vectors
+from synth.jit.vectors import any_lane, floats, where
+
+_FIRST_ENVELOPE_SLOT, _SLOTS_PER_ENVELOPE = SLOTS["env1.t1"], SLOTS["env2.t1"] - SLOTS["env1.t1"]
+
+
+@inline
+def rules_for(engine: Engine, group: Group, index: int) -> EnvelopeRules:
+    rules = engine.scratch.rules
+    rules.shape, rules.settings = group.shape.envelopes[index], group.lanes.settings.env[index]
+    first_slot = _FIRST_ENVELOPE_SLOT + index * _SLOTS_PER_ENVELOPE
+    rules.exact_times_s = group.bus.now.voice_settings + first_slot
+    rules.sample_rate = engine.span.sample_rate
+    return rules
+
+
+@kernel
+def read_settings(group: Group) -> None:
+    """Take over the bus's values, if they have changed."""
+    if group.settings_version != group.bus.version:
+        group.settings_version = group.bus.version
+        settings, values = as_vectors(group.lanes.settings), group.bus.now.voice_settings
+        for slot in range(VOICE_SLOTS):
+            settings[slot] = floats(values[slot])
+        run_matrix(group)
+
+
+@inline
+def _smooth(expression: Expression, lanes: Mask) -> None:
+    moves = lanes & (expression.frames_left > 0.0)
+    if any_lane(moves):
+        step = (expression.target - expression.value) / expression.frames_left
+        expression.value = where(moves, expression.value + step, expression.value)
+        expression.frames_left = where(moves, expression.frames_left - 1.0, expression.frames_left)
+
+
+@inline
+def _advance_sources(engine: Engine, group: Group, pace: Pace) -> None:
+    shape, lanes, settings = group.shape, group.lanes, group.lanes.settings
+    for index in range(ENVELOPES):
+        if shape.envelopes[index].in_use:
+            envelope, rules = lanes.envelopes[index], rules_for(engine, group, index)
+            if index == 0:
+                level = aim_amplifier_envelope(envelope, rules, pace)
+            else:
+                level = advance_envelope(envelope, rules, pace)
+            lanes.sources[ENV1 + index] = where(pace.lanes, level, lanes.sources[ENV1 + index])
+    advance_lfos(group, pace)
+    glides = pace.lanes & (lanes.glide_left > 0.0)
+    if any_lane(glides):
+        # 0 / 0 clamps to 0, so a glide that takes no time is over at once.
+        left = lanes.glide_left - pace.samples / pace.sample_rate / settings.voice.glide_s
+        lanes.glide_left = where(glides, clamp(left, 0.0, 1.0), lanes.glide_left)
+    if pace.samples > 0:
+        _smooth(lanes.bend, pace.lanes)
+        _smooth(lanes.pressure, pace.lanes)
+        _smooth(lanes.timbre, pace.lanes)
+
+
+@inline
+def _aim_modules(group: Group, pace: Pace) -> None:
+    shape, lanes = group.shape, group.lanes
+    settings, controls = group.lanes.settings, group.bus.now
+    bend = settings.voice.bend_range * controls.bend + lanes.member_bend_range * lanes.bend.value
+    glide = lanes.glide_semitones * lanes.glide_left
+    note = lanes.pitch + (glide + bend + settings.voice.semitones + controls.tuning)
+    for index in range(OSCILLATORS):
+        own = shape.oscillators[index]
+        if own.in_use:
+            aim_oscillator(lanes.oscillators[index], settings.osc[index], own, note, pace)
+    if shape.uses_noise:
+        aim_noise(lanes.noise, settings.noise, shape.noise_is_held, pace)
+    for side in range(2 if shape.is_stereo else 1):
+        if shape.filter_response != OFF:
+            aim_filter(lanes.filters[side], settings.filter, shape.filter_response, pace)
+        if shape.analogue.in_use:
+            aim_analogue(lanes.analogue[side], settings.analogue, pace)
+    aim_amplifier(lanes.amplifier, settings.amp, controls.gain, controls.pan, pace)
+
+
+@kernel
+def modulate(engine: Engine, group: Group, lanes: Mask, samples: int) -> None:
+    """Aim `lanes` at where they should be `samples` from now. With 0, put them there."""
+    pace = engine.scratch.pace
+    pace.lanes, pace.samples, pace.per_sample = lanes, samples, 1.0 / max(samples, 1)
+    pace.sample_rate = engine.span.sample_rate
+    read_settings(group)
+    _advance_sources(engine, group, pace)
+    run_matrix(group)
+    _aim_modules(group, pace)

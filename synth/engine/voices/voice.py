@@ -1,0 +1,181 @@
+"""What happens to one voice: it is struck, struck again, released, or faded out."""
+
+from synth.dsp.amplifier import start_fade
+from synth.dsp.delay_lines import LINE_PADDING
+from synth.dsp.envelope import IDLE, aim_step, release_envelope, start_envelope
+from synth.dsp.maths import random_at, scramble
+from synth.dsp.oscillator import scatter_copies
+from synth.dsp.plucked_string import pluck
+from synth.engine.codes import BRIGHTNESS
+from synth.engine.controls import read_controls
+from synth.engine.pools import clear_lane, only
+from synth.engine.state.channels import UNMAPPED, Group, Voice
+from synth.engine.state.engine import Engine
+from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression
+from synth.engine.voices.matrix import RANDOM, VELOCITY, run_matrix, start_lfos
+from synth.engine.voices.modulation import modulate, read_settings, rules_for
+from synth.jit import Mask, inline, kernel
+from synth.jit.vectors import any_lane, ints, where
+
+_SILENT_LEVEL = 0.001
+_SHORTEST_FADE, _LONGEST_FADE = 64, 128
+_MEMBER_BEND_RANGE = 48.0
+
+
+@inline
+def level_of(voice: Voice) -> float:
+    return voice.group.lanes.envelopes[0].level[voice.lane]
+
+
+@kernel
+def loudness_of(voice: Voice) -> float:
+    amplifier = voice.group.lanes.amplifier
+    return level_of(voice) * (amplifier.left.value + amplifier.right.value)[voice.lane]
+
+
+@inline
+def is_silent(voice: Voice) -> bool:
+    return level_of(voice) < _SILENT_LEVEL
+
+
+@inline
+def has_ended(voice: Voice) -> bool:
+    return voice.group.lanes.envelopes[0].stage[voice.lane] == IDLE
+
+
+@inline
+def _fade_step(engine: Engine) -> float:
+    return 1.0 / min(max(engine.span.frame_size, _SHORTEST_FADE), _LONGEST_FADE)
+
+
+@kernel
+def express(expression: Expression, lane: int, value: float, frames: int) -> None:
+    lanes = only(lane)
+    expression.target = where(lanes, value, expression.target)
+    expression.frames_left = where(lanes, float(frames), expression.frames_left)
+    if frames == 0:
+        expression.value = where(lanes, value, expression.value)
+
+
+@kernel
+def set_pitch(voice: Voice, pitch: float, glide_from: float) -> None:
+    lanes, lane, channel = voice.group.lanes, only(voice.lane), voice.channel
+    distance = 0.0 if glide_from == UNMAPPED else glide_from - pitch
+    lanes.pitch = where(lane, pitch, lanes.pitch)
+    lanes.glide_semitones = where(lane, distance, lanes.glide_semitones)
+    lanes.glide_left = where(lane, 1.0, lanes.glide_left)
+    is_member = channel.master is not channel
+    bend_range = channel.bend_range if channel.bend_range >= 0.0 else _MEMBER_BEND_RANGE
+    timbre = max(channel.controllers[BRIGHTNESS], 0) / 127
+    lanes.member_bend_range = where(lane, bend_range, lanes.member_bend_range)
+    express(lanes.bend, voice.lane, channel.bend if is_member else 0.0, 0)
+    express(lanes.pressure, voice.lane, channel.pressure if is_member else 0.0, 0)
+    express(lanes.timbre, voice.lane, timbre if is_member else 0.0, 0)
+
+
+@kernel
+def present_pitch(voice: Voice) -> float:
+    lanes = voice.group.lanes
+    return (lanes.pitch + lanes.glide_semitones * lanes.glide_left)[voice.lane]
+
+
+@kernel
+def _seed(engine: Engine, voice: Voice) -> int:
+    """From the note alone, so that no part's randomness depends on what the others play."""
+    return scramble(scramble(ints(engine.span.clock)) + (voice.channel.index * 128 + voice.key))[0]
+
+
+@kernel
+def strike(engine: Engine, voice: Voice, velocity: int) -> None:
+    """Start the envelopes from where they are. The other changes ramp in over the next frame."""
+    group, lanes = voice.group, voice.group.lanes
+    lane, seed = only(voice.lane), _seed(engine, voice)
+    lanes.is_released &= ~lane
+    lanes.sources[VELOCITY] = where(lane, velocity / 127, lanes.sources[VELOCITY])
+    lanes.sources[RANDOM] = where(lane, 0.5 + 0.5 * random_at(ints(seed)), lanes.sources[RANDOM])
+    read_settings(group)
+    run_matrix(group)
+    for index in range(ENVELOPES):
+        if group.shape.envelopes[index].in_use:
+            start_envelope(lanes.envelopes[index], rules_for(engine, group, index), lane)
+    start_lfos(engine, group, lane, seed)
+    for index in range(OSCILLATORS):
+        pluck(lanes.oscillators[index].string, lane)
+    aim_step(lanes.envelopes[0], lanes.settings.env[0], lane, engine.span.frame_left)
+
+
+@kernel
+def start_afresh(
+    engine: Engine, voice: Voice, pitch: float, glide_from: float, velocity: int, fades_in: bool
+) -> None:
+    """Start from phase 0 and an empty filter. `aim_new_voices` must follow before it sounds."""
+    group, lanes = voice.group, voice.group.lanes
+    lane, seed = only(voice.lane), _seed(engine, voice)
+    clear_lane(group, voice.lane)
+    lanes.is_occupied |= lane
+    lanes.is_new |= lane
+    lanes.noise.counter = where(lane, scramble(ints(seed + 1)), lanes.noise.counter)
+    for side in range(2):
+        analogue = lanes.analogue[side]
+        analogue.counter = where(lane, scramble(ints(seed + 2)), analogue.counter)
+    for index in range(OSCILLATORS):
+        own_seed, string = seed + 16 * (index + 1), lanes.oscillators[index].string
+        scatter_copies(lanes.oscillators[index], lane, own_seed)
+        line_start = (voice.number * OSCILLATORS + index) * (engine.strings.size + LINE_PADDING)
+        string.line_start = where(lane, line_start, string.line_start)
+        string.seed = where(lane, scramble(ints(own_seed)), string.seed)
+    if fades_in:
+        start_fade(lanes.amplifier, lane, _fade_step(engine))
+    else:
+        lanes.amplifier.fade.value = where(lane, 1.0, lanes.amplifier.fade.value)
+    set_pitch(voice, pitch, glide_from)
+    strike(engine, voice, velocity)
+
+
+@kernel
+def aim_new_voices(engine: Engine, group: Group, frame_left: int) -> None:
+    """Put their ramps at their targets. The notes of a chord share this work, eight at a time."""
+    new = group.lanes.is_new
+    if any_lane(new):
+        group.lanes.is_new &= ~new
+        modulate(engine, group, new, 0)
+        if frame_left > 0:
+            modulate(engine, group, new, frame_left)
+
+
+@kernel
+def release_lanes(engine: Engine, group: Group, lanes: Mask) -> None:
+    group.lanes.is_released |= lanes
+    read_settings(group)
+    for index in range(ENVELOPES):
+        if group.shape.envelopes[index].in_use:
+            release_envelope(group.lanes.envelopes[index], rules_for(engine, group, index), lanes)
+    aim_step(group.lanes.envelopes[0], group.lanes.settings.env[0], lanes, engine.span.frame_left)
+
+
+@kernel
+def release_unless_held(engine: Engine, voice: Voice) -> None:
+    bus = voice.group.bus
+    if voice.is_released or voice.is_key_down or voice.is_latched or bus.channel.is_sustained:
+        return
+    voice.is_released = True
+    read_controls(engine, bus)
+    release_lanes(engine, voice.group, only(voice.lane))
+
+
+@kernel
+def _fade_out(engine: Engine, voice: Voice, step: float) -> None:
+    if not voice.is_fading:
+        voice.is_fading = True
+        engine.playing_count -= 1
+        start_fade(voice.group.lanes.amplifier, only(voice.lane), -step)
+
+
+@kernel
+def fade_out(engine: Engine, voice: Voice) -> None:
+    _fade_out(engine, voice, _fade_step(engine))
+
+
+@kernel
+def fade_out_within_a_frame(engine: Engine, voice: Voice) -> None:
+    _fade_out(engine, voice, max(_fade_step(engine), 1.0 / engine.span.frame_size))

@@ -1,0 +1,1 @@
+"""The MIDI that needs Python: program changes and learnt knobs."""

@@ -1,0 +1,12 @@
+"""The engine's machine code, loaded once."""
+
+import functools
+
+from synth.jit.loader import NativeCode
+
+_SOURCES = ("jit/**/*.py", "dsp/*.py", "engine/**/*.py", "patch/table/*.py")
+
+
+@functools.cache
+def native_code() -> NativeCode:
+    return NativeCode("synth.engine.live.callback", _SOURCES)

@@ -1,0 +1,35 @@
+"""Turns what a patch fixes into a `PatchShape`."""
+
+import functools
+
+import numpy as np
+
+from synth.engine.state.channels import UNSET
+from synth.engine.state.controls import SLOTS
+from synth.engine.state.matrix import CcTable
+from synth.engine.state.voices import PatchShape
+from synth.host.matrix import shape_matrix
+from synth.host.structure import Structure, slot_value
+from synth.host.voices.shape import shape_voice
+from synth.jit.structs import address_of
+from synth.patch.table import PARAMETERS
+
+
+@functools.cache
+def _knob(name: str) -> CcTable:
+    """A knob for a discrete parameter has no slot: Python answers it with a new shape."""
+    knob = CcTable.new()
+    knob.slot = SLOTS.get(name, UNSET)
+    for value in range(128 if name in SLOTS else 0):
+        knob.values[value] = slot_value(name, PARAMETERS[name].from_knob(value / 127))
+    return knob
+
+
+def build_shape(structure: Structure) -> PatchShape:
+    shape = PatchShape.new()
+    shape_voice(shape, structure)
+    shape_matrix(shape, structure)
+    shape.mode = structure.choice("voice.mode")
+    for controller, name in structure.knobs.items():
+        np.frombuffer(shape.knobs, np.int64)[controller] = address_of(_knob(name))  # type: ignore[call-overload]
+    return shape

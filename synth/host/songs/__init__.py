@@ -1,0 +1,1 @@
+"""Plays MIDI files and takes."""

@@ -1,0 +1,1 @@
+"""Prepares the voices: their memory, and what a patch fixes in them."""

@@ -1,0 +1,58 @@
+"""What a patch fixes in its voices. Whatever it does not use is switched off here."""
+
+from synth.dsp.oscillator import BLEP_PULSE, BLEP_SAW, CLEAN, GRIT, STRING, OscillatorShape
+from synth.engine.state.voices import ENVELOPES, OSCILLATORS, PatchShape
+from synth.host.structure import Structure
+from synth.host.wavetables.cache import table_for
+from synth.patch.table.voice import OSCILLATOR_NAMES
+
+_COMPUTED_METHODS = {"blep-saw": BLEP_SAW, "blep-pulse": BLEP_PULSE, "string": STRING}
+
+
+def _shape_oscillator(shape: OscillatorShape, structure: Structure, osc: str) -> None:
+    discrete = structure.discrete
+    if discrete[f"{osc}.wave"] in _COMPUTED_METHODS and not discrete[f"{osc}.partials"]:
+        shape.method = _COMPUTED_METHODS[discrete[f"{osc}.wave"]]
+    else:
+        table = table_for(structure, osc)
+        shape.has_frames = table.frame_count > 1
+        if discrete[f"{osc}.interpolation"] == "clean":
+            shape.method, shape.table = CLEAN, table
+        else:
+            shape.method, shape.grit_table = GRIT, table
+    shape.copies = 1 if shape.method == STRING else discrete[f"{osc}.unison"]
+    shape.uses_fm = f"{osc}.fm" in structure.in_play and shape.method != STRING
+    shape.uses_am = f"{osc}.am" in structure.in_play
+
+
+def _shape_sources(shape: PatchShape, structure: Structure) -> None:
+    is_modulator = False
+    for index, osc in enumerate(OSCILLATOR_NAMES):
+        own = shape.oscillators[index]
+        own.is_heard = f"{osc}.level" in structure.in_play
+        own.in_use = own.is_heard or is_modulator
+        if own.in_use:
+            _shape_oscillator(own, structure, osc)
+        is_modulator = own.uses_fm or own.uses_am
+        shape.is_stereo |= own.is_heard and own.copies > 1 and f"{osc}.spread" in structure.in_play
+    shape.noise_is_heard = "noise.level" in structure.in_play
+    shape.uses_noise = shape.noise_is_heard or is_modulator
+    shape.noise_is_held = structure.discrete["noise.type"] == "held"
+
+
+def shape_voice(shape: PatchShape, structure: Structure) -> None:
+    in_play = structure.in_play
+    _shape_sources(shape, structure)
+    for index in range(ENVELOPES):
+        envelope, env = shape.envelopes[index], f"env{index + 1}"
+        envelope.is_amplifier = index == 0
+        envelope.in_use = envelope.is_amplifier or env in structure.sources
+        envelope.is_timed = f"{env}.hold" in in_play
+    shape.filter_response = structure.choice("filter.type")
+    shape.analogue.in_use = structure.discrete["analogue.enabled"]
+    shape.analogue.uses_bias_or_drift = bool({"analogue.bias", "analogue.drift"} & in_play)
+    shape.analogue.uses_crush = "analogue.crush" in in_play
+
+
+def has_string(shape: PatchShape) -> bool:
+    return any(shape.oscillators[index].method == STRING for index in range(OSCILLATORS))

@@ -1,0 +1,1 @@
+"""Turns an oscillator's frames into the tables that the kernels read."""

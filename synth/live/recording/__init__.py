@@ -1,0 +1,1 @@
+"""Takes of the sound and of the playing."""

@@ -1,0 +1,153 @@
+"""A patch's contents as a TOML table, which holds only what differs from where it starts."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from synth.errors import SynthError
+from synth.formats.files import write_text
+from synth.patch.assignments import expand, partials_of
+from synth.patch.checks import check_path, check_text, located, shown
+from synth.patch.document import (
+    Table,
+    as_list,
+    as_table,
+    check_keys,
+    check_size,
+    format_document,
+    read_document,
+)
+from synth.patch.parameter import Value
+from synth.patch.routing import MAX_ROUTINGS, Routing
+from synth.patch.table import PARAMETERS, SECTIONS, find_parameters
+
+LABELS = ("name", "category", "description")
+PATCH_KEYS = (*LABELS, *SECTIONS, "mod", "cc")
+# A file further off than this is unlikely to be moved along with the sound that names it.
+_MAX_FOLDERS_UP = 2
+
+
+class Contents(NamedTuple):
+    """What a table says of a patch. None leaves the routings or the controllers as they are."""
+
+    values: dict[str, Value]
+    routings: Sequence[Routing] | None
+    cc: Mapping[int, str] | None
+
+
+def read_sound_file(path: Path) -> Table:
+    return {"name": path.stem} | read_document(path, "patch")
+
+
+def read_labels(table: Table) -> dict[str, str]:
+    return {label: check_text(label, table[label]) for label in LABELS if label in table}
+
+
+def read_contents(table: Table, folder: Path | None) -> Contents:
+    settings = dict(_settings(table))
+    controllers = {key[3:]: settings.pop(key) for key in list(settings) if key.startswith("cc.")}
+    return Contents(
+        _read_values(settings, folder),
+        _read_routings(table["mod"]) if "mod" in table else None,
+        cast(dict[int, str], controllers) if controllers or "cc" in table else None,
+    )
+
+
+def _settings(table: Table) -> Iterator[tuple[str, object]]:
+    """Each `section.name` and its value, whether the key is quoted whole or nested."""
+    for key, value in table.items():
+        if "." in key:
+            yield key, value
+        elif key not in (*LABELS, "mod"):
+            check_keys({key: value}, PATCH_KEYS)
+            for name, entry in as_table(key, value).items():
+                if f"{key}.{name}" in table:
+                    raise SynthError(f"{shown(f'{key}.{name}')} is given twice")
+                yield f"{key}.{name}", entry
+
+
+def _read_values(settings: Table, folder: Path | None) -> dict[str, Value]:
+    """Checked values, with the partials last, where a wave's assignment cannot clear them."""
+    spellings: dict[str, str] = {}
+    values: dict[str, Value] = {}
+    for key, value in settings.items():
+        changes = expand(key, value, folder)
+        for parameter in find_parameters(key):
+            name = parameter.name
+            if name in spellings:
+                raise SynthError(f"{spellings[name]} and {key} both set {name}; keep one of them")
+            spellings[name], values[name] = key, changes[name]
+    return dict(sorted(values.items(), key=lambda item: isinstance(item[1], tuple)))
+
+
+def _read_routings(entries: object) -> list[Routing]:
+    routings = []
+    for number, entry in enumerate(as_list("mod", entries, MAX_ROUTINGS), 1):
+        with located(f"[[mod]] {number}"):
+            table = as_table("a routing", entry)
+            required = ("source", "target", "amount")
+            check_keys(table, (*required, "via"), required)
+            routings.append(Routing(**cast(dict[str, Any], table)))
+    return routings
+
+
+def labels_of(sound: object) -> dict[str, str]:
+    return {label: check_text(label, getattr(sound, label)) for label in LABELS}
+
+
+def heading_of(sound: object) -> Table:
+    return {label: text for label, text in labels_of(sound).items() if text or label == "name"}
+
+
+def differences(patch: Contents, base: Contents, destination: Path | None) -> Table:
+    changed = {key for key in PARAMETERS if patch.values[key] != base.values[key]}
+    # Reading a wave clears its partials, so those that remain must be written again.
+    changed |= {partials_of(key) for key in changed if patch.values[partials_of(key)]}
+    sections: dict[str, dict[str, Value]] = {}
+    for key, parameter in PARAMETERS.items():
+        if key in changed:
+            value = patch.values[key]
+            if parameter.kind == "wave" and value not in parameter.choices:
+                value = path_text(Path(str(value)), destination)
+            section, _, name = key.partition(".")
+            sections.setdefault(section, {})[name] = value
+    table: Table = dict(sections)
+    if patch.routings != base.routings:
+        table["mod"] = [
+            {key: value for key, value in asdict(routing).items() if value is not None}
+            for routing in patch.routings or ()
+        ]
+    if patch.cc != base.cc:
+        table["cc"] = {str(controller): key for controller, key in (patch.cc or {}).items()}
+    return table
+
+
+def path_text(path: Path, destination: Path | None) -> str:
+    """`path` as the file at `destination` names it: relative when nearby, else absolute."""
+    folders = destination.parents[: _MAX_FOLDERS_UP + 1] if destination else ()
+    for steps_up, folder in enumerate(folders):
+        if folder != folder.parent and path.is_relative_to(folder):
+            text = "../" * steps_up + path.relative_to(folder).as_posix()
+            # Without the prefix these would read as a built-in name, or as a home folder.
+            return text if "." in text and not text.startswith(("~", " ")) else f"./{text}"
+    return path.as_posix()
+
+
+def sound_text(table: Table) -> str:
+    text = format_document(table)
+    try:
+        check_size(len(text.encode()))
+    except UnicodeEncodeError:
+        raise SynthError("a name or a path in the sound is not valid Unicode") from None
+    return text
+
+
+def save_sound(path: str | PathLike[str], table_for: Callable[[Path], Table]) -> None:
+    """`table_for` is given the file's real path, from which it names other files."""
+    destination = check_path(path)
+    with located(destination):
+        text = sound_text(table_for(Path(os.path.realpath(destination))))
+    write_text(destination, text)
