@@ -8,7 +8,7 @@ import pytest
 import synth
 from synth.host.midi.controller_file import read_knobs
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -84,7 +84,7 @@ def test_the_synth_keeps_a_copy_of_its_patch():
         (lambda s: s.set("filter.cutof_hz", 1), "did you mean"),
         (lambda s: s.set("filter.q", 99), "0.5 to 20"),
         (lambda s: s.set("osc1.wave", "nowhere.wav", at=1), "nowhere.wav"),
-        (lambda s: s.set("osc2.wave", __file__), "test_api.py"),
+        (lambda s: s.set("osc2.wave", __file__), "test_synthesizer.py"),
         (lambda s: s.get("filter.q", part=1), "part"),
         (lambda s: s.update("init"), "Patch or a Setup"),
         (lambda s: s.render(-1), "frames"),

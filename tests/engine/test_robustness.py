@@ -167,8 +167,8 @@ def test_an_effect_that_goes_wrong_starts_afresh(effect):
     instrument.note_on(60)
     before = rms(instrument.render(RATE)[RATE // 2 :])
     engine = instrument._host.scheduler.engine
-    engine.room.reverb.darkened[0] = engine.room.delay.left_damped = float("inf")
-    Bus.from_address(engine.buses).phaser.output[0] = float("nan")
+    engine.sends.reverb.darkened[0] = engine.sends.delay.left_damped = float("inf")
+    Bus.from_address(engine.buses).inserts.phaser.output[0] = float("nan")
     after = instrument.render(2 * RATE)
     assert np.isfinite(after).all() and engine.faults == 1
     assert rms(after[RATE:]) == pytest.approx(before, rel=0.4)

@@ -183,7 +183,7 @@ def test_a_failed_save_keeps_the_old_file(write, name):
 
 def test_loading_needs_no_numpy():
     code = (
-        "import sys, synth.patch.bank as bank, synth.patch.knobs;"
+        "import sys, synth.patch.setup as bank, synth.bank.catalogue;"
         "bank.load_sound('init'); print('numpy' in sys.modules)"
     )
     root = Path(__file__).parents[2]
