@@ -243,18 +243,22 @@ class Synth:
         record: File | None = None,
         record_midi: File | None = None,
         format: str | None = None,
+        reconnect: bool = False,
     ) -> "Live":
         """Start playing live. The result closes the stream at the end of a `with` block.
 
         `device` is a name, an index, or "none" for a silent clock. `midi` names the inputs to
         listen on, by any part of their names: the default is all, and an empty list is none.
-        `record` and `record_midi` start a take at the stream's first sample.
+        `record` and `record_midi` start a take at the stream's first sample. With `reconnect`, an
+        output that is lost is waited for.
         """
         from synth.live.session import Live
 
         with self._scheduler.lock:
             self._refuse_if_live()
-            live = Live(self._host, device, block, midi, channels, self._insists_on_rate)
+            live = Live(
+                self._host, device, block, midi, channels, self._insists_on_rate, bool(reconnect)
+            )
             live._start(record, record_midi, format)
         return live
 

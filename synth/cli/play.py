@@ -44,6 +44,9 @@ _LONGEST_TAIL_S = 15.0
 @click.option(
     "--no-panel", is_flag=True, help="One quiet status line, in place of the front panel."
 )
+@click.option(
+    "--reconnect", is_flag=True, help="Wait for an output that is lost, as the panel does."
+)
 @sound_options(default_voices=64)
 def play(
     patch: str | None,
@@ -55,6 +58,7 @@ def play(
     record: Path | None,
     record_midi: Path | None,
     no_panel: bool,
+    reconnect: bool,
     options: SoundOptions,
 ) -> None:
     """Play live. PATCH is a factory name, a patch file, a setup file, or gm."""
@@ -79,6 +83,7 @@ def play(
             record=record,
             record_midi=record_midi,
             format=options.format,
+            reconnect=reconnect or has_panel,
         )
         with live:
             takes = live.recording

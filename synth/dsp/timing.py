@@ -17,6 +17,8 @@ class Span(Struct):
     clock: int  # samples before this span
     frame_left: int  # samples from this span's start to the frame's end
     count: int
+    beats: float  # quarter notes at the frame's end; it jumps when a song starts or seeks
+    beats_per_sample: float
     progress: Array[F32]  # for each sample, the fraction of the frame that lies before it
 
 

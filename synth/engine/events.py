@@ -4,9 +4,15 @@ from synth.engine.state.events import Event, Queue, Ring
 from synth.jit import Array, entry, inline, kernel
 from synth.jit.memory import acquire, copy, release
 
-# A MIDI message; a continuous value; a part's new shape; a sound for the channels in `argument`'s
-# bits; a bookmark that is only echoed; a learnt controller, which is only echoed too.
-MIDI, SET, SHAPE, SOUND, MARK, LEARNT = range(6)
+MIDI = 0  # a channel message, or a system message of up to three bytes
+SYSEX = 1  # `data1` bytes of one, in `argument` from its lowest byte up; `data2` is 1 in the last
+SET = 2  # a continuous value of a part
+SHAPE = 3  # a part's new shape
+SOUND = 4  # a sound for the channels in `argument`'s bits
+MARK = 5  # a bookmark, which is only echoed
+LEARNT = 6  # a message of a learnt knob
+ANSWERED = 7  # Python has answered `argument` questions in all
+SYSEX_PIECE_BYTES = 8
 
 
 @inline
@@ -64,7 +70,14 @@ def _is_before(first: Event, second: Event) -> bool:
 def enqueue(queue: Queue, event: Event) -> None:
     """The queue must have room."""
     queue.arrivals += 1
-    event.order, place = queue.arrivals, queue.count
+    event.order = queue.arrivals
+    requeue(queue, event)
+
+
+@kernel
+def requeue(queue: Queue, event: Event) -> None:
+    """Put an event back in its old place."""
+    place = queue.count
     while place > 0 and _is_before(event, queue.events[(place - 1) >> 1]):
         copy(queue.events[place], queue.events[(place - 1) >> 1])
         place = (place - 1) >> 1

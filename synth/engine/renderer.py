@@ -3,7 +3,10 @@
 from synth.dsp.amplifier import has_faded_out
 from synth.dsp.envelope import IDLE
 from synth.dsp.timing import LONGEST_SPAN
+from synth.engine.codes import CONTROL, SYSTEM
 from synth.engine.events import (
+    ANSWERED,
+    LEARNT,
     MIDI,
     SET,
     SHAPE,
@@ -15,6 +18,7 @@ from synth.engine.events import (
     waiting_in,
 )
 from synth.engine.midi.messages import acts_on_its_sample, apply_message
+from synth.engine.midi.questions import end_long_waits, must_wait, take_answers
 from synth.engine.mix.bus import begin_bus_frame, run_bus
 from synth.engine.mix.inserts import has_inserts
 from synth.engine.mix.master import (
@@ -36,8 +40,13 @@ TAP_CHANNELS = 3
 
 @kernel
 def _apply(engine: Engine, event: Event) -> None:
-    if event.kind == MIDI:
+    if event.kind == MIDI and event.source > 0 and event.status & 0xF0 == CONTROL:
+        is_learnt = engine.channels[event.status & 0x0F].is_learnt[event.data1]
+        event.kind = LEARNT if is_learnt else MIDI
+    if event.kind == MIDI and event.status < SYSTEM:
         apply_message(engine, event.status, event.data1, event.data2)
+    elif event.kind == ANSWERED:
+        take_answers(engine, event.argument)
     elif event.kind == SET:
         as_numbers(event.part.controls)[event.argument] = event.value
         event.part.version += 1
@@ -60,6 +69,7 @@ def _apply(engine: Engine, event: Event) -> None:
 def _apply_events(engine: Engine, until: int) -> int:
     """Apply what is due or cannot be heard before `until`. Returns where the span must end."""
     queue, event, clock = engine.queue, engine.scratch.event, engine.span.clock
+    end_long_waits(engine)
     while queue.count > 0:
         first = queue.events[0]
         if first.time > clock:
@@ -68,8 +78,12 @@ def _apply_events(engine: Engine, until: int) -> int:
             if first.kind != MIDI or acts_on_its_sample(first):
                 return first.time
         dequeue(queue, event)
-        _apply(engine, event)
-        push(engine.echoes, event)
+        if must_wait(engine, event):
+            end_long_waits(engine)
+        else:
+            event.time = max(event.time, clock)
+            _apply(engine, event)
+            push(engine.echoes, event)
     return until
 
 
@@ -77,9 +91,9 @@ def _apply_events(engine: Engine, until: int) -> int:
 def take_commands(engine: Engine) -> None:
     commands, queue, event = engine.commands, engine.queue, engine.scratch.event
     for _ in range(waiting_in(commands)):
-        if queue.count == queue.capacity:
+        if queue.count >= queue.capacity:
             _apply_events(engine, engine.span.clock)
-        if queue.count == queue.capacity:
+        if queue.count >= queue.capacity:
             break
         copy(event, slot_at(commands, commands.read[0]))
         release(commands.read, commands.read[0] + 1)
@@ -90,6 +104,7 @@ def take_commands(engine: Engine) -> None:
 @kernel
 def _begin_frame(engine: Engine) -> None:
     engine.span.frame_left, engine.crossfades = engine.span.frame_size, 0
+    engine.span.beats += engine.span.frame_size * engine.span.beats_per_sample
     bus = engine.buses
     while bus is not None:
         following = bus.next

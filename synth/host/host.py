@@ -29,6 +29,7 @@ class Host:
         """Move to a new engine, with the same sound and no notes."""
         instrument = self.instrument
         self.scheduler.start(sample_rate, clock)
+        self.answers.count = 0
         instrument.start((instrument.general_midi or instrument.channels.main).copy())
         self._prepare_channels()
 
@@ -48,3 +49,10 @@ class Host:
 
     def go_live(self) -> None:
         self.instrument.channels.go_live()
+
+    def serve(self, look_ahead: int) -> None:
+        """While another thread renders: answer it, and send what is due within some samples."""
+        scheduler = self.scheduler
+        scheduler.collect()
+        scheduler.feed(scheduler.clock + look_ahead)
+        scheduler.flush()

@@ -16,7 +16,7 @@ from synth.jit import LANES
 from synth.jit.structs import address_of, bytes_in, shared
 from synth.patch.table import PARAMETERS
 
-_COMMANDS, _QUEUED_EVENTS, _ECHOES = 1 << 14, 1 << 14, 1 << 17
+_COMMANDS, _QUEUED_EVENTS, _ECHOES, _HELD = 1 << 14, 1 << 14, 1 << 17, 1 << 10
 _MOST_FADING_VOICES, _FEWEST_FADING_VOICES = 256, 16
 _MOST_BUSES, _BUSES_FOR_TAILS = 512, 32
 
@@ -28,13 +28,16 @@ class EngineMemory:
         self._blocks += [
             allocate_ring(engine.commands, _COMMANDS),
             allocate_ring(engine.echoes, _ECHOES),
+            allocate_ring(engine.questions.held, _HELD),
         ]
+        # The events that were held back always find their places again.
         engine.queue.capacity = _QUEUED_EVENTS
-        engine.queue.events = self._blocks.take(_QUEUED_EVENTS * bytes_in(Event))
+        engine.queue.events = self._blocks.take((_QUEUED_EVENTS + _HELD) * bytes_in(Event))
         engine.span.sample_rate, engine.span.frame_size = (
             sample_rate,
             round(128 * sample_rate / 44100),
         )
+        engine.span.beats_per_sample = 2 / sample_rate
         progress = np.arange(engine.span.frame_size + LANES) / engine.span.frame_size
         engine.frame_progress = shared(progress.astype(np.float32))
         np.asarray(engine.tuning)[:] = np.nan_to_num(tuning, nan=UNMAPPED)

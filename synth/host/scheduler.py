@@ -7,7 +7,6 @@ engine's fixed queue always has room for what a player does now.
 import collections
 import heapq
 import itertools
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 from synth.engine.events import MARK, MIDI, pop_events, push_events, read_counter
 from synth.engine.renderer import render
 from synth.engine.state.events import Event
+from synth.host.lock import HostLock
 from synth.host.memory import EngineMemory
 from synth.host.native import native_code
 from synth.jit.structs import address_of, dtype_of
@@ -37,7 +37,7 @@ class Scheduler:
     """Every method needs `lock` to be held."""
 
     def __init__(self, sample_rate: int, voices: int, tuning: NDArray[np.float64]) -> None:
-        self.lock = threading.RLock()
+        self.lock = HostLock()
         self.native = native_code()
         self.voices, self._tuning = voices, tuning
         self.is_live = False  # another thread renders
@@ -96,11 +96,11 @@ class Scheduler:
         self, time: int, kind: int, argument: int = 0, value: float = 0.0,
         part: int = 0, shape: int = 0, sound: int = 0,
     ) -> None:  # fmt: skip
-        self._drafts.append((time, 0, kind, 0, 0, 0, 0, argument, value, part, shape, sound))
+        self._drafts.append((time, 0, kind, 0, 0, 0, 0, 0, argument, value, part, shape, sound))
         self._unsent += 1
 
     def send_message(self, time: int, status: int, data1: int, data2: int) -> None:
-        self._drafts.append((time, 0, MIDI, 0, status, data1, data2, 0, 0.0, 0, 0, 0))
+        self._drafts.append((time, 0, MIDI, 0, 0, status, data1, data2, 0, 0.0, 0, 0, 0))
         self._unsent += 1
 
     def send_messages(self, times: NDArray[np.int64], messages: NDArray[np.uint8]) -> None:

@@ -72,6 +72,7 @@ class Live:
         midi: Sequence[str] | None,
         channels: int | None,
         insists_on_rate: bool,
+        reconnects: bool,
     ) -> None:
         self._host, self._scheduler = host, host.scheduler
         self._channels = None if channels is None else check_integer("channels", channels, 1, 2)
@@ -100,7 +101,6 @@ class Live:
         connect_clock(stream.clock)
         scheduler.engine.tap, scheduler.engine.is_mono = self._tap.struct, self._channels == 1
         scheduler.listeners.append(self._history.hear)
-        self._host.answers.programs_answered = 0
         self._reloader = Reloader(self._host)
         atexit.register(self.close)
         try:
@@ -260,10 +260,7 @@ class Live:
         while not self._stopping.wait(_TICK_S):
             with scheduler.lock:
                 clock = scheduler.clock
-                scheduler.collect()
-                scheduler.feed(clock + scheduler.sample_at(_LOOK_AHEAD_S) + stream.window)
-                scheduler.flush()
-                stream.programs_answered[0] = self._host.answers.programs_answered
+                self._host.serve(scheduler.sample_at(_LOOK_AHEAD_S) + stream.window)
                 if save.is_due():
                     self._host.free_unused()
                     self._recorder.save_until(clock)

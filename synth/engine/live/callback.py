@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from synth.engine.codes import ALL_NOTES_OFF, CONTROL, PROGRAM, SOSTENUTO, SUSTAIN
-from synth.engine.events import LEARNT, MIDI, enqueue, slot_at, waiting_in
+from synth.engine.codes import ALL_NOTES_OFF, CONTROL, SOSTENUTO, SUSTAIN
+from synth.engine.events import MIDI, enqueue, slot_at, waiting_in
 from synth.engine.live.clock import SystemClock, now_ns, sleep_ns
 from synth.engine.live.inputs import Input
 from synth.engine.renderer import render, take_commands
@@ -17,7 +17,6 @@ from synth.jit.structs import address_of
 MOST_INPUTS = 2
 _OUTPUT_UNDERFLOW = 4
 _MARGIN_S = 0.0005
-_LONGEST_PROGRAM_WAIT_S = 0.1
 _OVERLOAD, _COMFORTABLE_LOAD, _BUSY_BLOCKS_BEFORE_SHEDDING = 0.85, 0.6, 8
 _LOAD_MEMORY_S = 0.25
 _LONGEST_CATCH_UP_NS = 250_000_000
@@ -37,11 +36,6 @@ class Stream(Struct):
     window_end: int
     origin_ns: int
     last_origin_ns: int
-
-    # What follows a program change waits for Python to load the sound.
-    programs_asked: int
-    programs_answered: Annotated[Array[int], 1]
-    waits_until: int
 
     voices: int
     busy_blocks: int
@@ -70,21 +64,20 @@ def _let_everything_go(engine: Engine, time: int) -> None:
     event = engine.scratch.event
     for channel in range(CHANNELS):
         for number in (SUSTAIN, SOSTENUTO, ALL_NOTES_OFF):
-            event.time, event.kind, event.source = time, MIDI, 0
+            event.time, event.kind, event.source, event.port = time, MIDI, 0, 0
             event.status, event.data1, event.data2 = CONTROL | channel, number, 0
             enqueue(engine.queue, event)
 
 
 @kernel
-def _take_input(stream: Stream, port: Input, answered: int, origin_ns: int, frames: int) -> None:
+def _take_input(stream: Stream, port: Input, origin_ns: int, frames: int) -> None:
     """Play each message a constant delay after it arrived: one block, and a margin for jitter."""
     engine, ring, span = stream.engine, port.ring, stream.engine.span
     queue, event = engine.queue, engine.scratch.event
     delay = frames + _MARGIN_S * span.sample_rate
     latest = span.clock + stream.window + 3 * int(delay)
     while waiting_in(ring) > 0:
-        is_waiting = answered < stream.programs_asked and span.clock < stream.waits_until
-        if is_waiting or queue.count >= queue.capacity - 4 * CHANNELS:
+        if queue.count >= queue.capacity - 4 * CHANNELS:
             return
         copy(event, slot_at(ring, ring.read[0]))
         release(ring.read, ring.read[0] + 1)
@@ -92,12 +85,6 @@ def _take_input(stream: Stream, port: Input, answered: int, origin_ns: int, fram
         # The clock's estimate moves, but a note-off must never overtake its note-on.
         event.time = max(min(time, latest), max(span.clock, port.latest_times[event.source]))
         port.latest_times[event.source] = event.time
-        kind, channel = event.status & 0xF0, engine.channels[event.status & 0x0F]
-        if kind == CONTROL and channel.is_learnt[event.data1]:
-            event.kind = LEARNT
-        elif kind == PROGRAM:
-            stream.programs_asked += 1
-            stream.waits_until = span.clock + int(_LONGEST_PROGRAM_WAIT_S * span.sample_rate)
         enqueue(queue, event)
     if port.lost_releases != port.lost_releases_made_good and queue.count < queue.capacity // 2:
         port.lost_releases_made_good = port.lost_releases
@@ -137,13 +124,11 @@ def audio_callback(
         return 0
     started_ns = now_ns(stream.clock)
     origin_ns = _follow_clock(stream, started_ns)
-    # In this order, a new sound is in the queue before the notes that have waited for it.
-    answered = acquire(stream.programs_answered)
     take_commands(stream.engine)
     for index in range(MOST_INPUTS):
         port = stream.inputs[index]
         if port is not None:
-            _take_input(stream, port, answered, origin_ns, frames)
+            _take_input(stream, port, origin_ns, frames)
     render(stream.engine, out, frames, stream.channels)
     block_s = max(frames, 1) / stream.engine.span.sample_rate
     _manage_load(stream, (now_ns(stream.clock) - started_ns) / 1e9 / block_s, block_s)

@@ -10,7 +10,7 @@ from synth.dsp.timing import LONGEST_SPAN, Pace, Span
 from synth.engine.state.channels import CHANNELS, KEYS, Bus, Channel, Group, SoundState, Voice
 from synth.engine.state.controls import CONTROL_SLOTS, Controls
 from synth.engine.state.effects import Sends
-from synth.engine.state.events import Event, Queue, Ring
+from synth.engine.state.events import Event, Questions, Queue, Ring
 from synth.engine.state.voices import VoiceBuffers
 from synth.jit import F32, I32, U8, Array, Ref, Struct
 
@@ -65,6 +65,7 @@ class Engine(Struct):
     commands: Ring
     queue: Queue
     echoes: Ring  # each event again, with the sample it took effect at
+    questions: Questions
     tap: Tap | None
 
     sound: Ref[SoundState]  # the last one given to all channels; the sends follow it

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from synth.engine.state.channels import PartState, SoundState
+from synth.engine.state.channels import CHANNELS, PartState, SoundState
 from synth.engine.state.voices import PatchShape
 from synth.jit import U8, Array, Ref, Struct
 
@@ -11,7 +11,8 @@ class Event(Struct):
     time: int
     order: int
     kind: U8
-    source: U8  # the MIDI port it came from; 0 is Python
+    source: U8  # the MIDI input it came from; 0 is Python
+    port: U8  # which set of 16 channels it is for; the player's is 0
     status: U8
     data1: U8
     data2: U8
@@ -38,3 +39,14 @@ class Queue(Struct):
     capacity: int
     arrivals: int
     events: Array[Event]
+
+
+class Questions(Struct):
+    """Messages from the inputs that Python must answer, and the events that wait behind them."""
+
+    count: Annotated[Array[int], 1]  # the service thread watches this
+    answered: int
+    waits_until: int
+    asked: Annotated[Array[int], CHANNELS]  # the number of each channel's latest
+    is_holding: Annotated[Array[bool], CHANNELS]
+    held: Ring

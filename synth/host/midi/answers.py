@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from synth.bank.catalogue import factory_names
 from synth.engine.codes import BANK, CONTROL, PROGRAM
-from synth.engine.events import LEARNT
+from synth.engine.events import ANSWERED, LEARNT, SYSEX
 from synth.engine.state.controls import SLOTS
 from synth.errors import SynthError, warn
 from synth.host.instrument import Instrument
@@ -23,7 +23,7 @@ _log = logging.getLogger("synth")
 class Answers:
     def __init__(self, scheduler: Scheduler, instrument: Instrument, knobs: LearntKnobs) -> None:
         self._scheduler, self._instrument, self._knobs = scheduler, instrument, knobs
-        self.programs_answered = 0
+        self.count = 0  # of the engine's questions that have been answered
         scheduler.listeners.append(self._hear)
 
     def play(self, time: int, status: int, data1: int, data2: int) -> None:
@@ -75,4 +75,7 @@ class Answers:
                     self.answer(0, status, data1, data2, may_change_sound=True)
             except SynthError as error:
                 warn(str(error))
-            self.programs_answered += status & 0xF0 == PROGRAM
+        ends_sysex = (echoes["kind"] == SYSEX) & (echoes["data2"] == 1)
+        if asked := int((from_port & (ends_sysex | (echoes["status"] & 0xF0 == PROGRAM))).sum()):
+            self.count += asked
+            self._scheduler.send(0, ANSWERED, self.count)

@@ -2,6 +2,18 @@
 
 from synth.patch.parameter import Parameter
 
+# In quarter notes: "1/8", dotted "1/8." and triplet "1/8t", from the longest to the shortest.
+NOTE_VALUES = dict(
+    sorted(
+        (
+            (f"{whole}/{part}{mark}", 4 * whole / part * stretch)
+            for whole, part in [(8, 1), (4, 1), (2, 1), *((1, 2**power) for power in range(7))]
+            for mark, stretch in [(".", 3 / 2), ("", 1), ("t", 2 / 3)]
+        ),
+        key=lambda value: -value[1],
+    )
+)
+
 
 def number(name: str, default: float, low: float, high: float, unit: str, help: str) -> Parameter:
     curve = {"Hz": "log", "Q": "log", "s": "time"}.get(unit, "linear")
