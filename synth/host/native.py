@@ -4,9 +4,10 @@ import functools
 
 from synth.jit.loader import NativeCode
 
-_SOURCES = ("jit/**/*.py", "dsp/*.py", "engine/**/*.py", "patch/table/*.py")
+MODULE = "synth.engine.live.callback"
+SOURCES = ("jit/*.py", "dsp/*.py", "engine/*.py", "patch/table/*.py")
 
 
 @functools.cache
 def native_code() -> NativeCode:
-    return NativeCode("synth.engine.live.callback", _SOURCES)
+    return NativeCode(MODULE, SOURCES)
