@@ -14,26 +14,34 @@ from typing import Any
 import llvmlite.binding as llvm
 
 from synth.jit import cache
+from synth.jit.checked import IS_CHECKED
 from synth.jit.fingerprint import fingerprint
 from synth.jit.kernels import ROLES
 from synth.jit.loader import OBJECT_LINE, PROGRESS_LINE, target_machine
+from synth.jit.mistakes import Mistake
 
 _CACHED_KERNELS_KEPT = 8000
 _TRANSLATED, _OPTIMISED = 0.6, 0.85  # shares of a first compile's time
 
 
 def _translated() -> Iterator[bytes]:
-    translator = None
+    translator, mistakes = None, []
     for function in ROLES:
         name = f"bitcode/{fingerprint(function)}"
         if not (code := cache.read(name)):
             from synth.jit.translator import Translator
 
             translator = translator or Translator()
-            code = translator.bitcode(function)
+            try:
+                code = translator.bitcode(function)
+            except Mistake as mistake:
+                mistakes.append(mistake)
+                continue
             cache.write(name, code)
         yield code
     cache.prune("bitcode/*", _CACHED_KERNELS_KEPT)
+    if mistakes:
+        raise ExceptionGroup("mistakes in kernels", mistakes)
 
 
 def _linked(modules: list[Any]) -> Any:
@@ -52,6 +60,10 @@ def build(module_name: str, progress: Callable[[float], None] = lambda share: No
     for code in _translated():
         modules.append(llvm.parse_bitcode(code))
         progress(_TRANSLATED * len(modules) / len(ROLES))
+    if IS_CHECKED:
+        from synth.jit.lower_pointers import FIND_BLOCK
+
+        modules.append(llvm.parse_assembly(FIND_BLOCK))
     whole = _linked(modules)
     exported = {function.__name__ for function, role in ROLES.items() if role == "entry"}
     for symbol in whole.functions:
@@ -66,7 +78,12 @@ def build(module_name: str, progress: Callable[[float], None] = lambda share: No
 
 def main(module_name: str) -> None:
     gc.set_threshold(100_000)  # numba makes a great many objects, and few become garbage
-    module = build(module_name, lambda share: print(f"{PROGRESS_LINE}{share:.2f}", flush=True))
+    try:
+        module = build(module_name, lambda share: print(f"{PROGRESS_LINE}{share:.2f}", flush=True))
+    except Mistake as mistake:
+        sys.exit(str(mistake))
+    except ExceptionGroup as mistakes:
+        sys.exit("\n".join(map(str, mistakes.exceptions)))
     print(OBJECT_LINE + target_machine().emit_object(module).hex())
 
 

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from synth.jit.checked import IS_CHECKED
 from synth.jit.kernels import ROLES, hints_of, symbol_of
 from synth.jit.structs import Struct, bytes_in, offset_of
 
@@ -57,6 +58,8 @@ def _meaning(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[Any
 def fingerprint(function: Callable[..., Any]) -> str:
     code, used = function.__code__, inspect.getclosurevars(function)
     facts: list[Any] = [ROLES[function], code.co_code, code.co_consts, code.co_names]
+    if IS_CHECKED:  # its messages hold line numbers
+        facts += [code.co_firstlineno, code.co_linetable]
     seen: set[Any] = set()
     for name, value in {"": function, **used.globals, **used.nonlocals}.items():
         facts += [name, *_meaning(value, code.co_names, seen)]

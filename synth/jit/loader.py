@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import hashlib
+import importlib.util
 import os
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from synth.errors import SystemFailure, plain
-from synth.jit import cache
+from synth.jit import cache, checked
 from synth.jit.structs import Struct, address_of, storage_of
 
 # How the compiler's lines to its parent begin. Any other line is part of an error.
@@ -52,8 +53,10 @@ def target_machine() -> Any:
 def _cache_name(module_name: str, sources: Sequence[str]) -> str:
     import llvmlite
 
-    target = llvmlite.__version__, sys.platform, _processor()
+    target = llvmlite.__version__, sys.platform, _processor(), checked.IS_CHECKED
     key = hashlib.sha256(repr((module_name, target)).encode())
+    if module := importlib.util.find_spec(module_name):
+        key.update(Path(str(module.origin)).read_bytes())
     for pattern in sources:
         folder, _, name = pattern.rpartition("/")
         for path in sorted(_PACKAGE.glob(f"{folder}/**/{name}")):
@@ -83,6 +86,7 @@ def _compile(module_name: str) -> bytes:
     }
     environment["PYTHONPATH"] = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
     environment["PYTHONIOENCODING"] = "utf-8"
+    environment["SYNTH_CHECKED"] = str(int(checked.IS_CHECKED))
     code, remarks = b"", []
     with subprocess.Popen(
         [sys.executable, "-P", "-m", "synth.jit.compiler", module_name],
@@ -129,6 +133,9 @@ class NativeCode:
         import llvmlite.binding as llvm
 
         code = object_code(module_name, sources)
+        if checked.IS_CHECKED:
+            for name, address in checked.symbols().items():
+                llvm.add_symbol(name, address)
         self._linker = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
         self._linker.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._linker.finalize_object()
@@ -155,7 +162,9 @@ class NativeCode:
             )
             self._functions[prototype, entry] = shape(self.address(entry))
         values = (each if isinstance(each, int) else address_of(each) for each in arguments)
-        return int(self._functions[prototype, entry](*values) or 0)
+        returned = self._functions[prototype, entry](*values)
+        checked.raise_violation()
+        return int(returned or 0)
 
 
 def _argument_ctype(annotation: Any) -> Any:

@@ -8,7 +8,8 @@ from numba.core import cgutils, types
 
 from synth.jit import memory, structs
 from synth.jit.binding import INT32, INT64, call_intrinsic, declare, define, primitive, shuffle
-from synth.jit.lower_structs import ArrayPointer, advanced
+from synth.jit.lower_pointers import advanced, as_number, confined, from_number, reach
+from synth.jit.lower_structs import ArrayPointer
 from synth.jit.lower_vectors import FLOATS, INTS, pack
 from synth.jit.structs import F32, I32, U8
 from synth.jit.vectors import LANES, Floats, Ints
@@ -21,8 +22,9 @@ _IS_ARM = platform.machine().lower() in ("arm64", "aarch64")
 
 
 def _word_at(builder: Any, array: Any, index: Any, value_ir: Any) -> Any:
-    address = advanced(builder, array, builder.mul(index, INT64(4)))
-    return builder.bitcast(address, value_ir.as_pointer())
+    pointer = advanced(builder, array, builder.mul(index, INT64(4)))
+    size = 8 if value_ir == INT64 else 4 * getattr(value_ir, "count", 1)
+    return builder.bitcast(reach(builder, pointer, size, item_size=4), value_ir.as_pointer())
 
 
 def _pair_places(builder: Any, array: Any, pairs: list[Any], value_ir: Any) -> list[Any]:
@@ -124,27 +126,28 @@ def _transpose(builder: Any, source: Any, target: Any) -> None:
         _store(builder, target, INT64(index * LANES), row)
 
 
+def _whole_struct(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    size = structs.bytes_in(signature.args[0].struct)
+    return confined(builder, reach(builder, arguments[0], size), size)
+
+
 for _view, _item in [
     (memory.as_vectors, Floats),
     (memory.as_numbers, float),
     (memory.as_words, I32),
 ]:
-    primitive(_view, lambda struct, item=_item: ArrayPointer(item)(struct))(lambda _, base: base)
+    declare(_view, lambda struct, item=_item: ArrayPointer(item)(struct))
+    define(_view)(_whole_struct)
 
 
-@primitive(memory.bytes_at, ArrayPointer(U8)(types.int64))
-def _bytes_at(builder: Any, address: Any) -> Any:
-    return builder.inttoptr(address, cgutils.voidptr_t)
-
-
-@primitive(structs.address_of, lambda pointer: types.int64(pointer))
-def _address_of(builder: Any, pointer: Any) -> Any:
-    return builder.ptrtoint(pointer, INT64)
+primitive(memory.bytes_at, ArrayPointer(U8)(types.int64))(from_number)
+primitive(structs.address_of, lambda pointer: types.int64(pointer))(as_number)
 
 
 @primitive(memory.clear, types.none(types.int64, types.int64))
 def _clear(builder: Any, address: Any, byte_count: Any) -> None:
-    cgutils.memset(builder, _bytes_at(builder, address), byte_count, 0)
+    place = reach(builder, from_number(builder, address), byte_count, item_size=1)
+    cgutils.memset(builder, place, byte_count, 0)
 
 
 declare(structs.bytes_in, lambda pointer: types.int64(pointer))
@@ -158,18 +161,23 @@ def _bytes_in(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
 
 @define(memory.copy)
 def _copy(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    cgutils.raw_memcpy(builder, *arguments, _bytes_in(context, builder, signature, arguments), 1)
+    size = structs.bytes_in(signature.args[0].struct)
+    cgutils.raw_memcpy(builder, *(reach(builder, each, size) for each in arguments), INT64(size), 1)
     return context.get_dummy_value()
+
+
+def _counter_at(builder: Any, counter: Any) -> Any:
+    return builder.bitcast(reach(builder, counter, 8), INT64.as_pointer())
 
 
 @primitive(memory.acquire, types.int64(_COUNTER))
 def _acquire(builder: Any, counter: Any) -> Any:
-    return builder.load_atomic(builder.bitcast(counter, INT64.as_pointer()), "acquire", 8)
+    return builder.load_atomic(_counter_at(builder, counter), "acquire", 8)
 
 
 @primitive(memory.release, types.none(_COUNTER, types.int64))
 def _release(builder: Any, counter: Any, value: Any) -> None:
-    builder.store_atomic(value, builder.bitcast(counter, INT64.as_pointer()), "release", 8)
+    builder.store_atomic(value, _counter_at(builder, counter), "release", 8)
 
 
 @primitive(memory.call, lambda *given: types.int64(*[types.int64] * len(given)))

@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import inspect
 import operator
 import typing
 from typing import Any
@@ -15,8 +16,27 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import register_model
 
 from synth.jit.binding import INT64, declare, define
+from synth.jit.lower_pointers import (
+    ADDRESS,
+    POINTER,
+    address_in,
+    advanced,
+    confined,
+    pointer_to,
+    reach,
+)
 from synth.jit.lower_vectors import FLOATS, INTS, MASK, Vector
-from synth.jit.structs import F32, I32, U8, Array, offset_of, storage_of, without_wrappers
+from synth.jit.structs import (
+    F32,
+    I32,
+    U8,
+    Array,
+    Struct,
+    bytes_in,
+    offset_of,
+    storage_of,
+    without_wrappers,
+)
 from synth.jit.vectors import Floats, Ints, Mask
 
 _STORED_TYPES = {
@@ -52,8 +72,11 @@ class ArrayPointer(Pointer):
         super().__init__(f"Array[{stored_type(item)}, {self.item_bytes}]")
 
 
-register_model(StructPointer)(models.OpaqueModel)
-register_model(ArrayPointer)(models.OpaqueModel)
+@register_model(StructPointer)
+@register_model(ArrayPointer)
+class _PointerModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, pointer: Pointer) -> None:
+        super().__init__(manager, pointer, POINTER)
 
 
 def stored_type(annotation: Any) -> Any:
@@ -64,6 +87,8 @@ def stored_type(annotation: Any) -> Any:
         return types.Tuple([stored_type(item) for item in typing.get_args(target)])
     if typing.get_origin(target) is Array:
         return ArrayPointer(typing.get_args(target)[0])
+    if not (isinstance(target, type) and issubclass(target, Struct)):
+        raise TypeError(f"kernels have no type {inspect.formatannotation(annotation)}")
     return StructPointer(target)
 
 
@@ -72,20 +97,20 @@ def value_type(annotation: Any) -> Any:
     return _WIDENED.get(stored, stored)
 
 
-def advanced(builder: Any, pointer: Any, byte_count: Any) -> Any:
-    return builder.gep(pointer, [byte_count], inbounds=True)
-
-
 def _memory_ir(context: Any, stored: Any) -> Any:
+    if isinstance(stored, Pointer):
+        return ADDRESS
     return INTS.ir if stored == MASK else context.get_data_type(stored)
 
 
 def _read(context: Any, builder: Any, annotation: Any, address: Any) -> Any:
     stored = stored_type(annotation)
     if isinstance(stored, Pointer) and not storage_of(annotation).is_pointer:
-        return address
+        return confined(builder, address, bytes_in(storage_of(annotation).ctype))
     place = builder.bitcast(address, _memory_ir(context, stored).as_pointer())
     value = builder.load(place, align=4 if isinstance(stored, Vector) else None)
+    if isinstance(stored, Pointer):
+        return pointer_to(builder, value)
     if stored == MASK:
         return builder.icmp_signed("<", value, INTS.ir(None))
     if stored == types.boolean:
@@ -98,7 +123,9 @@ def _write(context: Any, builder: Any, annotation: Any, address: Any, value: Any
     if isinstance(stored, Pointer) and not storage_of(annotation).is_pointer:
         raise TypeError(f"{stored} lies inside its owner; use copy()")
     value, memory_ir = context.cast(builder, value, of, stored), _memory_ir(context, stored)
-    if stored == MASK:
+    if isinstance(stored, Pointer):
+        value = address_in(builder, value)
+    elif stored == MASK:
         value = builder.sext(value, memory_ir)
     elif stored == types.boolean:
         value = builder.zext(value, memory_ir)
@@ -114,16 +141,22 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return value_type(pointer.fields[field]) if field in pointer.fields else None
 
 
+def _field_address(builder: Any, pointer: StructPointer, base: Any, field: str) -> Any:
+    # Checking the whole struct lets one check stand for all its fields.
+    start = reach(builder, base, bytes_in(pointer.struct))
+    return builder.gep(start, [INT64(offset_of(pointer.struct, field))], inbounds=True)
+
+
 @lower_getattr_generic(StructPointer)  # type: ignore[untyped-decorator]
 def _get_field(context: Any, builder: Any, pointer: StructPointer, base: Any, field: str) -> Any:
-    address = advanced(builder, base, INT64(offset_of(pointer.struct, field)))
+    address = _field_address(builder, pointer, base, field)
     return _read(context, builder, pointer.fields[field], address)
 
 
 @lower_setattr_generic(StructPointer)  # type: ignore[untyped-decorator]
 def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, field: str) -> None:
     pointer, given = signature.args
-    address = advanced(builder, arguments[0], INT64(offset_of(pointer.struct, field)))
+    address = _field_address(builder, pointer, arguments[0], field)
     _write(context, builder, pointer.fields[field], address, arguments[1], given)
 
 
@@ -137,9 +170,14 @@ _on_arrays(operator.setitem, lambda array: types.none(array, types.int64, value_
 
 
 @define(operator.add, ArrayPointer, types.Integer)
-def _item_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _from_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     offset = builder.mul(arguments[1], INT64(signature.args[0].item_bytes))
     return advanced(builder, arguments[0], offset)
+
+
+def _item_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    pointer = _from_item(context, builder, signature, arguments)
+    return reach(builder, pointer, signature.args[0].item_bytes)
 
 
 @define(operator.getitem, ArrayPointer, types.Integer)
@@ -155,6 +193,14 @@ def _set_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
     return context.get_dummy_value()
 
 
-lower_cast(types.none, Pointer)(lambda *_: cgutils.voidptr_t(None))
-define(operator.is_, Pointer, types.none)(lambda c, builder, s, a: cgutils.is_null(builder, a[0]))
-define(operator.is_, Pointer, Pointer)(lambda c, builder, s, a: builder.icmp_unsigned("==", *a))
+lower_cast(types.none, Pointer)(lambda *_: POINTER(None))
+
+
+@define(operator.is_, Pointer, types.none)
+def _is_null(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return cgutils.is_null(builder, address_in(builder, arguments[0]))
+
+
+@define(operator.is_, Pointer, Pointer)
+def _is_same(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.icmp_unsigned("==", *(address_in(builder, each) for each in arguments))

@@ -12,6 +12,7 @@ from numba.extending import register_model
 
 from synth.jit import vectors
 from synth.jit.binding import INT32, INT64, call_intrinsic, declare, define, primitive, shuffle
+from synth.jit.lower_pointers import check_index
 from synth.jit.vectors import LANES
 
 # Fused multiply-add is welcome. Reordering and assuming away NaN are not.
@@ -109,6 +110,7 @@ declare(
 
 @define(operator.getitem, Vector, types.Integer)
 def _lane(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    check_index(builder, arguments[1], LANES)
     lane = builder.extract_element(*arguments)
     return context.cast(builder, lane, signature.args[0].lane_type, signature.return_type)
 
@@ -174,6 +176,7 @@ def _lowest(builder: Any, values: Any) -> Any:
 
 @primitive(vectors.swap_lanes, FLOATS(FLOATS, types.int64))
 def _swap_lanes(builder: Any, values: Any, distance: Any) -> Any:
+    check_index(builder, distance, LANES)
     # With a constant distance, LLVM folds these into one shuffle.
     sources = [builder.xor(INT64(lane), distance) for lane in range(LANES)]
     return pack(builder, [builder.extract_element(values, source) for source in sources])

@@ -21,6 +21,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, NamedTuple, Self, Typ
 import numpy as np
 from numpy.typing import NDArray
 
+from synth.jit import checked
 from synth.jit.vectors import LANES, Floats, Ints, Mask
 
 T = TypeVar("T")
@@ -45,7 +46,7 @@ _PLAIN_CTYPES: dict[Any, Any] = {
 
 
 class Array(Generic[T]):
-    """Items in a row, with no length and no bounds check. `array + n` starts n items later."""
+    """Items in a row, with no length. `array + n` starts n items later."""
 
     def __getitem__(self, index: int) -> T: ...
     def __setitem__(self, index: int, value: T) -> None: ...
@@ -85,7 +86,7 @@ def aligned_bytes(count: int) -> NDArray[np.uint8]:
     """Zeroed memory on a cache line's boundary. Its pages cost nothing until they are touched."""
     memory = np.zeros(count + _CACHE_LINE_BYTES, np.uint8)
     skip = -memory.ctypes.data % _CACHE_LINE_BYTES
-    return memory[skip : skip + count]
+    return checked.tracked(memory, skip, count) if checked.IS_CHECKED else memory[skip:][:count]
 
 
 if TYPE_CHECKING:
@@ -143,7 +144,10 @@ def bytes_in(struct: Any) -> int:
 
 def address_of(memory: Any) -> int:
     """The address of a struct or an array. Kernels may call it too."""
-    return int(memory.ctypes.data) if isinstance(memory, np.ndarray) else ctypes.addressof(memory)
+    address = memory.ctypes.data if isinstance(memory, np.ndarray) else ctypes.addressof(memory)
+    if checked.IS_CHECKED:
+        checked.track(memory, address)
+    return address
 
 
 def offset_of(struct: type[Struct], field: str) -> int:

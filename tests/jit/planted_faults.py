@@ -1,0 +1,84 @@
+"""Entries that each go wrong for some values of `n`."""
+
+from typing import Annotated
+
+from synth.jit import F32, Array, Floats, Struct, entry, inline
+from synth.jit.memory import as_words, clear, gather, gather4, load, scatter
+from synth.jit.structs import address_of
+from synth.jit.vectors import ints
+
+
+class Item(Struct):
+    value: int
+
+
+class State(Struct):
+    inner: Annotated[Array[int], 4]
+    neighbour: int
+    samples: Array[F32]
+    items: Array[Item]
+    item: Item | None
+    own_item: Item
+    vector: Floats
+
+
+@inline
+def write_inner(values: Array[int], n: int) -> None:
+    values[n] = 1
+
+
+@entry
+def inner_array(state: State, n: int) -> None:
+    write_inner(state.inner + 1, n - 1)
+    if n == 4:
+        state.neighbour = 2
+
+
+@entry
+def pointer_array(state: State, n: int) -> None:
+    state.samples[n] = 1.0
+
+
+@entry
+def struct_array(state: State, n: int) -> None:
+    state.items[n].value = 1
+
+
+@entry
+def run_of_samples(state: State, n: int) -> None:
+    state.vector = load(state.samples, n)
+
+
+@entry
+def gathered(state: State, n: int) -> None:
+    state.vector = gather(state.samples, ints((0, 0, 0, 0, 0, n, 0, 0)))
+
+
+@entry
+def gathered_fours(state: State, n: int) -> None:
+    state.vector = gather4(state.samples, ints(n))[0]
+
+
+@entry
+def scattered(state: State, n: int) -> None:
+    scatter(state.samples, ints(n), state.vector)
+
+
+@entry
+def lane(state: State, n: int) -> None:
+    state.samples[0] = state.vector[n]
+
+
+@entry
+def view(state: State, n: int) -> None:
+    as_words(state.own_item)[n] = 1
+
+
+@entry
+def cleared(state: State, n: int) -> None:
+    clear(address_of(state.inner), n)
+
+
+@entry
+def follow(state: State, n: int) -> None:
+    state.item.value = n
