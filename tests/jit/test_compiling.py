@@ -128,7 +128,7 @@ def test_a_terminal_is_shown_the_progress(capsys, monkeypatch):
 
 def test_the_manuals_module_runs(start_python, tmp_path):
     manual = (Path(__file__).parents[2] / "docs" / "kernels.md").read_text()
-    module, script = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    module, script = re.findall(r"```py\n(.*?)```", manual, re.DOTALL)
     (tmp_path / "one_pole.py").write_text(module)
     printed, errors = start_python(script, tmp_path).communicate()
     assert script.endswith(f"# {printed}"), errors
