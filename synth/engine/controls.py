@@ -44,11 +44,15 @@ def _controller(bus: Bus, number: int) -> int:
     return bus.channel.controllers[number] if bus.part.shape.knobs[number] is None else UNSET
 
 
+@inline
+def centred(value: int) -> float:
+    """A controller's value from -1 to 1, with 0 at 64."""
+    return 0.0 if value == UNSET else max(-1.0, (value - 64) / 63)
+
+
 @kernel
 def _offset(bus: Bus, number: int) -> float:
-    """From -1 to 1, and 0 at 64."""
-    value = _controller(bus, number)
-    return 0.0 if value == UNSET else max(-1.0, (value - 64) / 63)
+    return centred(_controller(bus, number))
 
 
 @kernel

@@ -3,6 +3,7 @@
 from synth.dsp.delay_lines import LINE_PADDING
 from synth.engine.state.channels import UNSET, Bus, Channel, Group, PartState, Voice
 from synth.engine.state.engine import Engine
+from synth.engine.state.voices import PatchShape
 from synth.jit import LANES, Mask, inline, kernel
 from synth.jit.memory import as_words, clear
 from synth.jit.structs import address_of, bytes_in
@@ -67,6 +68,17 @@ def free_bus(engine: Engine, bus: Bus) -> None:
     bus.sound.holders -= 1
 
 
+@inline
+def _unused_bytes(group: Group, shape: PatchShape) -> int:
+    """At the end of the group's lanes."""
+    return 0 if shape.modal.in_use else bytes_in(group.lanes.modal)
+
+
+@inline
+def _lane_words(group: Group) -> int:
+    return (bytes_in(group.lanes) - _unused_bytes(group, group.shape)) // 4
+
+
 @kernel
 def take_group(engine: Engine, bus: Bus) -> Group | None:
     pools = engine.pools
@@ -78,7 +90,7 @@ def take_group(engine: Engine, bus: Bus) -> Group | None:
         pools.groups_used += 1
     else:
         return None
-    clear(address_of(group), bytes_in(group))
+    clear(address_of(group), bytes_in(group) - _unused_bytes(group, bus.part.shape))
     group.bus, group.shape, group.settings_version = bus, bus.part.shape, UNSET
     group.shape.holders += 1
     group.next, bus.groups = bus.groups, group
@@ -106,7 +118,7 @@ def free_empty_groups(engine: Engine, bus: Bus) -> None:
 @kernel
 def clear_lane(group: Group, lane: int) -> None:
     words = as_words(group.lanes)
-    for index in range(lane, bytes_in(group.lanes) // 4, LANES):
+    for index in range(lane, _lane_words(group), LANES):
         words[index] = 0
     group.settings_version = UNSET
 
@@ -172,7 +184,7 @@ def _move_voice(voice: Voice, group: Group) -> None:
     old_group, old_lane = voice.group, voice.lane
     _seat(voice, group)
     source, target = as_words(old_group.lanes) + old_lane, as_words(group.lanes) + voice.lane
-    for index in range(0, bytes_in(group.lanes) // 4, LANES):
+    for index in range(0, _lane_words(group), LANES):
         target[index] = source[index]
     group.settings_version = UNSET
     _unseat(old_group, old_lane)

@@ -56,3 +56,7 @@ class Host:
         scheduler.collect()
         scheduler.feed(scheduler.clock + look_ahead)
         scheduler.flush()
+
+    def leave_live(self) -> None:
+        self.scheduler.is_live = False
+        self.scheduler.engine.voice_limit = self.scheduler.voices

@@ -24,6 +24,7 @@ from synth.engine.codes import (
     SUSTAIN,
     WHEEL,
 )
+from synth.engine.controls import centred
 from synth.engine.midi.notes import listens_on, note_off, note_on
 from synth.engine.mix.master import MUTE_WANTED
 from synth.engine.pools import detach_bus
@@ -38,6 +39,7 @@ from synth.jit.memory import as_numbers
 
 _BEND_RANGE, _FINE_TUNING, _COARSE_TUNING, _MPE_ZONE, NO_PARAMETER = 0, 1, 2, 6, 0x3FFF
 _MASTER_BEND_RANGE = 2.0
+_SLIDE = 0
 SMOOTHING_FRAMES, BEND_SMOOTHING_FRAMES = 5, 2
 
 
@@ -58,7 +60,9 @@ def _belongs_to(voice: Voice, channel: Channel) -> bool:
 @inline
 def _expression_for(voice: Voice, kind: int) -> Expression:
     lanes = voice.group.lanes
-    return lanes.bend if kind == BEND else lanes.timbre if kind == CONTROL else lanes.pressure
+    if kind in (CONTROL, _SLIDE):
+        return lanes.timbre if kind == CONTROL else lanes.slide
+    return lanes.bend if kind == BEND else lanes.pressure
 
 
 @kernel
@@ -196,6 +200,7 @@ def _control_change(engine: Engine, channel: Channel, number: int, value: int) -
         lift_all_keys(engine, channel)
     elif number == BRIGHTNESS and channel is not master:
         _express_notes(engine, channel, UNSET, CONTROL, value / 127)
+        _express_notes(engine, channel, UNSET, _SLIDE, centred(value))
     if number < CONTROLLERS and channel is master:
         _turn_patch_knobs(channel, number, value)
 

@@ -32,6 +32,7 @@ class Controls(Struct):
     gain: float
     pan: float
     tuning: float
+    treble_db: float
     bend: float
     pressure: float
     controllers: Annotated[Array[float], CONTROLLERS]

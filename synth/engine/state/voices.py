@@ -7,6 +7,7 @@ from synth.dsp.analogue import Analogue, AnalogueSettings, AnalogueShape
 from synth.dsp.envelope import Envelope, EnvelopeSettings, EnvelopeShape
 from synth.dsp.filters import Filter, FilterSettings
 from synth.dsp.lfo import Lfo, LfoSettings, LfoShape
+from synth.dsp.modal import Modal, ModalSettings, ModalShape
 from synth.dsp.noise import Noise, NoiseSettings
 from synth.dsp.oscillator import (
     Buffer,
@@ -15,6 +16,7 @@ from synth.dsp.oscillator import (
     OscillatorSettings,
     OscillatorShape,
 )
+from synth.dsp.tone import Tone
 from synth.engine.state.matrix import CONTROLLERS, LFOS, VOICE_SOURCES, CcTable, Matrix
 from synth.jit import Array, Floats, Mask, Struct
 
@@ -32,6 +34,7 @@ class VoiceSettings(Struct):
 
     osc: Annotated[Array[OscillatorSettings], OSCILLATORS]
     noise: NoiseSettings
+    modal: ModalSettings
     filter: FilterSettings
     analogue: AnalogueSettings
     env: Annotated[Array[EnvelopeSettings], ENVELOPES]
@@ -48,6 +51,8 @@ class PatchShape(Struct):
     envelopes: Annotated[Array[EnvelopeShape], ENVELOPES]
     lfos: Annotated[Array[LfoShape], LFOS]
     analogue: AnalogueShape
+    modal: ModalShape
+    routes_timbre: bool
     uses_noise: bool
     noise_is_heard: bool
     noise_is_held: bool
@@ -79,6 +84,9 @@ class Lanes(Struct):
     bend: Expression
     pressure: Expression
     timbre: Expression
+    slide: Expression  # timbre again, from -1 to 1, with 0 where none was sent
+    softness: Floats  # 1 if it was struck with the soft pedal down
+    tone: Tone
     sources: Annotated[Array[Floats], VOICE_SOURCES]
     amplifier: Amplifier
     envelopes: Annotated[Array[Envelope], ENVELOPES]
@@ -88,6 +96,7 @@ class Lanes(Struct):
     lfos: Annotated[Array[Lfo], LFOS]
     settings: VoiceSettings
     oscillators: Annotated[Array[Oscillator], OSCILLATORS]
+    modal: Modal  # last, and large: only a shape that uses it clears or moves it
 
 
 class VoiceBuffers(Struct):

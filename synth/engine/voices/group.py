@@ -5,10 +5,12 @@ from synth.dsp.analogue import run_analogue
 from synth.dsp.envelope import IDLE, aim_step, start_envelope, turn_corners
 from synth.dsp.filters import OFF, carry_over, run_filter
 from synth.dsp.maths import smoothstep
+from synth.dsp.modal import run_modal, strike_modal
 from synth.dsp.noise import run_noise
 from synth.dsp.oscillator import STRING, run_oscillator
 from synth.dsp.plucked_string import pluck
 from synth.dsp.timing import Ramp
+from synth.dsp.tone import is_tone_in_use, run_tone
 from synth.engine.pools import all_lanes, clear_lane, free_voice, take_group
 from synth.engine.state.channels import UNSET, Group
 from synth.engine.state.engine import Engine
@@ -16,7 +18,8 @@ from synth.engine.state.voices import ENVELOPES, OSCILLATORS
 from synth.engine.voices.modulation import modulate, read_settings, rules_for
 from synth.engine.voices.voice import release_lanes
 from synth.jit import LANES, Array, Floats, kernel
-from synth.jit.memory import copy
+from synth.jit.memory import clear, copy
+from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import any_lane, count_lanes, floats, lowest, magnitude, where
 
 MOST_CROSSFADES = 32
@@ -55,6 +58,9 @@ def change_shape(engine: Engine, group: Group) -> None:
     if new.filter_response != old.filter_response:
         carry_over(lanes.filters[0], old.filter_response, new.filter_response)
         carry_over(lanes.filters[1], old.filter_response, new.filter_response)
+    if new.modal.in_use and not old.modal.in_use:
+        clear(address_of(lanes.modal), bytes_in(lanes.modal))
+        strike_modal(lanes.modal, lanes.is_occupied & ~lanes.is_released, 0)
     if not old.is_stereo:
         copy(lanes.filters[1], lanes.filters[0])
     for index in range(OSCILLATORS):
@@ -98,6 +104,10 @@ def _run_sources(engine: Engine, group: Group) -> None:
     """Last to first, since each source may modulate the one before it."""
     shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
     modulator, wave, is_first = scratch.other_wave, scratch.wave, True
+    if shape.modal.in_use:
+        run_modal(lanes.modal, shape.modal, wave, engine.span)
+        _mix_in(engine, lanes.modal.level, wave, is_first, shape.is_stereo, False)
+        is_first = False
     if shape.uses_noise:
         run_noise(lanes.noise, modulator, engine.span.count)
     if shape.noise_is_heard:
@@ -152,6 +162,8 @@ def run_group(engine: Engine, group: Group) -> None:
     _filter_side(engine, group, 0, left)
     if group.shape.is_stereo:
         _filter_side(engine, group, 1, right)
+    if is_tone_in_use(lanes.tone):
+        run_tone(lanes.tone, left, right, span.count)
     run_fade(lanes.amplifier, left, right, span.count)
     envelope, done = lanes.envelopes[0], 0
     while done < span.count:

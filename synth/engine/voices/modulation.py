@@ -5,19 +5,22 @@ from synth.dsp.analogue import aim_analogue
 from synth.dsp.envelope import EnvelopeRules, advance_envelope, aim_amplifier_envelope
 from synth.dsp.filters import OFF, aim_filter
 from synth.dsp.maths import clamp
+from synth.dsp.modal import aim_modal
 from synth.dsp.noise import aim_noise
 from synth.dsp.oscillator import aim_oscillator
 from synth.dsp.timing import Pace
+from synth.dsp.tone import aim_tone, is_tone_in_use
 from synth.engine.state.channels import Group
 from synth.engine.state.controls import SLOTS, VOICE_SLOTS
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression
 from synth.engine.voices.matrix import ENV1, advance_lfos, run_matrix
-from synth.jit import Mask, inline, kernel
+from synth.jit import Floats, Mask, inline, kernel
 from synth.jit.memory import as_vectors
 from synth.jit.vectors import any_lane, floats, where
 
 _FIRST_ENVELOPE_SLOT, _SLOTS_PER_ENVELOPE = SLOTS["env1.t1"], SLOTS["env2.t1"] - SLOTS["env1.t1"]
+_SLIDE_CUT_DB, _SLIDE_BOOST_DB, _SOFT_TREBLE_DB, _SOFT_GAIN_DB = 22.0, 10.0, -5.0, -2.5
 
 
 @inline
@@ -71,6 +74,17 @@ def _advance_sources(engine: Engine, group: Group, pace: Pace) -> None:
         _smooth(lanes.bend, pace.lanes)
         _smooth(lanes.pressure, pace.lanes)
         _smooth(lanes.timbre, pace.lanes)
+        _smooth(lanes.slide, pace.lanes)
+
+
+@inline
+def _aim_tone(group: Group, note: Floats, pace: Pace) -> None:
+    lanes = group.lanes
+    slide = floats(0.0) if group.shape.routes_timbre else lanes.slide.value
+    treble_db = slide * where(slide < 0.0, floats(_SLIDE_CUT_DB), _SLIDE_BOOST_DB)
+    treble_db += lanes.softness * _SOFT_TREBLE_DB + group.bus.now.treble_db
+    if any_lane(treble_db != 0.0) or is_tone_in_use(lanes.tone):
+        aim_tone(lanes.tone, treble_db, lanes.softness * _SOFT_GAIN_DB, note, pace)
 
 
 @inline
@@ -86,6 +100,9 @@ def _aim_modules(group: Group, pace: Pace) -> None:
             aim_oscillator(lanes.oscillators[index], settings.osc[index], own, note, pace)
     if shape.uses_noise:
         aim_noise(lanes.noise, settings.noise, shape.noise_is_held, pace)
+    if shape.modal.in_use:
+        aim_modal(lanes.modal, settings.modal, shape.modal, note, lanes.is_released, pace)
+    _aim_tone(group, note, pace)
     for side in range(2 if shape.is_stereo else 1):
         if shape.filter_response != OFF:
             aim_filter(lanes.filters[side], settings.filter, shape.filter_response, pace)

@@ -4,10 +4,11 @@ from synth.dsp.amplifier import start_fade
 from synth.dsp.delay_lines import LINE_PADDING
 from synth.dsp.envelope import IDLE, aim_step, release_envelope, start_envelope
 from synth.dsp.maths import random_at, scramble
+from synth.dsp.modal import strike_modal
 from synth.dsp.oscillator import scatter_copies
 from synth.dsp.plucked_string import pluck
-from synth.engine.codes import BRIGHTNESS
-from synth.engine.controls import read_controls
+from synth.engine.codes import BRIGHTNESS, PEDAL_DOWN, SOFT
+from synth.engine.controls import centred, read_controls
 from synth.engine.pools import clear_lane, only
 from synth.engine.state.channels import UNMAPPED, Group, Voice
 from synth.engine.state.engine import Engine
@@ -71,6 +72,7 @@ def set_pitch(voice: Voice, pitch: float, glide_from: float) -> None:
     express(lanes.bend, voice.lane, channel.bend if is_member else 0.0, 0)
     express(lanes.pressure, voice.lane, channel.pressure if is_member else 0.0, 0)
     express(lanes.timbre, voice.lane, timbre if is_member else 0.0, 0)
+    express(lanes.slide, voice.lane, centred(channel.controllers[BRIGHTNESS]) * is_member, 0)
 
 
 @kernel
@@ -93,6 +95,8 @@ def strike(engine: Engine, voice: Voice, velocity: int) -> None:
     lanes.is_released &= ~lane
     lanes.sources[VELOCITY] = where(lane, velocity / 127, lanes.sources[VELOCITY])
     lanes.sources[RANDOM] = where(lane, 0.5 + 0.5 * random_at(ints(seed)), lanes.sources[RANDOM])
+    is_soft = group.bus.channel.controllers[SOFT] >= PEDAL_DOWN
+    lanes.softness = where(lane, 1.0 if is_soft else 0.0, lanes.softness)
     read_settings(group)
     run_matrix(group)
     for index in range(ENVELOPES):
@@ -102,6 +106,10 @@ def strike(engine: Engine, voice: Voice, velocity: int) -> None:
     for index in range(OSCILLATORS):
         pluck(lanes.oscillators[index].string, lane)
     aim_step(lanes.envelopes[0], lanes.settings.env[0], lane, engine.span.frame_left)
+    if group.shape.modal.in_use:
+        strike_modal(lanes.modal, lane, seed)
+        if engine.span.frame_left > 0 and not lanes.is_new[voice.lane]:
+            modulate(engine, group, lane, engine.span.frame_left)
 
 
 @kernel

@@ -3,6 +3,7 @@
 from synth.dsp.oscillator import BLEP_PULSE, BLEP_SAW, CLEAN, GRIT, STRING, OscillatorShape
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, PatchShape
 from synth.host.structure import Structure
+from synth.host.voices.modal import shape_modal
 from synth.host.wavetables.cache import table_for
 from synth.patch.table.voice import OSCILLATOR_NAMES
 
@@ -48,6 +49,10 @@ def shape_voice(shape: PatchShape, structure: Structure) -> None:
         envelope.is_amplifier = index == 0
         envelope.in_use = envelope.is_amplifier or env in structure.sources
         envelope.is_timed = f"{env}.hold" in in_play
+    shape.modal.in_use = "modal.level" in in_play
+    if shape.modal.in_use:
+        shape_modal(shape.modal, structure.discrete)
+    shape.routes_timbre = "timbre" in structure.sources
     shape.filter_response = structure.choice("filter.type")
     shape.analogue.in_use = structure.discrete["analogue.enabled"]
     shape.analogue.uses_bias_or_drift = bool({"analogue.bias", "analogue.drift"} & in_play)

@@ -1,0 +1,92 @@
+"""The modes of the bodies that the modal source can strike."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.dsp.modal import ALONE, FIRST_STRING, MOST_MODES, SECOND_STRING, ModalShape, ModeShape
+from synth.jit.structs import dtype_of, shared
+
+# Each partial's frequency against the note's, and its half waves along the body.
+Partials = tuple[NDArray[Any], NDArray[Any]]
+
+_PAIRED_PARTIALS = 24
+_MEMBRANE_PARTIALS = 48
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+_NUMBERS = np.arange(1, MOST_MODES + 1)
+
+
+def _in_order(ratios: Any) -> Partials:
+    return np.asarray(ratios, float), _NUMBERS[: len(ratios)]
+
+
+def _beam(first_roots: list[float], offset: float) -> Partials:
+    """A beam's frequencies go as the squares of roots that soon settle at (n + offset) pi."""
+    roots = np.concatenate([first_roots, (_NUMBERS[len(first_roots) : 16] + offset) * np.pi])
+    return _in_order((roots / roots[0]) ** 2)
+
+
+def _bessel_zeros(order: int) -> NDArray[Any]:
+    """The first eight. They are the reciprocal eigenvalues of the recurrence's matrix."""
+    steps = order + np.arange(1, 48)
+    matrix = np.diag(0.5 / np.sqrt(steps * (steps + 1)), -1)
+    return 1 / np.linalg.eigvalsh(matrix)[:-9:-1]
+
+
+def _membrane() -> Partials:
+    """Only the modes without a nodal diameter move in the middle, as odd half waves do."""
+    zeros, half_waves = np.transpose(
+        sorted(
+            (zero, 2 * (diameters + circles) + (diameters == 0))
+            for diameters in range(16)
+            for circles, zero in enumerate(_bessel_zeros(diameters))
+        )[:_MEMBRANE_PARTIALS]
+    )
+    return zeros / zeros[0], half_waves
+
+
+def _plate() -> Partials:
+    """A thin plate's modes are evenly dense, and fall into no series."""
+    steps = _NUMBERS - 1
+    return _in_order(1 + 0.45 * (steps + 0.9 * (steps**2 * _GOLDEN_RATIO % 1)))
+
+
+_BODIES: dict[str, Callable[[], Partials]] = {
+    "string": lambda: _in_order(_NUMBERS),
+    "bar": lambda: _beam([4.7300, 7.8532, 10.9956], 0.5),
+    "tuned-bar": lambda: _in_order([1, 4, 10, 17.9, 26.8, 37.5, 50, 64]),
+    "tine": lambda: _beam([1.8751, 4.6941, 7.8548], -0.5),
+    "membrane": _membrane,
+    "kettle": lambda: _in_order([1, 1.5, 1.65, 1.98, 2.26, 2.44, 2.7, 2.89, 3.14, 3.36, 3.9, 4.4]),
+    "bell": lambda: _in_order([0.5, 1, 1.19, 1.5, 2, 2.51, 2.66, 3.01, 4.14, 5.42, 6.8, 8.22]),
+    "plate": _plate,
+}
+
+
+@functools.cache
+def _modes(body: str, strings: int) -> tuple[NDArray[Any], int]:
+    """The table, and how many of its modes the body has. The rest lie far above hearing."""
+    ratios, half_waves = _BODIES[body]()
+    paired = _PAIRED_PARTIALS if strings == 2 else 0
+    rows = [
+        (ratio, np.log2(ratio), waves, _sign(partial), partial, string)
+        for partial, (ratio, waves) in enumerate(zip(ratios, half_waves, strict=True), 1)
+        for string in ((FIRST_STRING, SECOND_STRING) if partial <= paired else (ALONE,))
+    ]
+    unused = [(1e6, 0, 0, 0, 0, ALONE)] * MOST_MODES
+    return np.array((rows + unused)[:MOST_MODES], dtype_of(ModeShape)), min(len(rows), MOST_MODES)
+
+
+def _sign(partial: int) -> int:
+    """The Rudin-Shapiro sequence, which keeps the partials from adding up to a spike."""
+    index = partial - 1
+    return -1 if (index & index >> 1).bit_count() % 2 else 1
+
+
+def shape_modal(shape: ModalShape, discrete: dict[str, Any]) -> None:
+    """All but `in_use`, which follows from the level."""
+    modes, count = _modes(discrete["modal.body"], discrete["modal.strings"])
+    shape.modes, shape.mode_count = shared(modes), min(count, discrete["modal.modes"])
