@@ -20,7 +20,7 @@ class SoundInfo:
 
 
 def factory_names() -> list[str]:
-    """Init, then by category folder and name. Program change n selects the nth."""
+    """In the order of their program numbers, from 0."""
     return list(factory_files())
 
 

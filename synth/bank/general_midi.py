@@ -208,7 +208,9 @@ def program(number: int) -> Patch | Setup:
     return sound
 
 
-def drum_kit() -> Patch | Setup:
+def drum_kit(number: int = 0) -> Patch | Setup:
+    """The kit for a GS program number."""
+    check_integer("the kit", number, 0, 127)
     kit = load_sound("drum-kit")
     drums = {part.keys[0]: part for part in flatten(kit)}
     drums |= {key: _moved(drums[model], key) for key, model in _STAND_INS.items()}
