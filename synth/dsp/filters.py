@@ -28,8 +28,19 @@ class Filter(Struct):
     states: Annotated[Array[Floats], 4]
 
 
+class FiltersShape(Struct):
+    first: int
+    second: int
+    is_parallel: bool  # only when both are on
+
+
+class Filters(Struct):
+    first: Filter
+    second: Filter
+
+
 @kernel
-def aim_filter(state: Filter, settings: FilterSettings, response: int, pace: Pace) -> None:
+def _aim_filter(state: Filter, settings: FilterSettings, response: int, pace: Pace) -> None:
     half_turns = 2.0 * at_most(settings.cutoff_hz / pace.sample_rate, floats(_HIGHEST_CUTOFF))
     aim(state.gain, quarter_sine(half_turns) / quarter_sine(1.0 - half_turns), pace)
     if response == LADDER:
@@ -38,6 +49,16 @@ def aim_filter(state: Filter, settings: FilterSettings, response: int, pace: Pac
         aim(state.feedback, settings.resonance + push, pace)
     else:
         aim(state.feedback, 1.0 / settings.q, pace)
+
+
+@inline
+def aim_filters(
+    state: Filters, first: FilterSettings, second: FilterSettings, shape: FiltersShape, pace: Pace
+) -> None:
+    if shape.first != OFF:
+        _aim_filter(state.first, first, shape.first, pace)
+    if shape.second != OFF:
+        _aim_filter(state.second, second, shape.second, pace)
 
 
 @kernel
@@ -108,16 +129,36 @@ def _run_ladder(state: Filter, signal: Array[Floats], count: int) -> None:
 
 
 @kernel
-def run_filter(state: Filter, response: int, signal: Array[Floats], count: int) -> None:
+def _run_filter(state: Filter, response: int, signal: Array[Floats], count: int) -> None:
     if response == LADDER:
         _run_ladder(state, signal, count)
-    else:
+    elif response != OFF:
         _run_biquad(state, response, signal, count)
 
 
 @kernel
-def carry_over(state: Filter, old_response: int, new_response: int) -> None:
+def run_filters(
+    state: Filters, shape: FiltersShape, signal: Array[Floats], spare: Array[Floats], count: int
+) -> None:
+    if shape.is_parallel:
+        for i in range(count):
+            spare[i] = signal[i]
+    _run_filter(state.first, shape.first, signal, count)
+    _run_filter(state.second, shape.second, spare if shape.is_parallel else signal, count)
+    if shape.is_parallel:
+        for i in range(count):
+            signal[i] += spare[i]
+
+
+@kernel
+def _carry_over(state: Filter, old_response: int, new_response: int) -> None:
     """The biquad's responses share their states. The ladder's mean something else."""
-    if old_response in (OFF, LADDER) or new_response == LADDER:
+    if new_response != old_response and (old_response in (OFF, LADDER) or new_response == LADDER):
         for index in range(4):
             state.states[index] = floats(0.0)
+
+
+@kernel
+def carry_over(state: Filters, old: FiltersShape, new: FiltersShape) -> None:
+    _carry_over(state.first, old.first, new.first)
+    _carry_over(state.second, old.second, new.second)

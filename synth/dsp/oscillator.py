@@ -5,14 +5,15 @@ from typing import Annotated
 
 from synth.dsp.blep import read_blep_pulse, read_blep_saw
 from synth.dsp.grit import GritReader, GritTable, read_grit
-from synth.dsp.maths import at_least, at_most, exp2, phase_of, scramble
+from synth.dsp.maths import at_most, exp2, phase_of, random_at, scramble
 from synth.dsp.plucked_string import String, StringLines, run_string
-from synth.dsp.timing import LONGEST_SPAN, Pace, Ramp, Span, aim
+from synth.dsp.sync import Restarts, Sync, aim_sync, restart_phases, round_restarts
+from synth.dsp.timing import LONGEST_SPAN, REFERENCE_RATE, Pace, Ramp, Span, aim, highest_of
 from synth.dsp.wavetable import TablePlaces, TableReader, Wavetable, choose_copy, read_clean
 from synth.jit import Array, Floats, Ints, Mask, Ref, Struct, inline, kernel
 from synth.jit.vectors import any_lane, floats, ints, where
 
-CLEAN, GRIT, BLEP_SAW, BLEP_PULSE, STRING = range(5)
+CLEAN, PWM, GRIT, BLEP_SAW, BLEP_PULSE, STRING = range(6)
 MOST_COPIES = 8
 _HIGHEST_INCREMENT = 0.4999
 
@@ -30,6 +31,9 @@ class OscillatorSettings(Struct):
     fm: Floats
     am: Floats
     feedback: Floats
+    phase: Floats
+    random_phase: Floats
+    sync: Floats
 
 
 class OscillatorShape(Struct):
@@ -37,6 +41,7 @@ class OscillatorShape(Struct):
     is_heard: bool
     uses_fm: bool
     uses_am: bool
+    uses_sync: bool
     has_frames: bool
     method: int
     copies: int
@@ -55,6 +60,8 @@ class Oscillator(Struct):
     spread: Ramp
     fm_cycles: Ramp
     am: Ramp
+    sync: Sync
+    blep_width: Floats  # in increments
     string: String
     grit_readers: Annotated[Array[GritReader], MOST_COPIES]
 
@@ -64,6 +71,9 @@ class OscillatorBuffers(Struct):
     places: TablePlaces
     copy: Buffer
     side: Buffer  # left minus right, of the unison copies
+    restarts: Restarts
+    edge_phases: Annotated[Array[Ints], LONGEST_SPAN]
+    edge: Buffer
 
 
 @inline
@@ -71,11 +81,27 @@ def _place_of(copy: int, copies: int) -> float:
     return 2.0 * copy / (copies - 1) - 1.0
 
 
+@inline
+def _ratio_of(oscillator: Oscillator, shape: OscillatorShape, copy: int) -> Floats:
+    return oscillator.ratios[copy] if shape.copies > 1 else floats(1.0)
+
+
+@inline
+def _is_pulse(shape: OscillatorShape) -> bool:
+    return shape.method == PWM or shape.method == BLEP_PULSE
+
+
 @kernel
-def scatter_copies(oscillator: Oscillator, lanes: Mask, seed: int) -> None:
-    """Give all copies but the first a phase of their own: in step they would thump and flange."""
-    for copy in range(1, MOST_COPIES):
-        oscillator.phases[copy] = where(lanes, scramble(ints(seed + copy)), oscillator.phases[copy])
+def start_phases(
+    oscillator: Oscillator, settings: OscillatorSettings, lanes: Mask, seed: int
+) -> None:
+    """All copies but the first are scattered besides: in step they would thump and flange."""
+    for copy in range(MOST_COPIES):
+        chance = 0.5 + 0.5 * random_at(ints(seed + MOST_COPIES + copy))
+        phase = phase_of(settings.phase + settings.random_phase * chance)
+        if copy > 0:
+            phase += scramble(ints(seed + copy))
+        oscillator.phases[copy] = where(lanes, phase, oscillator.phases[copy])
 
 
 @kernel
@@ -90,20 +116,26 @@ def aim_oscillator(
     increment = at_most(exp2(octaves_from_a4) * (440.0 / pace.sample_rate), floats(1.0))
     aim(oscillator.increment, increment, pace)
     aim(oscillator.level, settings.level, pace)
-    highest = at_least(oscillator.increment.value, increment)
+    highest, speed = highest_of(oscillator.increment, pace), floats(1.0)
+    if shape.uses_sync:
+        aim_sync(oscillator.sync, settings.sync, increment, pace)
+        speed = highest_of(oscillator.sync.ratio, pace)
     if shape.copies > 1:
         for copy in range(shape.copies):
             ratio = exp2(settings.detune_cents * (_place_of(copy, shape.copies) / 1200.0))
             oscillator.ratios[copy] = where(pace.lanes, ratio, oscillator.ratios[copy])
         highest *= oscillator.ratios[shape.copies - 1]
         aim(oscillator.spread, settings.spread, pace)
-    if shape.method == CLEAN:
-        choose_copy(oscillator.reader, shape.table, highest, pace)
-    elif shape.method == BLEP_PULSE:
-        aim(oscillator.width, settings.width, pace)
+    if shape.method == CLEAN or shape.method == PWM:
+        choose_copy(oscillator.reader, shape.table, highest * speed, pace)
+    elif shape.method == BLEP_SAW or shape.method == BLEP_PULSE:
+        blep_width = speed * max(1.0, pace.sample_rate / REFERENCE_RATE)
+        oscillator.blep_width = where(pace.lanes, blep_width, oscillator.blep_width)
     elif shape.method == STRING:
         string = oscillator.string
         string.feedback = where(pace.lanes, settings.feedback, string.feedback)
+    if _is_pulse(shape):
+        aim(oscillator.width, settings.width, pace)
     if shape.has_frames:
         aim(oscillator.position, settings.position, pace)
     if shape.uses_fm:
@@ -142,6 +174,54 @@ def _run_phase(
 
 
 @kernel
+def _read_pwm(
+    oscillator: Oscillator,
+    saw: Wavetable,
+    phases: Array[Ints],
+    out: Array[Floats],
+    buffers: OscillatorBuffers,
+    span: Span,
+) -> None:
+    """The difference of two saws, one for each edge."""
+    reader, position, edges = oscillator.reader, oscillator.position, buffers.edge_phases
+    for i in range(span.count):
+        edges[i] = phases[i] + (1 << 31)
+    read_clean(reader, saw, position, edges, buffers.edge, buffers.places, span)
+    duty, step = oscillator.width.value, oscillator.width.step
+    for i in range(span.count):
+        edges[i] -= phase_of(duty)
+        duty += step
+    read_clean(reader, saw, position, edges, out, buffers.places, span)
+    for i in range(span.count):
+        out[i] -= buffers.edge[i]
+
+
+@kernel
+def _read_wave(
+    oscillator: Oscillator,
+    shape: OscillatorShape,
+    copy: int,
+    phases: Array[Ints],
+    out: Array[Floats],
+    buffers: OscillatorBuffers,
+    span: Span,
+) -> None:
+    position, increment, count = oscillator.position, oscillator.increment, span.count
+    if shape.method == CLEAN:
+        read_clean(oscillator.reader, shape.table, position, phases, out, buffers.places, span)
+    elif shape.method == PWM:
+        _read_pwm(oscillator, shape.table, phases, out, buffers, span)
+    elif shape.method == GRIT:
+        read_grit(oscillator.grit_readers[copy], shape.grit_table, position, phases, out, span)
+    else:
+        ratio = _ratio_of(oscillator, shape, copy) * oscillator.blep_width
+        if shape.method == BLEP_SAW:
+            read_blep_saw(increment, ratio, phases, out, count)
+        else:
+            read_blep_pulse(increment, ratio, oscillator.width, phases, out, count)
+
+
+@kernel
 def _run_copy(
     oscillator: Oscillator,
     shape: OscillatorShape,
@@ -152,24 +232,24 @@ def _run_copy(
     span: Span,
 ) -> None:
     phases, count, is_last = buffers.phases, span.count, copy == shape.copies - 1
-    ratio = oscillator.ratios[copy] if shape.copies > 1 else floats(1.0)
-    increment = _run_phase(oscillator, copy, ratio, phases, count)
+    restarts, rounds_restarts = buffers.restarts, shape.uses_sync and shape.method != GRIT
+    increment = _run_phase(oscillator, copy, _ratio_of(oscillator, shape, copy), phases, count)
+    if shape.uses_sync:
+        restart_phases(oscillator.sync, phases, restarts, count)
     if shape.uses_fm:
         depth, step = oscillator.fm_cycles.value, oscillator.fm_cycles.step
         for i in range(count):
-            phases[i] += phase_of(modulator[i] * depth)
+            shift = phase_of(modulator[i] * depth)
+            phases[i] += shift
+            if rounds_restarts:
+                restarts.phases[i] += shift
             depth += step
         if is_last:
             oscillator.fm_cycles.value = depth
-    position = oscillator.position
-    if shape.method == CLEAN:
-        read_clean(oscillator.reader, shape.table, position, phases, out, buffers.places, span)
-    elif shape.method == GRIT:
-        read_grit(oscillator.grit_readers[copy], shape.grit_table, position, phases, out, span)
-    elif shape.method == BLEP_SAW:
-        read_blep_saw(oscillator.increment, ratio, phases, out, count)
-    else:
-        read_blep_pulse(oscillator.increment, ratio, oscillator.width, phases, out, count)
+    _read_wave(oscillator, shape, copy, phases, out, buffers, span)
+    if rounds_restarts:
+        _read_wave(oscillator, shape, copy, restarts.phases, restarts.wave, buffers, span)
+        round_restarts(restarts, out, count)
     if is_last:
         oscillator.increment.value = increment
 
@@ -220,8 +300,10 @@ def run_oscillator(
         _run_copy(oscillator, shape, 0, modulator, out, buffers, span)
     if shape.has_frames:
         _skip(oscillator.position, span.count)
-    if shape.method == BLEP_PULSE:
+    if _is_pulse(shape):
         _skip(oscillator.width, span.count)
+    if shape.uses_sync:
+        _skip(oscillator.sync.ratio, span.count)
     if shape.uses_am:
         depth, step = oscillator.am.value, oscillator.am.step
         for i in range(span.count):

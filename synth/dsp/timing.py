@@ -9,6 +9,8 @@ from synth.jit.vectors import magnitude, where
 
 # Short enough that all the working buffers stay in the first-level cache.
 LONGEST_SPAN = 64
+# What is defined in samples keeps, at higher rates, the sound that it has at this one.
+REFERENCE_RATE = 48000
 
 
 class Span(Struct):
@@ -44,6 +46,12 @@ def aim(ramp: Ramp, target: Floats, pace: Pace) -> None:
     value = where(pace.lanes if pace.samples == 0 else pace.lanes & arrived, target, value)
     ramp.value = value
     ramp.step = where(pace.lanes, (target - value) * pace.per_sample, ramp.step)
+
+
+@inline
+def highest_of(ramp: Ramp, pace: Pace) -> Floats:
+    """On the way that it has just been aimed."""
+    return ramp.value + where(ramp.step > 0.0, ramp.step, 0.0) * pace.samples
 
 
 @inline

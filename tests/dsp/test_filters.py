@@ -35,6 +35,30 @@ def test_biquad_matches_scipy_sample_by_sample(kind, cutoff_hz, q, rate):
     assert db(rms((wet - expected)[settled]) / rms(expected[settled])) < -60
 
 
+@pytest.mark.parametrize("routing", ["serial", "parallel"])
+@pytest.mark.parametrize("first", ["off", "lowpass", "notch"])
+def test_two_filters_match_scipy(first, routing):
+    values = {"filter.type": first, "filter.cutoff_hz": 700, "filter.q": 3}
+    values |= {"filter2.type": "highpass", "filter2.cutoff_hz": 2500, "filter2.routing": routing}
+    dry, second = held(60, NOISE), cookbook("highpass", 2500, 0.707, RATE)
+    if first == "off":
+        expected = signal.lfilter(*second, dry)
+    else:
+        once = signal.lfilter(*cookbook(first, 700, 3, RATE), dry)
+        is_serial = routing == "serial"
+        expected = signal.lfilter(*second, once if is_serial else dry) + (0 if is_serial else once)
+    assert db(rms((held(60, NOISE | values) - expected)[RATE // 2 :]) / rms(expected)) < -60
+
+
+def test_either_filter_alone_sounds_the_same():
+    def alone(name):
+        values = {f"{name}.type": "ladder", f"{name}.cutoff_hz": 900, f"{name}.resonance": 3}
+        routings = [("env2", f"{name}.cutoff_hz", 2)]
+        return held(50, values | {"osc1.unison": 2, "filter2.routing": "parallel"}, routings, 0.2)
+
+    assert np.array_equal(alone("filter"), alone("filter2"))
+
+
 def ladder_gain(resonance, frequencies_hz):
     values = {"filter.type": "ladder", "filter.cutoff_hz": 440, "filter.resonance": resonance}
     quiet = {"osc1.level": 0.01}

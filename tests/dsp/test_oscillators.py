@@ -123,12 +123,75 @@ def test_polyblep_saw_has_its_known_aliasing():
     assert amplitudes_at(audio, [hz(72)])[0] == pytest.approx(2 / np.pi, abs=0.005)
 
 
+@pytest.mark.parametrize("wave", ["pwm", "blep-pulse"])
 @pytest.mark.parametrize("width", [0.1, 0.25, 0.5])
-def test_pulse_width_sets_the_harmonics(width):
+def test_pulse_width_sets_the_harmonics(wave, width):
     n = np.arange(1, 9)
-    audio = held(45, {"osc1.wave": "blep-pulse", "osc1.width": width})
+    audio = held(45, {"osc1.wave": wave, "osc1.width": width})
     expected = 4 / np.pi / n * np.abs(np.sin(np.pi * n * width))
     assert amplitudes_at(audio, 110 * n) == pytest.approx(expected, abs=0.005)
+
+
+def test_pwm_is_clean_on_every_key():
+    for note in range(21, 109):
+        values = {"osc1.wave": "pwm", "osc1.width": (0.01, 0.3, 0.5, 0.93)[note % 4]}
+        assert inharmonic_db(held(note, values), hz(note)) < -90, note
+
+
+def test_pwm_is_high_for_its_width_from_the_start_of_the_cycle():
+    audio = held(33, {"osc1.wave": "pwm", "osc1.width": 0.3, **INSTANT}, seconds=1 / hz(33))
+    assert np.flatnonzero(audio > 0.3).max() / len(audio) == pytest.approx(0.3, abs=0.005)
+
+
+@pytest.mark.parametrize("phase", [0.1, 0.25, 1])
+def test_a_note_starts_at_its_phase(phase):
+    n = np.arange(500)
+    expected = np.sin(2 * np.pi * (440 * n / RATE + phase)) * np.minimum(n / 44, 1)
+    audio = held(69, {**SINES, **INSTANT, "osc1.phase": phase}, seconds=500 / RATE)
+    assert audio == pytest.approx(without_dc(expected), abs=1e-4)
+
+
+def start_phases(values, pitches_hz):
+    """In cycles: a row for each of 60 notes, and a column for each pitch."""
+    instrument, length = synth(SINES | INSTANT | {"env1.t4": 0} | values), RATE // 10
+    for index in range(60):
+        instrument.note_on(93, at=index / 10)
+        instrument.note_off(93, at=index / 10 + 0.09)
+    notes = mono(instrument, 6).reshape(60, length)[:, :3900] * np.hanning(3900)
+    turns = np.exp(-2j * np.pi * np.outer(np.arange(3900), pitches_hz) / RATE)
+    return np.angle(1j * notes @ turns) / (2 * np.pi)
+
+
+def test_random_phase_adds_up_to_its_amount_and_is_seeded():
+    values = {"osc1.phase": 0.1, "osc1.random_phase": 0.3}
+    phases = start_phases(values, [hz(93)])
+    assert 0.099 < phases.min() < 0.13 and 0.37 < phases.max() < 0.401
+    assert np.array_equal(phases, start_phases(values, [hz(93)]))
+
+
+def test_each_unison_copy_draws_its_own_phase():
+    values, pitches = {"osc1.unison": 2, "osc1.detune_cents": 100}, [hz(92), hz(94)]
+    drawn = start_phases(values | {"osc1.random_phase": 0.5}, pitches)
+    added = (drawn - start_phases(values, pitches) + 0.25) % 1 - 0.25
+    assert added.mean(axis=0) == pytest.approx(0.25, abs=0.06)
+    assert abs(np.corrcoef(added.T)[0, 1]) < 0.4
+
+
+@pytest.mark.parametrize("semitones", [0.01, 7, 19.5, 30])
+@pytest.mark.parametrize(
+    ("wave", "cycle"),
+    [
+        ("sine", lambda p: np.sin(2 * np.pi * p)),
+        ("saw", lambda p: 2 * ((p + 0.5) % 1) - 1),
+        ("blep-saw", lambda p: 2 * ((p + 0.5) % 1) - 1),
+        ("pwm", lambda p: np.where(p % 1 < 0.5, 1, -1)),
+    ],
+)
+def test_sync_has_the_harmonics_of_a_restarted_wave(wave, cycle, semitones):
+    ideal = cycle(np.arange(65536) / 65536 * 2 ** (semitones / 12))
+    expected = np.abs(np.fft.rfft(ideal))[1:31] / 32768
+    audio = held(45, {"osc1.wave": wave, "osc1.sync": semitones})
+    assert amplitudes_at(audio, 110 * np.arange(1, 31)) == pytest.approx(expected, abs=0.01)
 
 
 @pytest.mark.parametrize("index", [0.5, 2.405, 6])

@@ -156,7 +156,7 @@ def test_a_voice_that_goes_wrong_is_silenced_alone():
     broken.note_on(72)
     broken.render(0)
     group = Group.from_address(Bus.from_address(broken._host.scheduler.engine.buses).groups)
-    group.lanes.filters[0].states[0][1] = float("nan")
+    group.lanes.filters[0].first.states[0][1] = float("nan")
     assert broken.render(RATE) == pytest.approx(sound.render(RATE), abs=1e-6)
     assert broken.sounding_notes == [60]
 

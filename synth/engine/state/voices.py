@@ -5,7 +5,7 @@ from typing import Annotated
 from synth.dsp.amplifier import Amplifier, AmplifierSettings
 from synth.dsp.analogue import Analogue, AnalogueSettings, AnalogueShape
 from synth.dsp.envelope import Envelope, EnvelopeSettings, EnvelopeShape
-from synth.dsp.filters import Filter, FilterSettings
+from synth.dsp.filters import Filters, FilterSettings, FiltersShape
 from synth.dsp.lfo import Lfo, LfoSettings, LfoShape
 from synth.dsp.modal import Modal, ModalSettings, ModalShape
 from synth.dsp.noise import Noise, NoiseSettings
@@ -36,6 +36,7 @@ class VoiceSettings(Struct):
     noise: NoiseSettings
     modal: ModalSettings
     filter: FilterSettings
+    filter2: FilterSettings
     analogue: AnalogueSettings
     env: Annotated[Array[EnvelopeSettings], ENVELOPES]
     lfo: Annotated[Array[LfoSettings], LFOS]
@@ -57,7 +58,7 @@ class PatchShape(Struct):
     noise_is_heard: bool
     noise_is_held: bool
     is_stereo: bool
-    filter_response: int
+    filters: FiltersShape
     mode: int
     matrix: Matrix
     knobs: Annotated[Array[CcTable | None], CONTROLLERS]
@@ -90,7 +91,7 @@ class Lanes(Struct):
     sources: Annotated[Array[Floats], VOICE_SOURCES]
     amplifier: Amplifier
     envelopes: Annotated[Array[Envelope], ENVELOPES]
-    filters: Annotated[Array[Filter], 2]  # the second is the right side of a stereo sound
+    filters: Annotated[Array[Filters], 2]  # the second is the right side of a stereo sound
     analogue: Annotated[Array[Analogue], 2]
     noise: Noise
     lfos: Annotated[Array[Lfo], LFOS]

@@ -3,7 +3,7 @@
 from synth.dsp.amplifier import has_faded_out, run_amplifier, run_fade
 from synth.dsp.analogue import run_analogue
 from synth.dsp.envelope import IDLE, aim_step, start_envelope, turn_corners
-from synth.dsp.filters import OFF, carry_over, run_filter
+from synth.dsp.filters import carry_over, run_filters
 from synth.dsp.maths import smoothstep
 from synth.dsp.modal import run_modal, strike_modal
 from synth.dsp.noise import run_noise
@@ -55,12 +55,11 @@ def change_shape(engine: Engine, group: Group) -> None:
     outgoing.shape, outgoing.crossfade, outgoing.settings_version = old, -1, group.settings_version
     group.shape, group.crossfade, group.settings_version = new, 1, UNSET
     read_settings(group)
-    if new.filter_response != old.filter_response:
-        carry_over(lanes.filters[0], old.filter_response, new.filter_response)
-        carry_over(lanes.filters[1], old.filter_response, new.filter_response)
     if new.modal.in_use and not old.modal.in_use:
         clear(address_of(lanes.modal), bytes_in(lanes.modal))
         strike_modal(lanes.modal, lanes.is_occupied & ~lanes.is_released, 0)
+    for side in range(2):
+        carry_over(lanes.filters[side], old.filters, new.filters)
     if not old.is_stereo:
         copy(lanes.filters[1], lanes.filters[0])
     for index in range(OSCILLATORS):
@@ -134,8 +133,7 @@ def _run_sources(engine: Engine, group: Group) -> None:
 @kernel
 def _filter_side(engine: Engine, group: Group, side: int, signal: Array[Floats]) -> None:
     shape, lanes, count = group.shape, group.lanes, engine.span.count
-    if shape.filter_response != OFF:
-        run_filter(lanes.filters[side], shape.filter_response, signal, count)
+    run_filters(lanes.filters[side], shape.filters, signal, engine.scratch.voices.wave, count)
     # Rubbish stays in a filter once it is there, so the last sample tells.
     is_sane = magnitude(signal[count - 1]) < _ABSURD
     if any_lane(~is_sane):

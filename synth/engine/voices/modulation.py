@@ -3,7 +3,7 @@
 from synth.dsp.amplifier import aim_amplifier
 from synth.dsp.analogue import aim_analogue
 from synth.dsp.envelope import EnvelopeRules, advance_envelope, aim_amplifier_envelope
-from synth.dsp.filters import OFF, aim_filter
+from synth.dsp.filters import aim_filters
 from synth.dsp.maths import clamp
 from synth.dsp.modal import aim_modal
 from synth.dsp.noise import aim_noise
@@ -104,8 +104,7 @@ def _aim_modules(group: Group, pace: Pace) -> None:
         aim_modal(lanes.modal, settings.modal, shape.modal, note, lanes.is_released, pace)
     _aim_tone(group, note, pace)
     for side in range(2 if shape.is_stereo else 1):
-        if shape.filter_response != OFF:
-            aim_filter(lanes.filters[side], settings.filter, shape.filter_response, pace)
+        aim_filters(lanes.filters[side], settings.filter, settings.filter2, shape.filters, pace)
         if shape.analogue.in_use:
             aim_analogue(lanes.analogue[side], settings.analogue, pace)
     aim_amplifier(lanes.amplifier, settings.amp, controls.gain, controls.pan, pace)

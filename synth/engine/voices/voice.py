@@ -5,7 +5,7 @@ from synth.dsp.delay_lines import LINE_PADDING
 from synth.dsp.envelope import IDLE, aim_step, release_envelope, start_envelope
 from synth.dsp.maths import random_at, scramble
 from synth.dsp.modal import strike_modal
-from synth.dsp.oscillator import scatter_copies
+from synth.dsp.oscillator import start_phases
 from synth.dsp.plucked_string import pluck
 from synth.engine.codes import BRIGHTNESS, PEDAL_DOWN, SOFT
 from synth.engine.controls import centred, read_controls
@@ -116,7 +116,7 @@ def strike(engine: Engine, voice: Voice, velocity: int) -> None:
 def start_afresh(
     engine: Engine, voice: Voice, pitch: float, glide_from: float, velocity: int, fades_in: bool
 ) -> None:
-    """Start from phase 0 and an empty filter. `aim_new_voices` must follow before it sounds."""
+    """Start from the set phase and empty filters. `aim_new_voices` must follow before it sounds."""
     group, lanes = voice.group, voice.group.lanes
     lane, seed = only(voice.lane), _seed(engine, voice)
     clear_lane(group, voice.lane)
@@ -126,18 +126,18 @@ def start_afresh(
     for side in range(2):
         analogue = lanes.analogue[side]
         analogue.counter = where(lane, scramble(ints(seed + 2)), analogue.counter)
-    for index in range(OSCILLATORS):
-        own_seed, string = seed + 16 * (index + 1), lanes.oscillators[index].string
-        scatter_copies(lanes.oscillators[index], lane, own_seed)
-        line_start = (voice.number * OSCILLATORS + index) * (engine.strings.size + LINE_PADDING)
-        string.line_start = where(lane, line_start, string.line_start)
-        string.seed = where(lane, scramble(ints(own_seed)), string.seed)
     if fades_in:
         start_fade(lanes.amplifier, lane, _fade_step(engine))
     else:
         lanes.amplifier.fade.value = where(lane, 1.0, lanes.amplifier.fade.value)
     set_pitch(voice, pitch, glide_from)
     strike(engine, voice, velocity)
+    for index in range(OSCILLATORS):
+        own_seed, string = seed + 16 * (index + 1), lanes.oscillators[index].string
+        start_phases(lanes.oscillators[index], lanes.settings.osc[index], lane, own_seed)
+        line_start = (voice.number * OSCILLATORS + index) * (engine.strings.size + LINE_PADDING)
+        string.line_start = where(lane, line_start, string.line_start)
+        string.seed = where(lane, scramble(ints(own_seed)), string.seed)
 
 
 @kernel

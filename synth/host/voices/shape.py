@@ -1,19 +1,33 @@
 """What a patch fixes in its voices. Whatever it does not use is switched off here."""
 
-from synth.dsp.oscillator import BLEP_PULSE, BLEP_SAW, CLEAN, GRIT, STRING, OscillatorShape
+import functools
+
+from synth.bank.waves import oscillator_frames
+from synth.dsp.filters import OFF
+from synth.dsp.oscillator import BLEP_PULSE, BLEP_SAW, CLEAN, GRIT, PWM, STRING, OscillatorShape
+from synth.dsp.wavetable import Wavetable
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, PatchShape
 from synth.host.structure import Structure
 from synth.host.voices.modal import shape_modal
+from synth.host.wavetables.band_limit import band_limited
 from synth.host.wavetables.cache import table_for
 from synth.patch.table.voice import OSCILLATOR_NAMES
 
-_COMPUTED_METHODS = {"blep-saw": BLEP_SAW, "blep-pulse": BLEP_PULSE, "string": STRING}
+_COMPUTED_METHODS = {"blep-saw": BLEP_SAW, "blep-pulse": BLEP_PULSE, "string": STRING, "pwm": PWM}
+
+
+@functools.cache
+def _pwm_table() -> Wavetable:
+    """A finer saw than the usual: a narrow pulse has the images of two, and far less power."""
+    return band_limited(oscillator_frames("saw"), image_power=1e-11)
 
 
 def _shape_oscillator(shape: OscillatorShape, structure: Structure, osc: str) -> None:
     discrete = structure.discrete
     if discrete[f"{osc}.wave"] in _COMPUTED_METHODS and not discrete[f"{osc}.partials"]:
         shape.method = _COMPUTED_METHODS[discrete[f"{osc}.wave"]]
+        if shape.method == PWM:
+            shape.table = _pwm_table()
     else:
         table = table_for(structure, osc)
         shape.has_frames = table.frame_count > 1
@@ -23,6 +37,7 @@ def _shape_oscillator(shape: OscillatorShape, structure: Structure, osc: str) ->
             shape.method, shape.grit_table = GRIT, table
     shape.copies = 1 if shape.method == STRING else discrete[f"{osc}.unison"]
     shape.uses_fm = f"{osc}.fm" in structure.in_play and shape.method != STRING
+    shape.uses_sync = f"{osc}.sync" in structure.in_play and shape.method != STRING
     shape.uses_am = f"{osc}.am" in structure.in_play
 
 
@@ -53,7 +68,10 @@ def shape_voice(shape: PatchShape, structure: Structure) -> None:
     if shape.modal.in_use:
         shape_modal(shape.modal, structure.discrete)
     shape.routes_timbre = "timbre" in structure.sources
-    shape.filter_response = structure.choice("filter.type")
+    filters = shape.filters
+    filters.first, filters.second = map(structure.choice, ("filter.type", "filter2.type"))
+    are_both_on = OFF not in (filters.first, filters.second)
+    filters.is_parallel = are_both_on and structure.discrete["filter2.routing"] == "parallel"
     shape.analogue.in_use = structure.discrete["analogue.enabled"]
     shape.analogue.uses_bias_or_drift = bool({"analogue.bias", "analogue.drift"} & in_play)
     shape.analogue.uses_crush = "analogue.crush" in in_play

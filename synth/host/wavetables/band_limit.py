@@ -25,11 +25,11 @@ def _harmonic_limits(highest: int, ratio: float) -> list[int]:
     return limits
 
 
-def _size_bits(power: NDArray[np.floating]) -> int:
+def _size_bits(power: NDArray[np.floating], image_power: float) -> int:
     """The smallest copy whose interpolation images are inaudible in every frame."""
     harmonics = np.arange(power.shape[1])
     bits: int = max(3, (2 * power.shape[1]).bit_length())
-    allowed = power.sum(axis=1) * _IMAGE_POWER
+    allowed = power.sum(axis=1) * image_power
     while (2 * power @ (harmonics / (2**bits - harmonics)) ** 8 > allowed).any():
         bits += 1
     return bits
@@ -42,7 +42,7 @@ def _spline_copy(spectra: NDArray[np.complexfloating], size: int) -> NDArray[np.
     return np.hstack([points[:, -1:], points, points[:, : GUARD_SAMPLES - 1]]).ravel()
 
 
-def band_limited(frames: NDArray[np.float32]) -> Wavetable:
+def band_limited(frames: NDArray[np.float32], image_power: float = _IMAGE_POWER) -> Wavetable:
     frame_count, length = frames.shape
     spectra = np.fft.rfft(frames.astype(np.float64))[:, : MOST_HARMONICS + 1] / length
     spectra[:, 0] = 0
@@ -56,7 +56,7 @@ def band_limited(frames: NDArray[np.float32]) -> Wavetable:
     starts, size_bits = np.zeros((2, MOST_HARMONICS + 1), np.int32)
     copies: list[NDArray[np.float32]] = []
     for limit in _harmonic_limits(highest, ratio):
-        bits = _size_bits(power[:, : limit + 1])
+        bits = _size_bits(power[:, : limit + 1], image_power)
         starts[limit:], size_bits[limit:] = sum(map(len, copies)), bits
         copies.append(_spline_copy(spectra[:, : limit + 1], 2**bits))
 

@@ -7,13 +7,17 @@ BUILT_IN_WAVES = (
     "sine", "triangle", "saw", "square", "basic", "pulse", "vowels", "choir", "organ", "bell",
     "sync", "epiano", "piano", "fold", "resonant", "reed", "brass", "bowed", "glass", "digital",
 )  # fmt: skip
-COMPUTED_WAVES = ("blep-saw", "blep-pulse", "string")
+COMPUTED_WAVES = ("blep-saw", "blep-pulse", "string", "pwm")
 INTERPOLATIONS = ("clean", "vintage", "modern", "tape", "hifi", "hybrid", "dac8")
 FILTER_TYPES = ("off", "lowpass", "highpass", "bandpass", "notch", "allpass", "ladder")
 OSCILLATOR_NAMES = ("osc1", "osc2", "osc3")
 # At its resting value each of these switches a pass off, unless something can move it.
 VOICE_AT_REST: dict[str, Value] = {
-    **{f"{osc}.{name}": 0 for osc in OSCILLATOR_NAMES for name in ("level", "fm", "am", "spread")},
+    **{
+        f"{osc}.{name}": 0
+        for osc in OSCILLATOR_NAMES
+        for name in ("level", "fm", "am", "spread", "sync")
+    },
     **{f"env{number}.hold": "key" for number in (1, 2, 3)},
     "noise.level": 0, "analogue.bias": 0, "analogue.drift": 0, "analogue.crush": 1,
 }  # fmt: skip
@@ -34,7 +38,12 @@ def _oscillator(osc: str, level: float, modulator: str) -> list[Parameter]:
         integer(f"{osc}.unison", 1, 1, 8, "", "Detuned copies of the oscillator"),
         number(f"{osc}.detune_cents", 12, 0, 100, "ct", "Detuning of the outer copies, each way"),
         number(f"{osc}.spread", 0.5, 0, 1, "", "Stereo width of the copies"),
-        number(f"{osc}.width", 0.5, 0.01, 0.99, "", "Pulse width of blep-pulse"),
+        number(f"{osc}.width", 0.5, 0.01, 0.99, "", "Pulse width of pwm and blep-pulse"),
+        number(f"{osc}.sync", 0, 0, 48, "st",
+               "Hard sync: the wave runs this much faster, and restarts at the note's pitch"),
+        number(f"{osc}.phase", 0, 0, 1, "cycles", "Where in its cycle a note starts"),
+        number(f"{osc}.random_phase", 0, 0, 1, "cycles",
+               "The most that chance adds to the phase, for each note and copy"),
         number(f"{osc}.fm", 0, 0, 32, "rad", f"Peak phase deviation caused by {modulator}"),
         number(f"{osc}.am", 0, 0, 1, "", f"Amplitude modulation by {modulator}: 0.5 full, 1 ring"),
         number(f"{osc}.feedback", 0.996, 0.9, 1, "", "Loop gain of the string"),
@@ -43,6 +52,15 @@ def _oscillator(osc: str, level: float, modulator: str) -> list[Parameter]:
         switch(f"{osc}.lanczos", "Smooth the ripple of the partials"),
         integer(f"{osc}.frame_size", 0, 0, 65536, "samples",
                  "Cycle length in a wavetable file; 0 finds it"),
+    ]
+
+
+def _filter(name: str) -> list[Parameter]:
+    return [
+        choice(f"{name}.type", FILTER_TYPES, "A 12 dB an octave biquad, or the 24 dB ladder"),
+        number(f"{name}.cutoff_hz", 20000, 20, 20000, "Hz", "Cutoff or centre frequency"),
+        number(f"{name}.q", 0.707, 0.5, 20, "Q", "Resonance of the biquad"),
+        number(f"{name}.resonance", 0, 0, 4, "", "Feedback of the ladder, which sings at 4"),
     ]
 
 
@@ -71,11 +89,11 @@ VOICE_PATH = [
     number("noise.level", 0, 0, 1, "", "Level in the mix"),
     choice("noise.type", ("white", "held"), "A new value every sample, or at rate_hz"),
     number("noise.rate_hz", 1000, 1, 20000, "Hz", "New values a second of held noise"),
-    choice("filter.type", FILTER_TYPES, "A 12 dB an octave biquad, or the 24 dB ladder"),
-    number("filter.cutoff_hz", 20000, 20, 20000, "Hz", "Cutoff or centre frequency"),
-    number("filter.q", 0.707, 0.5, 20, "Q", "Resonance of the biquad"),
-    number("filter.resonance", 0, 0, 4, "", "Feedback of the ladder, which sings at 4"),
-    switch("analogue.enabled", "Drift, bias, saturation and crush after the filter"),
+    *_filter("filter"),
+    *_filter("filter2"),
+    choice("filter2.routing", ("serial", "parallel"),
+           "After the first filter, or beside it with the two added"),
+    switch("analogue.enabled", "Drift, bias, saturation and crush after the filters"),
     number("analogue.bias", 0, 0, 100, "%", "Asymmetry, for even harmonics"),
     number("analogue.drive", 2, 1, 20, "", "Gain into the saturation; 2 and below is unity"),
     number("analogue.drift", 0, 0, 100, "%", "Random gain changes, sample by sample"),
