@@ -9,6 +9,7 @@ from numbers import Real
 from pathlib import Path
 
 from synth.errors import SynthError, did_you_mean
+from synth.patch.quantities import parse_quantity
 
 
 @contextmanager
@@ -50,16 +51,24 @@ def as_number(value: object) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def check_number(what: str, value: object, low: float, high: float, unit: str = "") -> float:
+def as_quantity(what: str, value: object, high: float, unit: str) -> float | None:
+    """As `as_number`, but text may have a unit or a decimal comma."""
     number = as_number(value)
+    if number is None and isinstance(value, str):
+        return as_number(parse_quantity(what, value, unit, is_share=high <= 1))
+    return number
+
+
+def check_number(what: str, value: object, low: float, high: float, unit: str = "") -> float:
+    number = as_quantity(what, value, high, unit)
     if number is None or not low <= number <= high:
         span = f"{low:g} to {high:g} {unit}".rstrip()
         raise SynthError(f"{what} must be a number from {span}, not {shown(value)}")
     return number
 
 
-def check_integer(what: str, value: object, low: float, high: float) -> int:
-    number = as_number(value)
+def check_integer(what: str, value: object, low: float, high: float, unit: str = "") -> int:
+    number = as_quantity(what, value, high, unit)
     if number is None or not number.is_integer() or not low <= number <= high:
         raise SynthError(
             f"{what} must be a whole number from {low:g} to {high:g}, not {shown(value)}"

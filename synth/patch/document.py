@@ -8,6 +8,7 @@ from pathlib import Path
 from synth.errors import SynthError, did_you_mean, warn
 from synth.formats.files import read_text
 from synth.patch.checks import as_number, located, shown
+from synth.patch.quantities import has_doubtful_comma
 
 Table = dict[str, object]
 
@@ -21,6 +22,14 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _CODE_FENCE = re.compile(r"\A(\s*)```\w*(\n.*\n)```\s*\Z", re.DOTALL)
+# A number with a decimal comma, a unit or a typographer's minus, and no quotes.
+_BARE_QUANTITY = re.compile(
+    r"([\w.]+)[\"']? *= *((?:[-+]?\d+,\d+|[\u2212\u2013][\d.]+) ?[a-z%/]*"
+    r"|[-+]?[\d.]+ ?[a-z%][a-z/]*) *(?:[,}#]|$)",
+    re.IGNORECASE,
+)
+_LONGEST_EXPLAINED_LINE = 500
+_LIST_OF_NUMBERS = re.compile(r"^[^#\n=]{0,40}\b(partials|steps)\W? *= *\[([-+\d.,\s]*+)\]", re.M)
 _PATH_KEY = re.compile(r"""\b(?:wave|patch)["']?\s*=\s*\Z""", re.IGNORECASE)
 _ESCAPE_MEANT_IN_A_PATH = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})')
 
@@ -41,13 +50,29 @@ def parse_document(text: str) -> Table:
         # The added line end gives a fault on the last line a line number too.
         parsed = tomllib.loads(text + "\n")
     except ValueError as error:
-        last_line = f"line {len(text.splitlines())}, the end"
-        raise SynthError(f"not valid TOML: {error}".replace("end of document", last_line)) from None
+        raise SynthError(_explain(error, text)) from None
     except RecursionError:
         raise SynthError("not valid TOML: brackets are nested too deeply") from None
+    for key, items in _LIST_OF_NUMBERS.findall(text):
+        if ", " in items and has_doubtful_comma(items):
+            warn(f"each comma in {key} separates two values; write a half as 0.5, not as 0,5")
     document = as_table("the file", parsed)
     _check_format(document.pop("format", FORMAT))
     return document
+
+
+def _explain(error: ValueError, text: str) -> str:
+    place = re.search(r"\(at line (\d+),", str(error))
+    line = [*text.split("\n"), ""][int(place[1]) - 1] if place else ""
+    if bare := _BARE_QUANTITY.search(line[:_LONGEST_EXPLAINED_LINE]):
+        key, value = bare[1], bare[2].strip()
+        with_point = f"{value.replace(',', '.')} or " if re.fullmatch(r"-?\d+,\d+", value) else ""
+        return (
+            f"line {place and place[1]}: {key} = {value} is not a number in TOML; "
+            f'write {with_point}"{value}", in quotes'
+        )
+    last_line = f"line {len(text.splitlines())}, the end"
+    return f"not valid TOML: {error}".replace("end of document", last_line)
 
 
 def check_size(size_bytes: int) -> None:

@@ -8,22 +8,29 @@ from os import PathLike, fspath
 from pathlib import PureWindowsPath
 from typing import Literal, cast
 
-from synth.errors import SynthError
+from synth.errors import SynthError, plain
 from synth.patch.checks import (
     as_number,
+    as_quantity,
     check_choice,
     check_integer,
     check_number,
+    check_text,
     clamp,
     folded,
     native,
     shown,
 )
+from synth.patch.quantities import format_quantity, split_list
 
 Value = float | int | bool | str | tuple[float, ...]
-Kind = Literal["number", "integer", "switch", "choice", "hold", "wave", "pattern", "partials"]
+Kind = Literal[
+    "number", "integer", "switch", "choice", "hold", "wave", "pattern", "partials", "steps", "text"
+]
 
 MAX_PARTIALS = 1024
+MAX_STEPS = 32
+MAX_TEXT_LENGTH = 40
 _SWITCH_WORDS = {"true": 1, "on": 1, "yes": 1, "false": 0, "off": 0, "no": 0}
 
 
@@ -50,7 +57,7 @@ class Parameter:
             case "number":
                 return check_number(self.name, value, self.minimum, self.maximum, self.unit)
             case "integer":
-                return check_integer(self.name, value, self.minimum, self.maximum)
+                return check_integer(self.name, value, self.minimum, self.maximum, self.unit)
             case "switch":
                 return self._check_switch(native(value))
             case "choice":
@@ -62,13 +69,18 @@ class Parameter:
             case "pattern":
                 return self._check_pattern(native(value))
             case "partials":
-                return self._check_partials(native(value))
+                return self._check_list(native(value), "partial", MAX_PARTIALS)
+            case "steps":
+                return self._check_list(native(value), "step", MAX_STEPS)
+            case "text":
+                return self._check_text(value)
 
     def from_knob(self, fraction: float) -> Value:
         """The value with a knob at `fraction` of its travel, from 0 to 1."""
         turned = check_number(f"the knob position of {self.name}", fraction, 0, 1)
-        if self.kind == "partials":
-            raise SynthError(f"{self.name} is a list, which a knob cannot set")
+        if self.kind in ("partials", "steps", "text"):
+            what = "text" if self.kind == "text" else "a list"
+            raise SynthError(f"{self.name} is {what}, which a knob cannot set")
         if steps := knob_steps(self):
             return steps[min(int(turned * len(steps)), len(steps) - 1)]
         if self.kind == "hold" and turned == 0:
@@ -95,17 +107,18 @@ class Parameter:
         return (checked - self.minimum) / (self.maximum - self.minimum)
 
     def format(self, value: object) -> str:
-        """`value` in a few characters and real units, such as `1.25 kHz`."""
+        """`value` in a few characters and real units, such as `1.25 kHz`. `check` reads it."""
         checked = self.check(value)
         if isinstance(checked, bool):
             return "on" if checked else "off"
         if isinstance(checked, str):
-            return PureWindowsPath(checked).name  # It splits at either kind of separator.
+            # PureWindowsPath splits at either kind of separator.
+            return plain(PureWindowsPath(checked).name if self.kind == "wave" else checked)
         if isinstance(checked, tuple):
-            return {0: "none", 1: "1 partial"}.get(len(checked), f"{len(checked)} partials")
+            return " ".join(f"{item:z.3g}" for item in checked) or "none"
         if isinstance(checked, int):
             return f"{checked} {self.unit}".rstrip()
-        return _format_quantity(checked, self.unit)
+        return format_quantity(checked, self.unit, self.minimum, self.maximum)
 
     @property
     def _names(self) -> tuple[str, ...]:
@@ -120,7 +133,7 @@ class Parameter:
         return as_number(state) == 1
 
     def _check_hold(self, value: object) -> Value:
-        seconds = as_number(value)
+        seconds = as_quantity(self.name, value, self.maximum, self.unit)
         if seconds is not None and self.minimum <= seconds <= self.maximum:
             return seconds
         listing = f'"key" or a number from {self.minimum:g} to {self.maximum:g} s'
@@ -140,18 +153,25 @@ class Parameter:
         listing = f"1 to 16 digits from 1 to 3, or one of {', '.join(self._names)}"
         return check_choice(self.name, value, self._names, listing)
 
-    def _check_partials(self, value: object) -> tuple[float, ...]:
+    def _check_list(self, value: object, item: str, limit: int) -> tuple[float, ...]:
         if isinstance(value, str):
-            inside = value.strip().removeprefix("[").removesuffix("]").strip().removesuffix(",")
-            value = re.split(r"\s*,\s*|\s+", inside) if inside else []
+            value = split_list(self.name, value)
         if not isinstance(value, list | tuple):
             raise SynthError(f"{self.name} must be a list such as [1, 0, 0.3], not {shown(value)}")
-        if len(value) > MAX_PARTIALS:
-            raise SynthError(f"{self.name} has {len(value)} partials; the limit is {MAX_PARTIALS}")
+        if len(value) > limit:
+            raise SynthError(f"{self.name} has {len(value)} {item}s; the limit is {limit}")
         return tuple(
-            check_number(f"partial {number} of {self.name}", amplitude, self.minimum, self.maximum)
-            for number, amplitude in enumerate(value, 1)
+            check_number(f"{item} {number} of {self.name}", each, self.minimum, self.maximum)
+            for number, each in enumerate(value, 1)
         )
+
+    def _check_text(self, value: object) -> str:
+        text = check_text(self.name, value).strip()
+        if len(text) > MAX_TEXT_LENGTH:
+            raise SynthError(
+                f"{self.name} has {len(text)} characters; the limit is {MAX_TEXT_LENGTH}"
+            )
+        return text
 
 
 def knob_steps(parameter: Parameter) -> Sequence[Value]:
@@ -159,14 +179,3 @@ def knob_steps(parameter: Parameter) -> Sequence[Value]:
     if parameter.kind == "integer":
         return range(int(parameter.minimum), int(parameter.maximum) + 1)
     return () if parameter.kind == "hold" else parameter.choices
-
-
-def _format_quantity(number: float, unit: str) -> str:
-    if unit.startswith("dB"):
-        return f"{number:z.1f} {unit}"
-    number = float(f"{number:.3g}")  # Round first, so that 999.9 Hz becomes 1 kHz.
-    if unit == "Hz" and number >= 1000:
-        number, unit = number / 1000, "kHz"
-    elif unit == "s" and number < 1:
-        number, unit = number * 1000, "ms"
-    return f"{round(number, 3):zg} {'' if unit == 'Q' else unit}".rstrip()

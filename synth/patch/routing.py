@@ -38,5 +38,7 @@ def _check_target(key: object) -> str:
     with located("target"):
         name = find_parameter(key).name
     if name not in TARGETS:
-        raise SynthError(f"target must be a continuous parameter of the voice, which {name} is not")
+        raise SynthError(
+            f"target must be a continuous parameter of the voice or an effect, which {name} is not"
+        )
     return name

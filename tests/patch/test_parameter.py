@@ -104,7 +104,7 @@ def test_every_knob_position_is_valid_and_can_be_found_again():
         ("filter.q", 0.707, "0.707"),
         ("osc1.lanczos", True, "on"),
         ("osc1.wave", "/tables/a.wav", "a.wav"),
-        ("osc1.partials", (1, 2), "2 partials"),
+        ("osc1.partials", (1, 2), "1 2"),
     ],
 )
 def test_format(key, value, text):
