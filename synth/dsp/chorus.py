@@ -2,8 +2,9 @@
 
 import math
 
-from synth.dsp.delay_lines import LINE_PADDING, read_lines
-from synth.dsp.maths import at_least
+from synth.dsp.any_rate import read_strided, stride_at
+from synth.dsp.delay_lines import LINE_PADDING
+from synth.dsp.maths import at_least, smoothstep
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import Span
 from synth.jit import F32, LANES, Array, Struct, kernel
@@ -12,8 +13,6 @@ from synth.jit.structs import address_of
 from synth.jit.vectors import floats, ints
 
 LONGEST_CHORUS_S = 0.046
-# Eight samples are read before any is written, so the delay must reach back past them all.
-_SHORTEST_DELAY_SAMPLES = LANES + 2.0
 _GLIDE_PER_FRAME = 0.04
 _STEPS = tuple(range(LANES))
 
@@ -80,17 +79,19 @@ def _run_side(
     signal: Array[F32],
     span: Span,
 ) -> None:
-    size = chorus.size
+    size, stride = chorus.size, stride_at(span.sample_rate)
+    # Eight samples are read before any is written, so the delay must reach back past them all.
+    shortest = floats(LANES + 2.0 * stride)
     for i in range(0, span.count, LANES):
         progress, dry, time = load(span.progress, i), load(signal, i), span.clock + i
         delay = side.last_delay + (side.delay - side.last_delay) * progress
-        delay = at_least(delay, floats(_SHORTEST_DELAY_SAMPLES))
-        wet = read_lines(line, ints(0), size, ints(_STEPS) + time, delay)
+        delay = at_least(delay, shortest)
+        wet = read_strided(line, ints(0), size, ints(_STEPS) + time, delay, stride)
         feedback = before.feedback + (now.feedback - before.feedback) * progress
         # Taking the input down as the feedback rises keeps the comb's peaks in bounds.
         fed = dry * (1.0 - 0.75 * feedback * feedback) + wet * feedback
         place = time & (size - 1)
-        store(line, place, fed * progress if chorus.is_fading_in else fed)
+        store(line, place, fed * smoothstep(progress) if chorus.is_fading_in else fed)
         for wrapped in range(place + LANES - size):
             line[wrapped] = line[size + wrapped]
         if place < 3:

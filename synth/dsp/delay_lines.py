@@ -32,11 +32,16 @@ def write_run(line: Array[F32], size: int, time: int, run: Floats) -> None:
 
 
 @inline
-def read_lines(samples: Array[F32], starts: Ints, size: int, time: Ints, delay: Floats) -> Floats:
-    """Lagrange's cubic, which keeps pitch true. The delay must be two samples or more."""
-    whole = ints(delay)
-    t = delay - floats(whole)
-    oldest, older, newer, newest = gather4(samples, starts + ((time - whole - 2) & (size - 1)))
+def lagrange(oldest: Floats, older: Floats, newer: Floats, newest: Floats, t: Floats) -> Floats:
+    """Lagrange's cubic, which keeps pitch true, at `t` of the way from `newer` to `older`."""
     curve = 0.5 * (newest + older) - newer
     twist = (oldest - newest) * (1 / 6) + 0.5 * (newer - older)
     return newer + t * ((older - newer - curve - twist) + t * (curve + t * twist))
+
+
+@inline
+def read_lines(samples: Array[F32], starts: Ints, size: int, time: Ints, delay: Floats) -> Floats:
+    """The delay must be two samples or more."""
+    whole = ints(delay)
+    oldest, older, newer, newest = gather4(samples, starts + ((time - whole - 2) & (size - 1)))
+    return lagrange(oldest, older, newer, newest, delay - floats(whole))

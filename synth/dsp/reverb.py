@@ -2,19 +2,22 @@
 
 Each diffuser turns an echo into eight, so the tail is dense from its start. The lines' lengths
 wander a little, which keeps their resonances from standing still and ringing. The mixing is
-lossless, so the gain of each line alone sets the decay time.
+lossless, so the gain of each line alone sets the decay time. `size` stretches the lines.
 """
 
 import math
 from typing import Annotated
 
-from synth.dsp.delay_lines import read_lines, write_run
+from synth.dsp.any_rate import USUAL_RATE, match_one_pole, read_strided, stride_at
+from synth.dsp.delay_lines import write_run
 from synth.dsp.maths import OCTAVES_PER_DB, exp2, triangle
+from synth.dsp.second_order import BUTTERWORTH, SecondOrder, aim_second_order, run_second_order
 from synth.dsp.stereo import Stereo
+from synth.dsp.tapped_line import TappedLine, empty_line, reach_of, read_line, write_line
 from synth.dsp.timing import LONGEST_SPAN, Span
 from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
 from synth.jit.memory import clear, load, store, sum_each, transpose
-from synth.jit.structs import address_of
+from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import floats, ints, swap_lanes, where
 
 DIFFUSERS_MS = (
@@ -32,8 +35,16 @@ WANDER_HZ = (
 )
 WANDER_S = 0.0004
 _MEAN_LINE_S = math.fsum(sum(LINES_MS, ())) / (2 * LANES) / 1000
-LONGEST_SILENT_GAP_S = 0.16
-_SHELF_HZ, _SMOOTHING_S = 3500.0, 0.1
+_LONGEST_SILENT_GAP_S = 0.16
+LONGEST_PREDELAY_S, MOST_STRETCH = 0.5, 3.0
+# Lines stretched further than this would take most of the decay in one step.
+_DECAY_S_PER_STRETCH = 0.3
+_FASTEST_STRETCH_PER_S = 1.0
+_NO_CUT_HZ, _WHOLE_CUT_HZ = 20.0, 25.0
+_SMOOTHING_S = 0.1
+# The shelf is a one-pole at 3.5 kHz and the usual rate, which is a trapezoidal one and some treble.
+_SHELF_TREBLE = math.tanh(math.pi * 3500.0 / USUAL_RATE)
+_SHELF_MATCHED_HZ = 6000.0
 _STEPS = tuple(range(LANES))
 # Not rows of the mixing matrix, and at right angles to each other.
 _LEFT_SIGNS = (1.0, 1.0, -1.0, 1.0, -1.0, 1.0, 1.0, 1.0)
@@ -44,13 +55,16 @@ class ReverbSettings(Struct):
     mix: float
     decay_s: float
     damping: float
+    predelay_s: float
+    size: float
+    low_cut_hz: float
 
 
 class Lines(Struct):
     starts: Ints
     delays: Floats
     wander_steps: Ints
-    lowpassed: Floats
+    shelf_state: Floats
     low_gain: Floats
     high_gain: Floats
 
@@ -63,9 +77,19 @@ class Reverb(Struct):
     second: Annotated[Array[Floats], LONGEST_SPAN]
     left_taps: Annotated[Array[Floats], LONGEST_SPAN]
     right_taps: Annotated[Array[Floats], LONGEST_SPAN]
+    last_sent: Floats
     darkened: Floats
     input_gain: Floats
-    brightness: Floats
+    brightness: float
+    brightness_lag: float
+    shelf_share: float
+    last_stretch: float
+    stretch: float
+    low_cut_hz: float
+    is_cutting: bool
+    low_cut: SecondOrder
+    predelay_samples: float
+    predelay: TappedLine
     samples: Array[F32]
     sample_count: int
     diffuser_size: int
@@ -75,7 +99,15 @@ class Reverb(Struct):
 @kernel
 def silence_reverb(reverb: Reverb) -> None:
     clear(address_of(reverb.samples), 4 * reverb.sample_count)
-    reverb.lines[0].lowpassed = reverb.lines[1].lowpassed = reverb.darkened = floats(0.0)
+    reverb.lines[0].shelf_state = reverb.lines[1].shelf_state = floats(0.0)
+    reverb.last_sent = reverb.darkened = floats(0.0)
+
+
+@kernel
+def longest_gap(reverb: Reverb, sample_rate: float) -> float:
+    """For how many samples it may be silent, with more to come."""
+    stretch = max(reverb.stretch, 1.0)
+    return reach_of(reverb.predelay) + _LONGEST_SILENT_GAP_S * stretch * sample_rate
 
 
 @inline
@@ -95,23 +127,58 @@ def _follow(value: Floats, target: Floats, share: float) -> Floats:
 
 
 @kernel
+def _aim_low_cut(reverb: Reverb, cut: float, span: Span) -> None:
+    numerator = 1.0 - cut, (1.0 - cut) * BUTTERWORTH, 1.0
+    aim_second_order(reverb.low_cut, numerator, reverb.low_cut_hz, BUTTERWORTH, False, span)
+
+
+@kernel
+def _aim_input(reverb: Reverb, settings: ReverbSettings, share: float, span: Span) -> None:
+    brightness, lag = match_one_pole(16000.0 * 0.15**settings.damping, span.sample_rate)
+    reverb.brightness += (brightness - reverb.brightness) * share
+    reverb.brightness_lag = lag
+    reverb.predelay_samples = math.floor(settings.predelay_s * span.sample_rate + 0.5)
+    reverb.low_cut_hz += (settings.low_cut_hz - reverb.low_cut_hz) * share
+    # The lowest setting cuts nothing, so the filter can start and stop there.
+    cut = min((reverb.low_cut_hz - _NO_CUT_HZ) / (_WHOLE_CUT_HZ - _NO_CUT_HZ), 1.0)
+    was_cutting, reverb.is_cutting = reverb.is_cutting, cut > 1e-4
+    if reverb.is_cutting:
+        if not was_cutting:
+            clear(address_of(reverb.low_cut), bytes_in(reverb.low_cut))
+            if share < 1.0:
+                _aim_low_cut(reverb, 0.0, span)
+        _aim_low_cut(reverb, cut, span)
+
+
+@kernel
 def aim_reverb(reverb: Reverb, settings: ReverbSettings, is_waking: bool, span: Span) -> None:
     """The gains move by so little in a frame that they need no ramps."""
-    share = 1.0 if is_waking else span.frame_size / span.sample_rate / _SMOOTHING_S
+    frame_s = span.frame_size / span.sample_rate
+    share = 1.0 if is_waking else frame_s / _SMOOTHING_S
+    stretch = MOST_STRETCH ** (2.0 * settings.size - 1.0)
+    stretch = min(stretch, settings.decay_s / _DECAY_S_PER_STRETCH)
+    if is_waking:
+        reverb.stretch, reverb.is_cutting = stretch, False
+        matched = math.pi * min(_SHELF_MATCHED_HZ, 0.2 * span.sample_rate)
+        g = _SHELF_TREBLE * math.tan(matched / span.sample_rate) / math.tan(matched / USUAL_RATE)
+        reverb.shelf_share = g / (1.0 + g)
+    # Lines that change their length bend the pitch, so they do it slowly.
+    reverb.last_stretch, fastest = reverb.stretch, _FASTEST_STRETCH_PER_S * frame_s
+    reverb.stretch += min(max((stretch - reverb.stretch) * share, -fastest), fastest)
     octaves_per_sample = -60.0 * OCTAVES_PER_DB / (settings.decay_s * span.sample_rate)
     treble_share = 1.0 - 0.9 * settings.damping**3
     for index in range(2):
         lines = reverb.lines[index]
-        octaves = lines.delays * octaves_per_sample
+        octaves = lines.delays * (reverb.stretch * octaves_per_sample)
         lines.low_gain = _follow(lines.low_gain, exp2(octaves), share)
         lines.high_gain = _follow(lines.high_gain, exp2(octaves / treble_share), share)
     # The tail has about the power of what is sent in, however long it is.
-    power_kept = 10.0 ** (-6.0 * _MEAN_LINE_S / settings.decay_s)
+    power_kept = 10.0 ** (-6.0 * _MEAN_LINE_S * min(reverb.stretch, stretch) / settings.decay_s)
     input_gain = floats(0.25 * math.sqrt(1.0 / power_kept - 1.0) / LANES**1.5)
     reverb.input_gain = _follow(reverb.input_gain, input_gain, share)
-    input_cutoff_hz = 16000.0 * 0.15**settings.damping
-    brightness = 1.0 - math.exp(-2.0 * math.pi * input_cutoff_hz / span.sample_rate)
-    reverb.brightness = _follow(reverb.brightness, floats(brightness), share)
+    _aim_input(reverb, settings, share, span)
+    if is_waking:
+        empty_line(reverb.predelay, reverb.predelay_samples, span.sample_rate)
 
 
 @inline
@@ -140,31 +207,50 @@ def _diffuse(reverb: Reverb, lines: Lines, signs: Floats, span: Span) -> None:
 @kernel
 def _read_damped(reverb: Reverb, lines: Lines, out: Array[Floats], span: Span) -> None:
     samples, size, clock = reverb.samples, reverb.line_size, span.clock
-    wander = floats(WANDER_S * span.sample_rate)
+    wander, stride = floats(WANDER_S * span.sample_rate), stride_at(span.sample_rate)
+    first_stretch, stretch_change = reverb.last_stretch, reverb.stretch - reverb.last_stretch
     for i in range(span.count):
-        out[i] = lines.delays + triangle(lines.wander_steps * (clock + i)) * wander
+        stretch = first_stretch + stretch_change * span.progress[i]
+        out[i] = lines.delays * stretch + triangle(lines.wander_steps * (clock + i)) * wander
     for i in range(span.count):
-        out[i] = read_lines(samples, lines.starts, size, ints(clock + i), out[i])
-    shelf = 1.0 - math.exp(-2.0 * math.pi * _SHELF_HZ / span.sample_rate)
-    lowpassed, high_gain = lines.lowpassed, lines.high_gain
-    extra_gain = lines.low_gain - high_gain
+        out[i] = read_strided(samples, lines.starts, size, ints(clock + i), out[i], stride)
+    state, share = lines.shelf_state, floats(reverb.shelf_share)
+    extra_gain = (lines.low_gain - lines.high_gain) * (1.0 - _SHELF_TREBLE)
+    high_gain = lines.low_gain - extra_gain
     for i in range(span.count):
-        lowpassed = _follow(lowpassed, out[i], shelf)
-        out[i] = out[i] * high_gain + lowpassed * extra_gain
-    lines.lowpassed = lowpassed
+        change = out[i] - state
+        out[i] = out[i] * high_gain + (state + change * share) * extra_gain
+        state += change * (share + share)
+    lines.shelf_state = state
+
+
+@kernel
+def _predelay(reverb: Reverb, audio: Stereo, count: int) -> None:
+    """The line is written even when it is not read, so that a pre-delay may begin at any time."""
+    line, wanted = reverb.predelay, reverb.predelay_samples
+    is_read = wanted > 0.0 or reach_of(line) > 0.0
+    for i in range(count):
+        write_line(line, audio.left[i], audio.right[i])
+        if is_read:
+            audio.left[i], audio.right[i] = read_line(line, wanted)
+        line.time += 1
 
 
 @kernel
 def run_reverb(reverb: Reverb, audio: Stereo, span: Span) -> None:
     """Replace `audio` with its reverberation."""
     left_signs, right_signs = floats(_LEFT_SIGNS), floats(_RIGHT_SIGNS)
-    darkened, diffused = reverb.darkened, reverb.diffused
+    if reverb.is_cutting:
+        run_second_order(reverb.low_cut, audio, span)
+    _predelay(reverb, audio, span.count)
+    last_sent, darkened, diffused = reverb.last_sent, reverb.darkened, reverb.diffused
+    brightness, lag = floats(reverb.brightness), floats(reverb.brightness_lag)
     first, second = reverb.first, reverb.second
     for i in range(span.count):
         sent = left_signs * audio.left[i] + right_signs * audio.right[i]
-        darkened += (sent - darkened) * reverb.brightness
-        diffused[i] = darkened * reverb.input_gain
-    reverb.darkened = darkened
+        darkened += (sent + (last_sent - sent) * lag - darkened) * brightness
+        diffused[i], last_sent = darkened * reverb.input_gain, sent
+    reverb.last_sent, reverb.darkened = last_sent, darkened
     for stage in range(len(DIFFUSERS_MS)):
         _diffuse(reverb, reverb.diffusers[stage], right_signs if stage & 1 else left_signs, span)
     # Every line is longer than a span, so all of the span can be read before any is written.

@@ -3,11 +3,13 @@
 from typing import Annotated
 
 from synth.dsp.timing import LONGEST_SPAN, Span
-from synth.jit import F32, LANES, Array, Struct, kernel
+from synth.jit import F32, LANES, Array, Floats, Struct, inline, kernel
 from synth.jit.memory import load, store
+from synth.jit.vectors import floats, ints, where
 
 SILENCE = 1e-6
 _ABSURD = 1e6
+_SIDES = (0, 1) * (LANES // 2)
 
 
 class Stereo(Struct):
@@ -22,6 +24,12 @@ class Tail(Struct):
 
     is_heard: bool
     quiet_samples: int
+
+
+@inline
+def by_side(left: float, right: float) -> Floats:
+    """Left in the even lanes, and right in the odd."""
+    return where(ints(_SIDES) == 0, floats(left), right)
 
 
 @kernel

@@ -30,6 +30,7 @@ class Pace(Struct):
     lanes: Mask
     samples: int  # 0 puts them at their targets at once
     per_sample: float
+    frame_left: int  # samples from the start of the move to the frame's end
     sample_rate: float
 
 

@@ -17,7 +17,7 @@ from synth.engine.codes import (
     VOLUME,
 )
 from synth.engine.state.channels import UNSET, Bus
-from synth.engine.state.controls import CONTROL_SLOTS, SLOTS, VOICE_SLOTS
+from synth.engine.state.controls import CONTROL_SLOTS, FIRST_EFFECT_SLOT, GAIN_SLOT, SLOTS
 from synth.engine.state.engine import Engine
 from synth.engine.state.matrix import CONTROLLERS
 from synth.jit import Array, inline, kernel
@@ -35,7 +35,6 @@ def _place(name: str) -> tuple[int, float, float]:
 _CUTOFF, _Q, _LADDER = _place("filter.cutoff_hz"), _place("filter.q"), _place("filter.resonance")
 _T1, _T2, _T3, _T4 = (_place(f"env1.t{stage}") for stage in (1, 2, 3, 4))
 _GLIDE, _BEND_RANGE = SLOTS["voice.glide_s"], SLOTS["voice.bend_range"]
-_FIRST_EFFECT_SLOT, _LAST_EFFECT_SLOT = VOICE_SLOTS, max(SLOTS.values())
 
 
 @kernel
@@ -134,7 +133,7 @@ def settle_voice_controls(bus: Bus) -> None:
     """With no voice to hear a jump, the next note may start at the targets."""
     now, target = as_numbers(bus.now), as_numbers(bus.target)
     for slot in range(CONTROL_SLOTS):
-        if not _FIRST_EFFECT_SLOT <= slot <= _LAST_EFFECT_SLOT:
+        if not FIRST_EFFECT_SLOT <= slot < GAIN_SLOT:
             now[slot], bus.frames_left[slot] = target[slot], 0
     bus.version += 1
 

@@ -5,9 +5,9 @@ from scipy import signal
 from tests.measure import (
     RATE,
     amplitudes_at,
+    click_db,
     db,
     envelope_of,
-    held,
     mono,
     patch,
     rms,
@@ -178,19 +178,63 @@ def test_tails_ring_on_across_a_patch_change():
     assert mono(changing, 2) == pytest.approx(expected, abs=1e-6)
 
 
-def test_limiter_leaves_what_is_under_its_threshold_alone():
-    loud, quiet = sine_synth({"amp.gain_db": 1.7}), sine_synth({"amp.gain_db": -18.3})
-    loud.note_on(81)
-    quiet.note_on(81)
-    assert loud.render(RATE) == pytest.approx(10 * quiet.render(RATE), abs=1e-5)
+@pytest.mark.parametrize("predelay_s", [0.001, 0.12, 0.5])
+def test_predelay_holds_the_whole_tail_back(predelay_s):
+    # The lines wander with the clock, so the tail is the same as that of a later note.
+    values, wait = (
+        BURST | {"reverb.mix": 1, "osc1.level": 1, "noise.level": 0},
+        round(predelay_s * RATE),
+    )
+    tails = []
+    for changes, start in [({"reverb.predelay_s": predelay_s}, 0), ({}, wait)]:
+        wet, dry = synth(values | changes), synth(values | {"reverb.mix": 0})
+        for instrument in (wet, dry):
+            instrument.note_on(84, at=start / RATE)
+        tails.append(wet.render(RATE) - dry.render(RATE))
+    assert rms(tails[0] - tails[1]) < 0.01 * rms(tails[1])
 
 
-def test_limiter_holds_any_level_under_full_scale_and_recovers():
-    instrument = synth({"amp.gain_db": 24})
-    for note in range(30, 90):
-        instrument.note_on(note)
-        instrument.note_off(note, at=0.5)
-    assert 0.95 < np.abs(instrument.render(2 * RATE)).max() <= 1
-    instrument.set("amp.gain_db", -12)
-    instrument.note_on(69)
-    assert rms(mono(instrument, 1)) == pytest.approx(rms(held(69, seconds=1)), rel=1e-3)
+@pytest.mark.parametrize(("size", "stretch"), [(0, 1 / 3), (0.75, 3**0.5), (1, 3)])
+def test_size_spaces_the_echoes_and_keeps_the_decay_and_the_level(size, stretch):
+    tail, burst = response({"reverb.mix": 1, "reverb.size": size, "reverb.damping": 0}, 2.5)
+    first_echo_s = np.argmax(np.abs(tail).max(axis=1) > 1e-5) / RATE
+    assert first_echo_s == pytest.approx(0.0313 * stretch + 0.0055, abs=0.005)
+    assert decay_time_s(band(tail, 300, 1500)) == pytest.approx(2, rel=0.15)
+    assert db(rms(band(tail, 100, 2000)) / rms(band(burst, 100, 2000))) == pytest.approx(0, abs=3)
+
+
+def test_low_cut_is_a_butterworth_highpass():
+    whole, _ = response({"reverb.mix": 1}, 2.5)
+    cut, _ = response({"reverb.mix": 1, "reverb.low_cut_hz": 400}, 2.5)
+    expected = signal.lfilter(*signal.butter(2, 400, "highpass", fs=RATE), whole, axis=0)
+    for low_hz in (50, 100, 200, 400, 3200):
+        ratio = rms(band(cut, low_hz, 2 * low_hz)) / rms(band(expected, low_hz, 2 * low_hz))
+        assert db(ratio) == pytest.approx(0, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("reverb.predelay_s", (0.2, 0.01, 0)),
+        ("reverb.size", (1, 0, 0.5)),
+        ("reverb.low_cut_hz", (2000, 20, 300)),
+        ("delay.sync", ("1/8", "1/4t", "off")),
+    ],
+)
+def test_a_send_changes_under_a_note_without_a_click(name, values):
+    instrument = sine_synth({"reverb.mix": 0.5, "delay.mix": 0.5, "amp.gain_db": -20})
+    instrument.note_on(47)
+    for index, value in enumerate(values):
+        instrument.set(name, value, at=0.6 + 0.4 * index)
+    assert click_db(mono(instrument, 2.2), skip_s=0.5) < -60
+
+
+def test_the_next_note_brings_no_old_echo_back():
+    values = BURST | {"delay.mix": 1, "delay.time_s": 0.05, "delay.feedback": 0}
+    instrument = synth(values)
+    instrument.note_on(60)
+    instrument.render(RATE)
+    instrument.set("delay.time_s", 1.2)
+    instrument.set("noise.level", 0)
+    instrument.note_on(60)
+    assert np.abs(instrument.render(2 * RATE)).max() < 1e-6

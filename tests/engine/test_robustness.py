@@ -10,7 +10,7 @@ from synth import Part, Patch, Routing, Setup, Synth, parameters, routing_source
 from synth.engine.state.channels import Bus, Group
 from tests.measure import RATE, cc, patch, rms, sine_synth, synth
 
-KNOBS = [row for row in parameters().values() if row.kind != "partials"]
+KNOBS = [row for row in parameters().values() if row.kind not in ("partials", "steps", "text")]
 RICH = {
     "osc1.wave": "vowels",
     "osc1.unison": 2,
@@ -120,6 +120,7 @@ def test_two_parts_together_are_the_sum_of_each_alone(seed):
         each["amp.gain_db"] = -36
         for key in (row.name for row in KNOBS if row.name.startswith(("delay.", "reverb."))):
             each[key] = patches[0][key]
+        each.routings = [r for r in each.routings if not r.target.startswith(("delay", "reverb"))]
 
     def render(chosen):
         instrument = Synth(Setup([Part(each) for each in chosen]), RATE, voices=256)
@@ -168,7 +169,7 @@ def test_an_effect_that_goes_wrong_starts_afresh(effect):
     before = rms(instrument.render(RATE)[RATE // 2 :])
     engine = instrument._host.scheduler.engine
     engine.sends.reverb.darkened[0] = engine.sends.delay.left_damped = float("inf")
-    Bus.from_address(engine.buses).inserts.phaser.output[0] = float("nan")
+    Bus.from_address(engine.buses).inserts.phaser.chains[0].output[0] = float("nan")
     after = instrument.render(2 * RATE)
     assert np.isfinite(after).all() and engine.faults == 1
     assert rms(after[RATE:]) == pytest.approx(before, rel=0.4)

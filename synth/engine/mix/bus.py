@@ -50,8 +50,6 @@ def bus_for(engine: Engine, part: PartState, channel: Channel) -> Bus:
             _cut_a_bus(engine)
     read_controls(engine, bus)
     run_free_lfos(engine, bus, engine.span.clock + engine.span.frame_left)
-    aim_inserts(engine, bus)
-    bus.inserts.chorus.is_fading_in = False
     return bus
 
 
@@ -75,13 +73,13 @@ def begin_bus_frame(engine: Engine, bus: Bus) -> None:
     read_controls(engine, bus)
     smooth_controls(engine, bus)
     run_free_lfos(engine, bus, engine.span.frame_size)
-    aim_inserts(engine, bus)
     group = bus.groups
     while group is not None:
         if group.shape is not bus.part.shape and group.crossfade == 0:
             change_shape(engine, group)
         modulate(engine, group, all_lanes(), engine.span.frame_size)
         group = group.next
+    aim_inserts(engine, bus)
 
 
 @kernel

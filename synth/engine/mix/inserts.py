@@ -1,51 +1,137 @@
 """A bus's own effects, and its way on to the master and the sends."""
 
+import math
+
 from synth.dsp.chorus import LONGEST_CHORUS_S, aim_chorus, run_chorus
+from synth.dsp.compressor import aim_compressor, is_compressing, run_compressor
+from synth.dsp.distortion import aim_distortion, run_distortion
+from synth.dsp.equaliser import aim_equaliser, run_equaliser
+from synth.dsp.maths import at_least, clamp, quarter_sine
 from synth.dsp.phaser import aim_phaser, run_phaser
-from synth.dsp.stereo import Stereo, add_ramped, listen
-from synth.engine.mix.sends import feed
+from synth.dsp.stereo import Stereo, add_ramped, by_side, listen
+from synth.engine.mix.routings import keep_effect_settings, modulate_effects
+from synth.engine.mix.sends import are_sends_ringing, feed_sends
 from synth.engine.state.channels import Bus
+from synth.engine.state.controls import Controls
+from synth.engine.state.effects import Inserts
 from synth.engine.state.engine import Engine
-from synth.jit import inline, kernel
+from synth.jit import Floats, inline, kernel
+from synth.jit.vectors import floats
+
+# The voices apply the part's gain and pan. The distortion and the compressor see through them, as
+# if they came before the fader, down to this gain.
+_LOWEST_FADER = 0.01
 
 
 @inline
 def has_inserts(bus: Bus) -> bool:
-    return bus.inserts.chorus.is_running or bus.inserts.phaser.is_running
+    """Whether one of its effects may still be ringing."""
+    inserts = bus.inserts
+    has_filter = inserts.distortion.is_running or inserts.equaliser.running_bands != 0
+    is_running = has_filter or inserts.chorus.is_running or inserts.phaser.is_running
+    return is_running and not inserts.is_quiet
+
+
+@kernel
+def _stop(inserts: Inserts) -> None:
+    inserts.chorus.is_running = inserts.phaser.is_running = inserts.compressor.is_running = False
+    inserts.distortion.is_running, inserts.equaliser.running_bands = False, 0
+
+
+@kernel
+def _aim(engine: Engine, bus: Bus, is_silent: bool) -> None:
+    inserts, span, before, now = bus.inserts, engine.span, bus.inserts.before, bus.inserts.now
+    curve = int(bus.target.distortion.type)
+    aim_distortion(inserts.distortion, now.distortion, curve, is_silent, span)
+    aim_equaliser(inserts.equaliser, before.eq, now.eq, span)
+    aim_compressor(inserts.compressor, before.compressor, now.compressor)
+    if before.chorus.mix > 0.0 or now.chorus.mix > 0.0:
+        aim_chorus(inserts.chorus, now.chorus, span)
+    else:
+        inserts.chorus.is_running = False
+    if before.phaser.mix > 0.0 or now.phaser.mix > 0.0:
+        aim_phaser(inserts.phaser, now.phaser, span)
+    else:
+        inserts.phaser.is_running = False
+
+
+@kernel
+def _start(engine: Engine, bus: Bus) -> None:
+    """Once the first voice is aimed, so that routings from it hold from its first sample."""
+    modulate_effects(engine, bus)
+    keep_effect_settings(bus)
+    _aim(engine, bus, True)
+    bus.inserts.chorus.is_fading_in, bus.inserts.has_started = False, True
 
 
 @kernel
 def aim_inserts(engine: Engine, bus: Bus) -> None:
-    if bus.before.chorus.mix > 0.0 or bus.now.chorus.mix > 0.0:
-        aim_chorus(bus.inserts.chorus, bus.now.chorus, engine.span)
-    else:
-        bus.inserts.chorus.is_running = False
-    if bus.before.phaser.mix > 0.0 or bus.now.phaser.mix > 0.0:
-        aim_phaser(bus.inserts.phaser, bus.now.phaser, engine.span)
-    else:
-        bus.inserts.phaser.is_running = False
+    bus.inserts.is_quiet &= bus.groups is None
+    if not bus.inserts.has_started and bus.groups is not None:
+        _start(engine, bus)
+    keep_effect_settings(bus)
+    modulate_effects(engine, bus)
+    if bus.inserts.has_started:
+        _aim(engine, bus, False)
 
 
 @kernel
 def has_rung_out(engine: Engine, bus: Bus) -> bool:
-    if not has_inserts(bus) or bus.is_fading_out:
+    """Whether a bus with no voice may go. One that moves a send's settings outlasts its tail."""
+    inserts = bus.inserts
+    if bus.is_fading_out:
         return True
-    bus.is_fading_out = bus.is_silenced
-    return bus.inserts.tail.quiet_samples > LONGEST_CHORUS_S * engine.span.sample_rate
+    inserts.is_quiet = inserts.tail.quiet_samples > LONGEST_CHORUS_S * engine.span.sample_rate
+    if has_inserts(bus) or is_compressing(inserts.compressor):
+        bus.is_fading_out = bus.is_silenced
+        return False
+    _stop(inserts)
+    inserts.has_started = False
+    moves_sends = bus.part.shape.matrix.moves_sends and bus.sound is engine.sound
+    return bus.is_silenced or not (moves_sends and are_sends_ringing(engine))
+
+
+@kernel
+def _fader(controls: Controls) -> Floats:
+    half_pan = 0.5 * clamp(by_side(-controls.pan, controls.pan), -1.0, 1.0)
+    gains = quarter_sine(0.5 + half_pan) * (math.sqrt(2.0) * controls.gain)
+    return at_least(gains, floats(_LOWEST_FADER))
+
+
+@kernel
+def _run(engine: Engine, bus: Bus, audio: Stereo) -> None:
+    inserts, span, before, now = bus.inserts, engine.span, bus.inserts.before, bus.inserts.now
+    if now.gain != bus.now.gain or now.pan != bus.now.pan:  # a first note has settled them
+        before.gain = now.gain = bus.now.gain
+        before.pan = now.pan = bus.now.pan
+    if inserts.distortion.is_running:
+        faders, resampler = (_fader(before), _fader(now)), engine.sends.resampler
+        run_distortion(
+            inserts.distortion, before.distortion, now.distortion, faders, resampler, audio, span
+        )
+    if inserts.equaliser.running_bands != 0:
+        run_equaliser(inserts.equaliser, audio, span)
+    if inserts.compressor.is_running:
+        gains = max(before.gain, _LOWEST_FADER), max(now.gain, _LOWEST_FADER)
+        run_compressor(inserts.compressor, before.compressor, now.compressor, gains, audio, span)
+    if inserts.chorus.is_running:
+        run_chorus(inserts.chorus, before.chorus, now.chorus, audio, span)
+    if inserts.phaser.is_running:
+        run_phaser(inserts.phaser, before.phaser, now.phaser, audio, span)
 
 
 @kernel
 def mix_bus(engine: Engine, bus: Bus, audio: Stereo) -> None:
-    scratch, span, before, now = engine.scratch, engine.span, bus.before, bus.now
-    if bus.inserts.chorus.is_running:
-        run_chorus(bus.inserts.chorus, before.chorus, now.chorus, audio, span)
-    if bus.inserts.phaser.is_running:
-        run_phaser(bus.inserts.phaser, before.phaser, now.phaser, audio, span)
-    if not listen(bus.inserts.tail, audio, span.count):
+    inserts, span = bus.inserts, engine.span
+    if not inserts.has_started:
+        if bus.groups is None:
+            return
+        _start(engine, bus)
+    _run(engine, bus, audio)
+    if not listen(inserts.tail, audio, span.count):
         engine.faults += 1
-        bus.inserts.chorus.is_running = bus.inserts.phaser.is_running = False
+        _stop(inserts)
         return
     end = 0.0 if bus.is_fading_out else 1.0
-    add_ramped(scratch.master, audio, 1.0, end, span)
-    feed(engine, engine.sends.delay_send, bus, audio, before.delay.mix, now.delay.mix * end)
-    feed(engine, engine.sends.reverb_send, bus, audio, before.reverb.mix, now.reverb.mix * end)
+    add_ramped(engine.scratch.master, audio, 1.0, end, span)
+    feed_sends(engine, bus, audio, end)

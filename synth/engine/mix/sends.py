@@ -1,18 +1,25 @@
 """The shared delay and reverb. They sleep when they have rung out, and cost nothing then."""
 
-from synth.dsp.delay import run_delay, silence_delay, wake_delay
-from synth.dsp.reverb import LONGEST_SILENT_GAP_S, aim_reverb, run_reverb, silence_reverb
+from synth.dsp.delay import run_delay, wake_delay
+from synth.dsp.reverb import aim_reverb, longest_gap, run_reverb, silence_reverb
 from synth.dsp.stereo import Stereo, add_ramped, end_frame, listen
-from synth.engine.state.channels import Bus
+from synth.dsp.tapped_line import reach_of
+from synth.engine.state.channels import CHANNELS, UNSET, Bus, PartState
+from synth.engine.state.controls import Controls
 from synth.engine.state.effects import Send
 from synth.engine.state.engine import Engine
 from synth.jit import kernel
 from synth.jit.memory import clear, copy
 from synth.jit.structs import address_of, bytes_in
+from synth.patch.table.effects import DELAY_SYNCS
+from synth.patch.table.rows import NOTE_VALUES
+
+_DELAY_BEATS = tuple(float(NOTE_VALUES.get(name, 0)) for name in DELAY_SYNCS)
+_JITTER = 0.001
 
 
 @kernel
-def feed(engine: Engine, send: Send, bus: Bus, audio: Stereo, start: float, end: float) -> None:
+def _feed(engine: Engine, send: Send, bus: Bus, audio: Stereo, start: float, end: float) -> None:
     if start > 0.0 or end > 0.0:
         if not send.is_fed:
             clear(address_of(send.audio), bytes_in(send.audio))
@@ -22,27 +29,61 @@ def feed(engine: Engine, send: Send, bus: Bus, audio: Stereo, start: float, end:
 
 
 @kernel
-def _read_settings(engine: Engine) -> None:
-    """Each effect follows the first part that sends to it. With none, a tail keeps its settings."""
-    sends, sound = engine.sends, engine.sound
-    if sends.delay_send.is_fed_by_present_sound:
-        copy(sends.delay_settings, sound.parts[0].controls.delay)
-    if sends.reverb_send.is_fed_by_present_sound:
-        copy(sends.reverb_settings, sound.parts[0].controls.reverb)
-    for index in range(sound.part_count - 1, -1, -1):
-        controls = sound.parts[index].controls
-        if controls.delay.mix > 0.0:
-            copy(sends.delay_settings, controls.delay)
-        if controls.reverb.mix > 0.0:
-            copy(sends.reverb_settings, controls.reverb)
+def feed_sends(engine: Engine, bus: Bus, audio: Stereo, end: float) -> None:
+    """The sends fall to `end` of themselves over the frame."""
+    sends, before, now = engine.sends, bus.inserts.before, bus.inserts.now
+    # A patch that has been left may wake an effect which no present part has settings for.
+    if not (sends.delay_send.is_awake or sends.delay_send.is_fed):
+        copy(sends.delay_settings, bus.part.controls.delay)
+    if not (sends.reverb_send.is_awake or sends.reverb_send.is_fed):
+        copy(sends.reverb_settings, bus.part.controls.reverb)
+    _feed(engine, sends.delay_send, bus, audio, before.delay.mix, now.delay.mix * end)
+    _feed(engine, sends.reverb_send, bus, audio, before.reverb.mix, now.reverb.mix * end)
 
 
 @kernel
-def _end_frame(engine: Engine, send: Send, longest_gap: float) -> None:
+def _settings_of(part: PartState) -> Controls:
+    """With its routings, as they stand on the channel that played last."""
+    settings, order = part.controls, -1
+    for channel in range(CHANNELS if part.shape.matrix.moves_sends else 0):
+        bus = part.buses[channel]
+        if bus is not None and bus.inserts.modulators.newest_order > max(order, 0):
+            settings, order = bus.inserts.now, bus.inserts.modulators.newest_order
+    return settings
+
+
+@kernel
+def _read_settings(engine: Engine) -> None:
+    """Each effect follows the first part that sends to it. With none, a tail keeps its settings."""
+    sends, sound, span = engine.sends, engine.sound, engine.span
+    delay_part = 0 if sends.delay_send.is_fed_by_present_sound else UNSET
+    reverb_part = 0 if sends.reverb_send.is_fed_by_present_sound else UNSET
+    for index in range(sound.part_count - 1, -1, -1):
+        part = sound.parts[index]
+        if part.controls.delay.mix > 0.0 or part.shape.matrix.may_feed_delay:
+            delay_part = index
+        if part.controls.reverb.mix > 0.0 or part.shape.matrix.may_feed_reverb:
+            reverb_part = index
+    if reverb_part != UNSET:
+        copy(sends.reverb_settings, _settings_of(sound.parts[reverb_part]).reverb)
+    delay, last_time_s = sends.delay_settings, sends.delay_settings.time_s
+    if delay_part != UNSET:
+        part = sound.parts[delay_part]
+        copy(delay, _settings_of(part).delay)
+        delay.mode, delay.sync = part.controls.delay.mode, part.controls.delay.sync
+    if delay.sync > 0.0:
+        time_s = _DELAY_BEATS[int(delay.sync)] / (span.beats_per_sample * span.sample_rate)
+        # A clock's jitter would otherwise keep two taps crossfading for ever.
+        is_near = sends.delay_send.is_awake and abs(time_s - last_time_s) < _JITTER * time_s
+        delay.time_s = last_time_s if is_near else time_s
+
+
+@kernel
+def _end_frame(engine: Engine, send: Send, quiet_samples: float) -> None:
     if send.tail.is_heard:
         engine.last_sound_at = engine.span.clock
     end_frame(send.tail, engine.span.frame_size)
-    send.is_awake &= send.tail.quiet_samples < longest_gap
+    send.is_awake &= send.tail.quiet_samples <= quiet_samples
     send.is_fed_by_present_sound = False
 
 
@@ -52,26 +93,25 @@ def begin_sends_frame(engine: Engine) -> None:
     if not (sends.delay_send.is_awake or sends.reverb_send.is_awake):
         return
     _read_settings(engine)
-    # The whole line must have gone quiet, or a longer time would bring old echoes back.
-    _end_frame(engine, sends.delay_send, sends.delay.size)
-    _end_frame(engine, sends.reverb_send, LONGEST_SILENT_GAP_S * span.sample_rate)
+    _end_frame(engine, sends.delay_send, reach_of(sends.delay.line) + span.frame_size)
+    # The whole of each line must have gone quiet, or the next note would bring old sound back.
+    gap = longest_gap(sends.reverb, span.sample_rate)
+    _end_frame(engine, sends.reverb_send, gap + sends.reverb.line_size)
     if sends.reverb_send.is_awake:
         aim_reverb(sends.reverb, sends.reverb_settings, False, span)
 
 
 @kernel
 def are_sends_ringing(engine: Engine) -> bool:
-    delay = engine.sends.delay_send
-    longest_tap = max(engine.sends.delay.tap, engine.sends.delay.next_tap)
-    may_echo = delay.tail.is_heard or delay.tail.quiet_samples <= longest_tap
-    return engine.sends.reverb_send.is_awake or (delay.is_awake and may_echo)
+    sends, tail = engine.sends, engine.sends.reverb_send.tail
+    gap = longest_gap(sends.reverb, engine.span.sample_rate)
+    may_ring = sends.reverb_send.is_awake and (tail.is_heard or tail.quiet_samples < gap)
+    return may_ring or sends.delay_send.is_awake
 
 
 @kernel
 def silence_sends(engine: Engine) -> None:
     sends = engine.sends
-    if sends.delay_send.is_awake:
-        silence_delay(sends.delay)
     if sends.reverb_send.is_awake:
         silence_reverb(sends.reverb)
     sends.delay_send.is_awake = sends.reverb_send.is_awake = False
@@ -109,8 +149,7 @@ def run_sends(engine: Engine) -> None:
         if _prepare(engine, sends.delay_send):
             wake_delay(sends.delay, sends.delay_settings, span.sample_rate)
         run_delay(sends.delay, sends.delay_settings, sends.delay_send.audio, span)
-        if not _return_to_master(engine, sends.delay_send):
-            silence_delay(sends.delay)
+        _return_to_master(engine, sends.delay_send)
     if sends.reverb_send.is_fed or sends.reverb_send.is_awake:
         if _prepare(engine, sends.reverb_send):
             aim_reverb(sends.reverb, sends.reverb_settings, True, span)

@@ -7,10 +7,13 @@ parameter finds its slot by its name.
 from typing import Annotated
 
 from synth.dsp.chorus import ChorusSettings
+from synth.dsp.compressor import CompressorSettings
 from synth.dsp.delay import DelaySettings
+from synth.dsp.distortion import DistortionSettings
+from synth.dsp.equaliser import EqualiserSettings
 from synth.dsp.phaser import PhaserSettings
 from synth.dsp.reverb import ReverbSettings
-from synth.engine.state.matrix import CONTROLLERS
+from synth.engine.state.matrix import CONTROLLERS, MACROS
 from synth.engine.state.voices import VoiceSettings
 from synth.jit import Array, Struct
 from synth.jit.structs import VECTOR_BYTES, bytes_in, offset_of, without_wrappers
@@ -21,10 +24,18 @@ _NUMBER_BYTES = 8
 VOICE_SLOTS = bytes_in(VoiceSettings) // VECTOR_BYTES
 
 
+class MacroSettings(Struct):
+    value: float
+
+
 class Controls(Struct):
     """The values that all voices of a bus share. It is also read as one row of numbers."""
 
     voice_settings: Annotated[Array[float], VOICE_SLOTS]
+    macro: Annotated[Array[MacroSettings], MACROS]
+    distortion: DistortionSettings
+    eq: EqualiserSettings
+    compressor: CompressorSettings
     chorus: ChorusSettings
     phaser: PhaserSettings
     delay: DelaySettings
@@ -58,5 +69,7 @@ def _slots() -> dict[str, int]:
 
 
 SLOTS = _slots()
-BEND_SLOT = offset_of(Controls, "bend") // _NUMBER_BYTES
-LFO_RATE_SLOTS = SLOTS["lfo1.rate_hz"], SLOTS["lfo2.rate_hz"]
+FIRST_EFFECT_SLOT, GAIN_SLOT, PAN_SLOT, BEND_SLOT = (
+    offset_of(Controls, field) // _NUMBER_BYTES for field in ("distortion", "gain", "pan", "bend")
+)
+LFO_SLOT, LFO_SLOTS = SLOTS["lfo1.rate_hz"], SLOTS["lfo2.rate_hz"] - SLOTS["lfo1.rate_hz"]

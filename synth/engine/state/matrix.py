@@ -6,8 +6,8 @@ from synth.jit import Array, Struct
 from synth.patch.table.modulators import SOURCES
 
 NO_SOURCE, CONTROLLERS = -1, 120
-LFOS = 2
-VOICE_SOURCES = SOURCES.index("cc0")
+LFOS, MACROS = 4, 4
+VOICE_SOURCES, FIRST_CONTROLLER_SOURCE = SOURCES.index("macro1"), SOURCES.index("cc0")
 
 
 class Route(Struct):
@@ -17,9 +17,10 @@ class Route(Struct):
 
 
 class Target(Struct):
-    """A setting, and how many of the next routes add up in it."""
+    """A setting, and the routes that add up in it."""
 
     slot: int
+    routes: Array[Route]
     route_count: int
     in_octaves: bool
     minimum: float
@@ -29,7 +30,12 @@ class Target(Struct):
 class Matrix(Struct):
     target_count: int
     targets: Array[Target]
+    bus_target_count: int
+    bus_targets: Array[Target]  # in the effects, and in the free LFOs that move them
     routes: Array[Route]
+    may_feed_delay: bool  # even while the patch's own mix is 0
+    may_feed_reverb: bool
+    moves_sends: bool
 
 
 class CcTable(Struct):

@@ -1,15 +1,21 @@
 """The routing matrix, and the LFOs that feed it."""
 
-from synth.dsp.lfo import advance_lfo, start_lfo
+from synth.dsp.lfo import LfoShape, advance_lfo, locked_cycles, start_lfo
 from synth.dsp.maths import at_least, clamp, exp2
-from synth.dsp.timing import Pace
+from synth.dsp.timing import Pace, Span
 from synth.engine.codes import WHEEL
 from synth.engine.state.channels import Bus, Group
-from synth.engine.state.controls import LFO_RATE_SLOTS
+from synth.engine.state.controls import LFO_SLOT, LFO_SLOTS, Controls
 from synth.engine.state.engine import Engine
-from synth.engine.state.matrix import LFOS, NO_SOURCE, VOICE_SOURCES
-from synth.jit import Floats, Mask, inline, kernel
-from synth.jit.memory import as_vectors
+from synth.engine.state.matrix import (
+    FIRST_CONTROLLER_SOURCE,
+    LFOS,
+    NO_SOURCE,
+    VOICE_SOURCES,
+    Target,
+)
+from synth.jit import Array, Floats, Mask, inline, kernel
+from synth.jit.memory import as_numbers, as_vectors
 from synth.jit.vectors import floats
 from synth.patch.table.modulators import SOURCES
 
@@ -21,10 +27,24 @@ _MIDDLE_C = 60.0
 
 
 @inline
-def _source(group: Group, index: int) -> Floats:
+def _source(index: int, sources: Array[Floats], controls: Controls) -> Floats:
     if index < VOICE_SOURCES:
-        return group.lanes.sources[index]
-    return floats(group.bus.now.controllers[index - VOICE_SOURCES])
+        return sources[index]
+    if index < FIRST_CONTROLLER_SOURCE:
+        return floats(controls.macro[index - VOICE_SOURCES].value)
+    return floats(controls.controllers[index - FIRST_CONTROLLER_SOURCE])
+
+
+@inline
+def routed_value(target: Target, sources: Array[Floats], controls: Controls) -> Floats:
+    total = floats(0.0)
+    for number in range(target.route_count):
+        route = target.routes[number]
+        term = _source(route.source, sources, controls) * route.amount
+        total += term if route.via == NO_SOURCE else term * _source(route.via, sources, controls)
+    base = as_numbers(controls)[target.slot]
+    value = exp2(total) * base if target.in_octaves else total + base
+    return clamp(value, target.minimum, target.maximum)
 
 
 @kernel
@@ -37,44 +57,51 @@ def run_matrix(group: Group) -> None:
     lanes.sources[PRESSURE] = at_least(lanes.pressure.value, floats(controls.pressure))
     lanes.sources[BEND] = clamp(lanes.bend.value + controls.bend, -1.0, 1.0)
     lanes.sources[TIMBRE] = lanes.timbre.value
-    settings, routes = as_vectors(lanes.settings), matrix.routes
+    settings = as_vectors(lanes.settings)
     for index in range(matrix.target_count):
         target = matrix.targets[index]
-        total = floats(0.0)
-        for number in range(target.route_count):
-            route = routes[number]
-            term = _source(group, route.source) * route.amount
-            total += term if route.via == NO_SOURCE else term * _source(group, route.via)
-        routes = routes + target.route_count
-        base = controls.voice_settings[target.slot]
-        value = exp2(total) * base if target.in_octaves else total + base
-        settings[target.slot] = clamp(value, target.minimum, target.maximum)
+        settings[target.slot] = routed_value(target, lanes.sources, controls)
+
+
+@inline
+def _free_rate_hz(bus: Bus, index: int) -> float:
+    """Where effects follow an LFO, the bus's count follows the routings to its rate."""
+    is_routed = bus.part.shape.lfos[index].is_read_by_bus
+    slot = LFO_SLOT + index * LFO_SLOTS
+    routed_hz = bus.inserts.now.voice_settings[slot] if is_routed else 0.0
+    return routed_hz if routed_hz > 0.0 else bus.now.voice_settings[slot]
+
+
+@kernel
+def free_cycles(engine: Engine, bus: Bus, shape: LfoShape, index: int, samples_left: int) -> float:
+    """Where a free LFO stands, so many samples before the frame's end."""
+    if shape.beats > 0.0:
+        return locked_cycles(shape, engine.span, samples_left)
+    ahead = _free_rate_hz(bus, index) * samples_left / engine.span.sample_rate
+    return max(bus.lfo_cycles[index] - ahead, 0.0)
 
 
 @kernel
 def start_lfos(engine: Engine, group: Group, lane: Mask, seed: int) -> None:
     for index in range(LFOS):
-        lfo = group.lanes.lfos[index]
-        if group.shape.lfos[index].runs_free:
-            # The bus's count is already at the end of the frame.
-            ahead_s = engine.span.frame_left / engine.span.sample_rate
-            ahead = group.bus.now.voice_settings[LFO_RATE_SLOTS[index]] * ahead_s
-            start_lfo(lfo, lane, max(group.bus.lfo_cycles[index] - ahead, 0.0), index)
+        lfo, shape = group.lanes.lfos[index], group.shape.lfos[index]
+        if shape.runs_free:
+            cycles = free_cycles(engine, group.bus, shape, index, engine.span.frame_left)
+            start_lfo(lfo, lane, cycles, index)
         else:
             start_lfo(lfo, lane, 0.0, seed + index)
 
 
 @inline
-def advance_lfos(group: Group, pace: Pace) -> None:
+def advance_lfos(group: Group, pace: Pace, span: Span) -> None:
     lanes = group.lanes
     for index in range(LFOS):
-        shape, settings = group.shape.lfos[index], lanes.settings.lfo[index]
+        lfo, shape, settings = lanes.lfos[index], group.shape.lfos[index], lanes.settings.lfo[index]
         if shape.in_use:
-            lanes.sources[LFO1 + index] = advance_lfo(lanes.lfos[index], settings, shape, pace)
+            lanes.sources[LFO1 + index] = advance_lfo(lfo, settings, shape, pace, span)
 
 
 @kernel
 def run_free_lfos(engine: Engine, bus: Bus, samples: int) -> None:
     for index in range(LFOS):
-        rate_hz = bus.now.voice_settings[LFO_RATE_SLOTS[index]]
-        bus.lfo_cycles[index] += rate_hz * samples / engine.span.sample_rate
+        bus.lfo_cycles[index] += _free_rate_hz(bus, index) * samples / engine.span.sample_rate

@@ -64,7 +64,7 @@ def _advance_sources(engine: Engine, group: Group, pace: Pace) -> None:
             else:
                 level = advance_envelope(envelope, rules, pace)
             lanes.sources[ENV1 + index] = where(pace.lanes, level, lanes.sources[ENV1 + index])
-    advance_lfos(group, pace)
+    advance_lfos(group, pace, engine.span)
     glides = pace.lanes & (lanes.glide_left > 0.0)
     if any_lane(glides):
         # 0 / 0 clamps to 0, so a glide that takes no time is over at once.
@@ -115,7 +115,7 @@ def modulate(engine: Engine, group: Group, lanes: Mask, samples: int) -> None:
     """Aim `lanes` at where they should be `samples` from now. With 0, put them there."""
     pace = engine.scratch.pace
     pace.lanes, pace.samples, pace.per_sample = lanes, samples, 1.0 / max(samples, 1)
-    pace.sample_rate = engine.span.sample_rate
+    pace.sample_rate, pace.frame_left = engine.span.sample_rate, engine.span.frame_left
     read_settings(group)
     _advance_sources(engine, group, pace)
     run_matrix(group)

@@ -162,7 +162,7 @@ def test_a_routing_does_what_setting_its_target_does(target):
     row = PARAMETERS[target]
     base = EVERYTHING_IN_USE.get(target, row.default)
     amount = (
-        -1
+        (1 if 0 < base < 2 * row.minimum else -1)
         if row.in_octaves
         else (row.maximum - row.minimum) / (-8 if base >= 0.9 * row.maximum else 8)
     )

@@ -1,0 +1,57 @@
+"""What it takes for an effect to sound at every sample rate as it does at 48 kHz."""
+
+import math
+
+from synth.dsp.delay_lines import lagrange, read_lines
+from synth.jit import F32, Array, Floats, Ints, inline, kernel
+from synth.jit.memory import gather
+from synth.jit.vectors import floats, ints
+
+USUAL_RATE = 48000.0
+LONGEST_STRIDE = 4
+
+
+@inline
+def stride_at(sample_rate: float) -> int:
+    """The samples that last about as long as one does at the usual rate."""
+    return min(max(int(sample_rate / USUAL_RATE + 0.5), 1), LONGEST_STRIDE)
+
+
+@kernel
+def _read_apart(
+    samples: Array[F32], starts: Ints, size: int, time: Ints, delay: Floats, stride: int
+) -> Floats:
+    strides = delay * (1.0 / stride)
+    whole = ints(strides)
+    newer = time - whole * stride
+    return lagrange(
+        gather(samples, starts + ((newer - 2 * stride) & (size - 1))),
+        gather(samples, starts + ((newer - stride) & (size - 1))),
+        gather(samples, starts + (newer & (size - 1))),
+        gather(samples, starts + ((newer + stride) & (size - 1))),
+        strides - floats(whole),
+    )
+
+
+@inline
+def read_strided(
+    samples: Array[F32], starts: Ints, size: int, time: Ints, delay: Floats, stride: int
+) -> Floats:
+    """`read_lines` through points a stride apart, which takes the same treble at every rate."""
+    if stride == 1:
+        return read_lines(samples, starts, size, time, delay)
+    return _read_apart(samples, starts, size, time, delay, stride)
+
+
+@kernel
+def match_one_pole(cutoff_hz: float, sample_rate: float) -> tuple[float, float]:
+    """The `share` and `lag` of y += (x + (last_x - x) lag - y) share.
+
+    At the usual rate the lag is 0, and the power response is 1 / (1 + c S), where
+    S = sin(pi f / rate)^2. That S is close to p S / (1 + q S) in the S of any other rate.
+    """
+    usual_share = 1.0 - math.exp(-2.0 * math.pi * cutoff_hz / USUAL_RATE)
+    c = 4.0 * (1.0 - usual_share) / usual_share**2
+    p = (sample_rate / USUAL_RATE) ** 2
+    q = 0.42 * (p - 1.0)
+    return 2.0 / (1.0 + math.sqrt(1.0 + q + c * p)), 0.5 - 0.5 * math.sqrt(1.0 + q)
