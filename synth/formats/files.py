@@ -189,9 +189,13 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 
 def write_text(path: str | Path, text: str) -> None:
-    """Saves UTF-8 text, so that a crash leaves either the old file or the new one."""
+    write_bytes(path, text.encode(errors="replace"))
+
+
+def write_bytes(path: str | Path, content: bytes) -> None:
+    """A crash leaves either the old file or the new one."""
     with replacing(path) as temporary, temporary.open("wb") as file:
-        file.write(text.encode(errors="replace"))
+        file.write(content)
         file.flush()
         if temporary.is_file():
             os.fsync(file.fileno())

@@ -7,6 +7,7 @@ from synth.formats.files import find_file
 from synth.patch.checks import check_path, located
 from synth.patch.parameter import Value
 from synth.patch.table import find_parameters
+from synth.patch.wave_arrays import shape_of
 
 
 def expand(key: str, value: object, folder: Path | None = None) -> dict[str, Value]:
@@ -20,9 +21,8 @@ def expand(key: str, value: object, folder: Path | None = None) -> dict[str, Val
         checker = parameter if spelling == parameter.name else replace(parameter, name=spelling)
         checked = checker.check(value)
         if parameter.kind == "wave":
-            changes[parameter.name] = (
-                checked if checked in parameter.choices else _find_wave(spelling, checked, folder)
-            )
+            is_file = checked not in parameter.choices and not shape_of(checked)
+            changes[parameter.name] = _find_wave(spelling, checked, folder) if is_file else checked
             changes[partials_of(parameter.name)] = ()
         else:
             changes[parameter.name] = checked

@@ -4,11 +4,13 @@ import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
+from typing import cast
 
 from synth.errors import SynthError, did_you_mean, warn
 from synth.formats.files import read_text
 from synth.patch.checks import as_number, located, shown
 from synth.patch.quantities import has_doubtful_comma
+from synth.patch.wave_arrays import ARRAY_TEXT
 
 Table = dict[str, object]
 
@@ -35,16 +37,20 @@ _ESCAPE_MEANT_IN_A_PATH = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U000[0-9a-fA-F
 
 
 def read_document(path: Path, what: str) -> Table:
+    return read_with_text(path, what)[0]
+
+
+def read_with_text(path: Path, what: str) -> tuple[Table, str]:
     text = read_text(path, MAX_FILE_BYTES, what)
     if not text.strip():
         warn(f"{path} is empty, so it is read as a {what} with no settings")
     with located(path):
-        return parse_document(text)
+        return parse_document(text), text
 
 
 def parse_document(text: str) -> Table:
     """The top-level table, with its keys in lower case and its `format` checked and removed."""
-    check_size(len(text))
+    check_size(text)
     text = _as_meant(text)
     try:
         # The added line end gives a fault on the last line a line number too.
@@ -75,8 +81,9 @@ def _explain(error: ValueError, text: str) -> str:
     return f"not valid TOML: {error}".replace("end of document", last_line)
 
 
-def check_size(size_bytes: int) -> None:
-    if size_bytes > MAX_FILE_BYTES:
+def check_size(text: str) -> None:
+    """Waves that were given as arrays have a limit of their own."""
+    if len(ARRAY_TEXT.sub("", text).encode(errors="replace")) > MAX_FILE_BYTES:
         raise SynthError(f"the text is over the limit of {MAX_FILE_BYTES // 2**20} MB")
 
 
@@ -121,6 +128,23 @@ def check_keys(table: Table, known: Collection[str], required: Collection[str] =
 
 def format_document(document: Mapping[str, object]) -> str:
     return "".join(_lines({"format": FORMAT, **document}, ""))
+
+
+def is_as_formatted(document: Table, text: str) -> bool:
+    """Whether `text` is just what `format_document` makes of the table that it was read as."""
+
+    def as_given(value: object) -> object:
+        if isinstance(value, dict):
+            return {key: as_given(entry) for key, entry in value.items()}
+        if isinstance(value, list):
+            are_tables = all(isinstance(entry, dict) for entry in value)
+            return list(map(as_given, value)) if are_tables else tuple(value)
+        return value
+
+    try:
+        return format_document(cast(Table, as_given(document))) == text
+    except RecursionError:
+        return False
 
 
 def _lines(table: Mapping[str, object], prefix: str) -> Iterator[str]:

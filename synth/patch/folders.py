@@ -10,6 +10,8 @@ from synth.formats.files import find_file
 from synth.patch.checks import check_path, folded, shown
 
 SUFFIX = ".toml"
+# These have always come first. A name that was added later must not hide a user's sound.
+_RESERVED_PROGRAMS = 80
 
 
 def config_folder() -> Path:
@@ -31,9 +33,13 @@ def factory_folder() -> Path:
 
 @cache
 def factory_files() -> dict[str, Path]:
-    """The factory sounds by name, in bank order."""
-    files = sorted(sound_files(factory_folder()), key=lambda path: path.stem != "init")
-    return {folded(path.stem): path for path in files}
+    """The factory sounds by name, in the order of their program numbers."""
+    files = {folded(path.stem): path for path in sound_files(factory_folder())}
+    names: list[str] = []
+    with suppress(FileNotFoundError):
+        lines = (factory_folder() / "programs.txt").read_text("utf-8").splitlines()
+        names = [line for line in lines if line and not line.startswith("#")]
+    return {name: files[name] for name in names or files}
 
 
 def sound_files(folder: Path) -> list[Path]:
@@ -42,17 +48,20 @@ def sound_files(folder: Path) -> list[Path]:
     return files + [path for category in categories for path in _scan(category)[0]]
 
 
-def find_sound(name_or_path: object, beside: Path | None = None) -> Path:
+def find_sound(
+    name_or_path: object, beside: Path | None = None, factory_first: bool = False
+) -> Path:
     """The file of a sound. `beside` is the folder of the setup that asks for it, if one does.
 
-    A bare name is a factory sound first. A setup then prefers its neighbours, so that a folder
-    of sounds can be passed on; otherwise the user's own sounds come before the working directory.
+    A bare name is one of the first factory sounds before all. A setup then prefers its neighbours,
+    so that a folder of sounds can be passed on; otherwise the user's own sounds come before the
+    working directory. The later factory sounds come last.
     """
     path = check_path(name_or_path)
     if not isinstance(name_or_path, str) or not _is_bare(name_or_path):
         return _find_file(path, beside).resolve()
     name = folded(name_or_path)
-    if name in factory_files():
+    if name in list(factory_files())[: None if factory_first else _RESERVED_PROGRAMS]:
         return factory_files()[name]
     user_files = {folded(file.stem): file for file in reversed(sound_files(user_folder()))}
     if beside is not None or name not in user_files:
@@ -60,6 +69,8 @@ def find_sound(name_or_path: object, beside: Path | None = None) -> Path:
             return _find_file(path, beside).resolve()
     if name in user_files:
         return user_files[name].resolve()
+    if name in factory_files():
+        return factory_files()[name]
     neighbours = [file.stem for file in _scan(beside or Path())[0]]
     hint = did_you_mean(name, [*factory_files(), *user_files, *neighbours])
     raise SynthError(

@@ -22,6 +22,7 @@ from synth.patch.checks import (
     shown,
 )
 from synth.patch.quantities import format_quantity, split_list
+from synth.patch.wave_arrays import array_as_text, shape_of
 
 Value = float | int | bool | str | tuple[float, ...]
 Kind = Literal[
@@ -111,6 +112,8 @@ class Parameter:
         checked = self.check(value)
         if isinstance(checked, bool):
             return "on" if checked else "off"
+        if self.kind == "wave" and (shape := shape_of(checked)):
+            return "array {}x{}".format(*shape)
         if isinstance(checked, str):
             # PureWindowsPath splits at either kind of separator.
             return plain(PureWindowsPath(checked).name if self.kind == "wave" else checked)
@@ -140,6 +143,10 @@ class Parameter:
         return check_choice(self.name, value, self._names, listing)
 
     def _check_wave(self, value: object) -> str:
+        if getattr(value, "ndim", 0):
+            return array_as_text(self.name, value)
+        if shape_of(value):
+            return str(value)
         name = fspath(value) if isinstance(value, PathLike) else value
         if isinstance(name, str) and re.search(r"[./\\]", name) and "\0" not in name:
             return str(name).strip()

@@ -6,6 +6,7 @@ from itertools import islice
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
+from typing import Any
 
 from synth.errors import SynthError
 from synth.patch.assignments import expand
@@ -30,6 +31,7 @@ from synth.patch.patch_file import (
 )
 from synth.patch.routing import MAX_ROUTINGS, Routing
 from synth.patch.table import DEFAULTS, find_parameter, find_parameters
+from synth.patch.wave_files import put_waves_beside
 
 
 class Patch:
@@ -53,7 +55,7 @@ class Patch:
     def load(name_or_path: str | PathLike[str]) -> "Patch":
         """A factory patch, one in the user's folder, or a patch file."""
         path = find_sound(name_or_path)
-        document = read_sound_file(path)
+        document, _ = read_sound_file(path)
         if "part" in document:
             raise SynthError(f"{path} is a setup of parts, not a patch; use Setup.load")
         with located(path):
@@ -63,7 +65,13 @@ class Patch:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write what differs from init. The file is replaced whole or not at all."""
-        save_sound(path, lambda destination: patch_table(self, destination))
+
+        def table_for(destination: Path) -> Table:
+            saved = self.copy()
+            put_waves_beside(destination, [saved._values])
+            return patch_table(saved, destination)
+
+        save_sound(path, table_for)
 
     def copy(self) -> "Patch":
         return copy.copy(self)
@@ -122,6 +130,11 @@ class Patch:
             setattr(twin, field, getattr(self, field))
         twin._values = dict(self._values)  # The only field that changes in place.
         return twin
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        for field, value in state[1].items():
+            setattr(self, field, value)
+        self._values = DEFAULTS | self._values  # An earlier release may have pickled it.
 
     def __repr__(self) -> str:
         return f"<Patch {self.name!r}>"

@@ -18,11 +18,13 @@ from synth.patch.document import (
     check_keys,
     check_size,
     format_document,
-    read_document,
+    read_with_text,
 )
+from synth.patch.editions import edition_of
 from synth.patch.parameter import Value
 from synth.patch.routing import MAX_ROUTINGS, Routing
 from synth.patch.table import PARAMETERS, SECTIONS, find_parameters
+from synth.patch.wave_arrays import shape_of
 
 LABELS = ("name", "category", "description")
 PATCH_KEYS = (*LABELS, *SECTIONS, "mod", "cc")
@@ -38,8 +40,12 @@ class Contents(NamedTuple):
     cc: Mapping[int, str] | None
 
 
-def read_sound_file(path: Path) -> Table:
-    return {"name": path.stem} | read_document(path, "patch")
+def read_sound_file(path: Path) -> tuple[Table, int | None]:
+    """Its table, and the edition of the bank that it names sounds from."""
+    document, text = read_with_text(path, "patch")
+    with located(path):
+        edition = edition_of(document, text, path)
+    return {"name": path.stem} | document, edition
 
 
 def read_labels(table: Table) -> dict[str, str]:
@@ -110,7 +116,7 @@ def differences(patch: Contents, base: Contents, destination: Path | None) -> Ta
     for key, parameter in PARAMETERS.items():
         if key in changed:
             value = patch.values[key]
-            if parameter.kind == "wave" and value not in parameter.choices:
+            if parameter.kind == "wave" and value not in parameter.choices and not shape_of(value):
                 value = path_text(Path(str(value)), destination)
             section, _, name = key.partition(".")
             sections.setdefault(section, {})[name] = value
@@ -139,9 +145,10 @@ def path_text(path: Path, destination: Path | None) -> str:
 def sound_text(table: Table) -> str:
     text = format_document(table)
     try:
-        check_size(len(text.encode()))
+        text.encode()
     except UnicodeEncodeError:
         raise SynthError("a name or a path in the sound is not valid Unicode") from None
+    check_size(text)
     return text
 
 

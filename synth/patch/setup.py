@@ -19,6 +19,7 @@ from synth.patch.checks import (
     shown,
 )
 from synth.patch.document import Table, as_list, as_table, check_keys, parse_document
+from synth.patch.editions import EDITION, earlier_sound, edition_of
 from synth.patch.folders import SUFFIX, factory_files, find_sound
 from synth.patch.notes import parse_note
 from synth.patch.patch import Patch, contents_of, fill_patch, patch_table, read_patch
@@ -35,6 +36,7 @@ from synth.patch.patch_file import (
     save_sound,
     sound_text,
 )
+from synth.patch.wave_files import put_waves_beside
 
 MAX_PARTS = 64
 MAX_FLAT_PARTS = 256
@@ -99,7 +101,13 @@ class Setup:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write each part as its patch's name or file, and what differs from that."""
-        save_sound(path, lambda destination: _checked_table(self, destination))
+
+        def table_for(destination: Path) -> Table:
+            saved = self.copy()  # What could not be loaded again is not written.
+            put_waves_beside(destination, [patch._values for patch in patches_of(saved)])
+            return {"bank": EDITION} | _sound_table(saved, destination)
+
+        save_sound(path, table_for)
 
     def copy(self) -> "Setup":
         """A copy that shares no part and no patch with this setup."""
@@ -216,9 +224,17 @@ def load_sound(name_or_path: str | PathLike[str]) -> Sound:
     return _Reader().read_file(find_sound(name_or_path))
 
 
+def load_program(number: int) -> Sound:
+    """The factory sound of this program number. Past the last, the numbers start again."""
+    files = list(factory_files().values())
+    return load_sound(files[number % len(files)])
+
+
 def loads(text: str) -> Sound:
     """The sound that `text` describes, as `dumps` writes it or as a file would."""
-    return _Reader().read_sound(parse_document(check_text("a sound", text)), None)
+    document = parse_document(check_text("a sound", text))
+    edition = edition_of(document, text, None) if "bank" in document else None
+    return _Reader().read_sound(document, None, edition)
 
 
 class _Reader:
@@ -232,22 +248,22 @@ class _Reader:
     def read_file(self, path: Path) -> Sound:
         if path in self._open_files:
             raise SynthError(f"the setup {path} contains itself")
-        document = read_sound_file(path)
+        document, edition = read_sound_file(path)
         self._open_files.append(path)
         with located(path):
-            sound = self.read_sound(document, path.parent)
+            sound = self.read_sound(document, path.parent, edition)
         self._open_files.pop()
         sound.path = path
         return sound
 
-    def read_sound(self, document: Table, folder: Path | None) -> Sound:
+    def read_sound(self, document: Table, folder: Path | None, edition: int | None) -> Sound:
         if "part" in document:
-            return self._read_setup(document, folder)
+            return self._read_setup(document, folder, edition)
         self._patch_count += 1
         check_flat_count(self._patch_count)
         return read_patch(document, folder)
 
-    def _read_setup(self, document: Table, folder: Path | None) -> Setup:
+    def _read_setup(self, document: Table, folder: Path | None, edition: int | None) -> Setup:
         for key in document:
             if key in PATCH_KEYS and key not in LABELS:
                 raise SynthError(f"a setup has no [{key}] of its own; put it under a part's set")
@@ -258,20 +274,22 @@ class _Reader:
         parts = []
         for number, entry in enumerate(as_list("part", document["part"], MAX_PARTS), 1):
             with located(f"[[part]] {number}"):
-                parts.append(self._read_part(as_table("a part", entry), folder))
+                parts.append(self._read_part(as_table("a part", entry), folder, edition))
         self._nesting -= 1
         setup = Setup(parts)
         _set_labels(setup, document)
         flatten(setup)  # Finds a part whose zone shuts out the whole setup that it names.
         return setup
 
-    def _read_part(self, table: Table, folder: Path | None) -> Part:
+    def _read_part(self, table: Table, folder: Path | None, edition: int | None) -> Part:
         check_keys(table, _PART_KEYS, required=["patch"])
         reference = table.pop("patch")
         if isinstance(reference, dict):
-            sound = self.read_sound(as_table("patch", reference), folder)
+            sound = self.read_sound(as_table("patch", reference), folder, edition)
+        elif earlier := earlier_sound(name := check_text("patch", reference), edition):
+            sound = self.read_sound(earlier, None, edition)
         else:
-            sound = self.read_file(find_sound(check_text("patch", reference), folder))
+            sound = self.read_file(find_sound(name, folder, factory_first=edition == EDITION))
         if "set" in table:
             overrides = as_table("set", table.pop("set"))
             with located("set"):
@@ -289,12 +307,8 @@ def _set_labels(sound: Sound, table: Table) -> None:
 
 def dumps(sound: Sound) -> str:
     """The sound as text that names no other sound, and names wave files by absolute path."""
-    return sound_text(_checked_table(sound, None))
-
-
-def _checked_table(sound: Sound, destination: Path | None) -> Table:
-    flatten(sound)  # What could not be loaded again is not written.
-    return _sound_table(sound, destination)
+    flatten(sound)
+    return sound_text(_sound_table(sound, None))
 
 
 def _sound_table(sound: Sound, destination: Path | None) -> Table:

@@ -57,11 +57,14 @@ def test_bad_values_are_explained(key, given, message):
         PARAMETERS[key].check(given)
 
 
+EMPTY_KINDS = ("partials", "steps", "text")
+
+
 def test_no_parameter_takes_nonsense():
-    nonsense = [None, {}, object(), b"1", 1j, 10**5000, "inf", "", [[1]], np.ones((2, 2)), float]
+    nonsense = [None, {}, object(), b"1", 1j, 10**5000, "inf", "", [[1]], np.ones((2, 1)), float]
     for parameter in PARAMETERS.values():
         for value in nonsense:
-            if not (parameter.kind == "partials" and isinstance(value, str) and not value):
+            if not (parameter.kind in EMPTY_KINDS and isinstance(value, str)):
                 with pytest.raises(SynthError):
                     parameter.check(value)
 

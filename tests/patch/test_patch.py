@@ -157,7 +157,7 @@ MOD = '[[mod]]\nsource = "env2"\ntarget = "amp.pan"\namount = 1\n'
         ('osc1.wave = "gone.wav"', "osc1.wave.*gone.wav"),
         ("[mod]", "two brackets"),
         (MOD + MOD.replace("env2", "velocty"), r'\[\[mod\]\] 2.*did you mean "velocity"'),
-        (MOD.replace("amp.pan", "reverb.mix"), "continuous parameter of the voice"),
+        (MOD.replace("amp.pan", "delay.mode"), "continuous parameter of the voice"),
         (MOD.replace("amount = 1", ""), "amount is missing"),
         (MOD.replace("= 1", "= inf"), "-100000 to 100000"),
         ('[cc]\n21 = "filter.cutoff"', "cc 21.*did you mean"),
