@@ -3,6 +3,7 @@
 import math
 
 from synth.dsp.delay_lines import lagrange, read_lines
+from synth.dsp.maths import smoothstep
 from synth.jit import F32, Array, Floats, Ints, inline, kernel
 from synth.jit.memory import gather
 from synth.jit.vectors import floats, ints
@@ -41,6 +42,21 @@ def read_strided(
     if stride == 1:
         return read_lines(samples, starts, size, time, delay)
     return _read_apart(samples, starts, size, time, delay, stride)
+
+
+@kernel
+def linger_on_samples(delays: Array[Floats], count: int, sample_rate: float) -> None:
+    """A little under the usual rate, the cubic takes more treble on each pass round a loop.
+
+    So delays that wander are drawn toward whole strides, where it takes none. The loss goes with
+    the fourth power of the frequency, and a whole smoothstep saves 23% of it.
+    """
+    stride = stride_at(sample_rate)
+    pull = min((1.0 - (sample_rate / (stride * USUAL_RATE)) ** 4) / 0.23, 1.0)
+    for i in range(count if pull > 0.0 else 0):
+        strides = delays[i] * (1.0 / stride)
+        fraction = strides - floats(ints(strides))
+        delays[i] += (smoothstep(fraction) - fraction) * (pull * stride)
 
 
 @kernel

@@ -8,7 +8,13 @@ lossless, so the gain of each line alone sets the decay time. `size` stretches t
 import math
 from typing import Annotated
 
-from synth.dsp.any_rate import USUAL_RATE, match_one_pole, read_strided, stride_at
+from synth.dsp.any_rate import (
+    USUAL_RATE,
+    linger_on_samples,
+    match_one_pole,
+    read_strided,
+    stride_at,
+)
 from synth.dsp.delay_lines import write_run
 from synth.dsp.maths import OCTAVES_PER_DB, exp2, triangle
 from synth.dsp.second_order import BUTTERWORTH, SecondOrder, aim_second_order, run_second_order
@@ -212,6 +218,7 @@ def _read_damped(reverb: Reverb, lines: Lines, out: Array[Floats], span: Span) -
     for i in range(span.count):
         stretch = first_stretch + stretch_change * span.progress[i]
         out[i] = lines.delays * stretch + triangle(lines.wander_steps * (clock + i)) * wander
+    linger_on_samples(out, span.count, span.sample_rate)
     for i in range(span.count):
         out[i] = read_strided(samples, lines.starts, size, ints(clock + i), out[i], stride)
     state, share = lines.shelf_state, floats(reverb.shelf_share)

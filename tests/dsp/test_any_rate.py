@@ -24,7 +24,7 @@ EFFECTS = {
         "delay.damping_hz": 20000,
     },
     "reverb": {"reverb.mix": 1},
-    "bright reverb": {"reverb.mix": 1, "reverb.decay_s": 6, "reverb.damping": 0},
+    "bright reverb": {"reverb.mix": 1, "reverb.decay_s": 30, "reverb.damping": 0},
     "dark reverb": {"reverb.mix": 1, "reverb.damping": 1},
 }
 
