@@ -1,4 +1,4 @@
-"""The frames that an oscillator reads: from partials, a built-in wave, or a file."""
+"""The frames that an oscillator reads: from partials, a built-in wave, an array or a file."""
 
 from functools import cache
 from pathlib import Path
@@ -10,6 +10,7 @@ from synth.bank.recipes import FRAME_SAMPLES, PLAIN_WAVES, TABLES, Spectra
 from synth.errors import SynthError
 from synth.patch.table import PARAMETERS
 from synth.patch.table.voice import COMPUTED_WAVES
+from synth.patch.wave_arrays import frames_in, shape_of
 
 Frames = NDArray[np.float32]
 
@@ -28,8 +29,10 @@ def oscillator_frames(
         raise SynthError(f"{wave} is computed as it plays, and has no table")
     if wave in PLAIN_WAVES or wave in TABLES:
         return _built_in(wave).copy()
-    from synth.formats.wavetable.reader import read_wavetable
+    from synth.formats.wavetable.reader import read_wavetable, reframed
 
+    if shape_of(wave):
+        return reframed("the wave's array", frames_in(wave), frame_size)
     return read_wavetable(Path(wave), frame_size)
 
 

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 MAX_ARRAY_SAMPLES = 1 << 21
-ARRAY_TEXT = re.compile(r"array:(\d{1,3})x(\d{1,7}):[A-Za-z0-9+/]*+=*")
-_HEADING = re.compile(r"array:(\d{1,3})x(\d{1,7}):")
+_HEADING = re.compile(r"array:([1-9]\d{0,2})x([2-9]|[1-9]\d{1,4}):")
+ARRAY_TEXT = re.compile(_HEADING.pattern + "[A-Za-z0-9+/]*+=*")
 
 
 def shape_of(wave: object) -> tuple[int, int] | None:

@@ -26,7 +26,8 @@ def random_patch(rng):
     patch = Patch()
     patch.description = "".join(rng.choices([*"\"'\\\n\r\t#é\x7f", 'wave = "', "\\n"], k=12))
     for row in rng.sample(list(PARAMETERS.values()), 30):
-        patch[row.name] = [1e-9, -3] if row.kind == "partials" else row.from_knob(rng.random())
+        typed = {"partials": [1e-9, -3], "steps": [1e-9, -1], "text": patch.description}
+        patch[row.name] = typed[row.kind] if row.kind in typed else row.from_knob(rng.random())
     patch.routings = [
         Routing(rng.choice(SOURCES), rng.choice(TARGETS), rng.uniform(-9, 9), via)
         for via in rng.sample([None, *SOURCES[:3]], rng.randrange(4))

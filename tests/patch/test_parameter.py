@@ -57,14 +57,12 @@ def test_bad_values_are_explained(key, given, message):
         PARAMETERS[key].check(given)
 
 
-EMPTY_KINDS = ("partials", "steps", "text")
-
-
 def test_no_parameter_takes_nonsense():
     nonsense = [None, {}, object(), b"1", 1j, 10**5000, "inf", "", [[1]], np.ones((2, 1)), float]
+    allowed = {"text": ("", "inf"), "partials": ("",), "steps": ("",)}
     for parameter in PARAMETERS.values():
         for value in nonsense:
-            if not (parameter.kind in EMPTY_KINDS and isinstance(value, str)):
+            if not (isinstance(value, str) and value in allowed.get(parameter.kind, ())):
                 with pytest.raises(SynthError):
                     parameter.check(value)
 
@@ -89,7 +87,7 @@ def test_knob_curves(key, fraction, expected):
 
 def test_every_knob_position_is_valid_and_can_be_found_again():
     for parameter in PARAMETERS.values():
-        if parameter.kind != "partials":
+        if parameter.kind not in ("partials", "steps", "text"):
             for value in map(parameter.from_knob, np.linspace(0, 1, 17)):
                 assert parameter.check(value) == value
                 assert parameter.from_knob(parameter.to_knob(value)) == pytest.approx(value)

@@ -4,12 +4,10 @@ import pytest
 
 import synth
 from synth import Patch, SynthError, SynthWarning
-from synth.patch.parameter import Parameter
 from synth.patch.setup import loads
 
 ROWS = synth.parameters()
-STEPS = Parameter("lfo1.steps", "steps", (1.0,), "", minimum=-1, maximum=1)
-TEXT = Parameter("macro1.name", "text", "", "")
+STEPS, TEXT = ROWS["lfo1.steps"], ROWS["macro1.name"]
 
 
 @pytest.mark.parametrize(
@@ -60,7 +58,7 @@ def test_a_wrong_unit_or_a_doubtful_comma_is_refused(key, text, cause):
         Patch()[key] = text
 
 
-@pytest.mark.parametrize("row", [*ROWS.values(), STEPS, TEXT], ids=lambda row: row.name)
+@pytest.mark.parametrize("row", ROWS.values(), ids=lambda row: row.name)
 def test_all_that_is_shown_can_be_typed_back(row):
     chance = random.Random(row.name)
     if isinstance(row.default, tuple):

@@ -88,6 +88,11 @@ def plain_wav_samples(chunks: Chunks, limit: int) -> NDArray[np.float32] | None:
     return samples
 
 
+def has_waveedit_format(chunks: Chunks) -> bool:
+    """16-bit mono at 44.1 kHz."""
+    return chunks.get(b"fmt ", b"")[2:16] == struct.pack("<HIIHH", 1, 44_100, 88_200, 2, 16)
+
+
 def wav_frame_size(chunks: Chunks) -> int | None:
     if serum := re.match(rb"<!>\s*(\d{1,9})", chunks.get(b"clm ", b"")):
         return int(serum[1])

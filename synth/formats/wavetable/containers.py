@@ -1,5 +1,6 @@
 """Takes the samples, and any word on how they divide into cycles, out of a wavetable file."""
 
+import re
 import struct
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from synth.formats.files import read_bytes
 from synth.formats.libsndfile import read_sound_file, reason
 from synth.formats.wavetable.chunks import (
     aiff_loop,
+    has_waveedit_format,
     plain_wav_samples,
     read_chunks,
     wav_frame_size,
@@ -26,6 +28,10 @@ _SURGE_HEADER = struct.Struct("<4sIHH")
 _SURGE_INT16, _SURGE_FULL_RANGE = 4, 8
 _LENGTH_UNKNOWN = 1 << 62  # libsndfile gives its largest count for a stream of unstated length.
 _READ_FRAMES = 4096
+# As in pad.wt600.wav or pad-WT2048.wav. Without the dot, other numbers are likely to count files.
+_SIZE_IN_NAME = re.compile(
+    r"(?:\.wt([1-9]\d{0,8})|[-_ ]wt(256|512|1024|2048|4096))(?!\w)", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +39,7 @@ class StoredWave:
     samples: NDArray[np.float32]  # Shape (samples, channels).
     frame_size: int | None = None
     loop: range | None = None
+    has_waveedit_format: bool = False
 
 
 def read_stored_wave(path: str | Path) -> StoredWave:
@@ -53,6 +60,11 @@ def read_stored_wave(path: str | Path) -> StoredWave:
     raise SynthError(f"{path}: {cause}; use WAV, FLAC, AIFF, Surge .wt or 16-bit .raw")
 
 
+def size_in_name(path: str | Path) -> int | None:
+    found = _SIZE_IN_NAME.search(Path(path).stem)
+    return int(found[1] or found[2]) if found else None
+
+
 def _check_count(path: str | Path, sample_count: int) -> None:
     if sample_count > MAX_SAMPLES:
         raise SynthError(f"{path}: the wavetable is too long; the limit is {MAX_SAMPLES:,} samples")
@@ -65,7 +77,9 @@ def _read_wav(path: str | Path, data: bytes) -> StoredWave:
     if samples is None:
         samples = _decode(path)
     _check_count(path, samples.size)
-    return StoredWave(samples, wav_frame_size(chunks), wav_loop(chunks))
+    return StoredWave(
+        samples, wav_frame_size(chunks), wav_loop(chunks), has_waveedit_format(chunks)
+    )
 
 
 def _read_raw(path: str | Path, data: bytes) -> StoredWave:
@@ -75,7 +89,8 @@ def _read_raw(path: str | Path, data: bytes) -> StoredWave:
         warn(f"{path}: ignored an odd last byte; a raw table holds 16-bit little-endian samples")
     samples = np.frombuffer(data, "<i2", count).astype(np.float32)
     samples /= 32768
-    return StoredWave(samples[:, None], count if count == _RAW_TABLE_SAMPLES else None)
+    usual_size = count if count == _RAW_TABLE_SAMPLES else None
+    return StoredWave(samples[:, None], size_in_name(path) or usual_size)
 
 
 def _read_surge(path: str | Path, data: bytes) -> StoredWave:

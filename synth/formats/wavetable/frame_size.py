@@ -21,11 +21,40 @@ _ALIKE, _NEARLY_EQUAL = 0.6, 0.15
 Signal = NDArray[np.float64]
 
 
-def infer_frame_size(samples: NDArray[np.float32]) -> int:
-    count = len(samples)
+def infer_frame_size(samples: NDArray[np.float32], has_waveedit_format: bool = False) -> int:
     signal = samples[:_EXCERPT_SAMPLES].astype(np.float64)
     dc = float(signal.mean())
     signal -= dc
+    size = _likeliest_size(signal, dc, len(samples))
+    is_like_waveedit = has_waveedit_format and len(samples) == _WAVEEDIT_BANK_SAMPLES
+    return _WAVEEDIT_FRAME_SIZE if is_like_waveedit and not _is_plainly(size, signal) else size
+
+
+def _is_plainly(size: int, signal: Signal) -> bool:
+    """Whether the frames are longer than WaveEdit's beyond doubt.
+
+    Its banks hold anything: chords, windowed recordings, waves with DC. So a shorter period, or a
+    slow drift, says nothing.
+    """
+    if size <= _WAVEEDIT_FRAME_SIZE or len(signal) % size:
+        return False
+    # Pieces of a longer cycle lead on to the next piece, and not back to their own start.
+    pieces = signal.reshape(len(signal) // size, -1, _WAVEEDIT_FRAME_SIZE)
+    looped_step = np.abs(pieces[:, :-1, 0] - pieces[:, :-1, -1]).mean()
+    onward_step = np.abs(pieces[:, 1:, 0] - pieces[:, :-1, -1]).mean()
+    is_free_of_dc = size < len(signal) and pieces.mean(axis=(1, 2)).var() < 1e-6 * signal.var()
+    if is_free_of_dc and 2 * looped_step > onward_step and _frames_are_cycles(signal, size):
+        return True
+    if looped_step <= 3 * onward_step:
+        return False
+    if size == len(signal):
+        power = np.abs(np.fft.rfft(signal)) ** 2
+        return bool(power[: pieces.shape[1] // 2].sum() > 0.8 * power.sum())
+    mismatch = _mismatch(signal)
+    return bool(mismatch[size] < min(_ALIKE, mismatch[_SHORTEST_PERIOD : size * 3 // 4].min() / 2))
+
+
+def _likeliest_size(signal: Signal, dc: float, count: int) -> int:
     found = None
     if count > USUAL_FRAME_SIZE and signal.any():
         found = _repeating_size(signal, count)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth.errors import SynthError, warn
-from synth.formats.wavetable.containers import StoredWave, read_stored_wave
+from synth.formats.wavetable.containers import StoredWave, read_stored_wave, size_in_name
 from synth.formats.wavetable.frame_size import (
     LONGEST_USUAL_CYCLE,
     MAX_FRAME_SIZE,
@@ -25,11 +25,7 @@ Samples = NDArray[np.float32]
 
 def read_wavetable(path: str | Path, frame_size: int = 0) -> Samples:
     """An array (frames, frame length) at the stored level. A `frame_size` of 0 finds the length."""
-    if frame_size and frame_size not in _FRAME_SIZES:
-        raise SynthError(
-            f"{path}: frame_size is {frame_size}; "
-            f"it must be 2 to {MAX_FRAME_SIZE:,}, or 0 to find it"
-        )
+    _check_frame_size(path, frame_size)
     stored = read_stored_wave(path)
     if len(stored.samples) < 2:
         raise SynthError(f"{path}: a wavetable needs 2 samples or more, not {len(stored.samples)}")
@@ -39,6 +35,21 @@ def read_wavetable(path: str | Path, frame_size: int = 0) -> Samples:
     if not frame_size:
         samples, frame_size = _find_frames(path, samples, stored)
     return _split(path, samples, int(frame_size))
+
+
+def reframed(name: str, frames: Samples, frame_size: int) -> Samples:
+    """Frames from elsewhere, treated as those of a file with a marker are."""
+    _check_frame_size(name, frame_size)
+    samples = _repaired(name, frames.reshape(-1, 1)).ravel()
+    return _split(name, samples, frame_size or frames.shape[1])
+
+
+def _check_frame_size(path: str | Path, frame_size: int) -> None:
+    if frame_size and frame_size not in _FRAME_SIZES:
+        raise SynthError(
+            f"{path}: frame_size is {frame_size}; "
+            f"it must be 2 to {MAX_FRAME_SIZE:,}, or 0 to find it"
+        )
 
 
 def _repaired(path: str | Path, samples: Samples) -> Samples:
@@ -70,10 +81,11 @@ def _to_mono(path: str | Path, samples: Samples) -> Samples:
 def _find_frames(path: str | Path, samples: Samples, stored: StoredWave) -> tuple[Samples, int]:
     """The samples to use and their frame size: by a marker, by a loop, or else from the signal."""
     count = len(samples)
-    if stored.frame_size is not None:
-        if stored.frame_size in _FRAME_SIZES and stored.frame_size <= 2 * count:
-            return samples, stored.frame_size
-        warn(f"{path}: ignored a marker that claims frames of {stored.frame_size:,} samples")
+    for marked in dict.fromkeys([stored.frame_size, size_in_name(path)]):
+        if marked is not None:
+            if marked in _FRAME_SIZES and marked <= 2 * count:
+                return samples, marked
+            warn(f"{path}: ignored a marker that claims frames of {marked:,} samples")
 
     loop = range(count)[stored.loop.start : stored.loop.stop] if stored.loop else range(0)
     is_looped = len(loop) >= 2
@@ -87,7 +99,7 @@ def _find_frames(path: str | Path, samples: Samples, stored: StoredWave) -> tupl
         if is_cycle:
             return samples, count
 
-    frame_size = infer_frame_size(samples)
+    frame_size = infer_frame_size(samples, stored.has_waveedit_format)
     if frame_size < count or (count > USUAL_FRAME_SIZE and not is_looped):
         assumed = "one cycle" if frame_size == count else "frames"
         warn(

@@ -9,8 +9,10 @@ from synth.engine.state.controls import SLOTS
 from synth.host.structure import Structure, structure_of
 from synth.host.wavetables.band_limit import band_limited
 from synth.host.wavetables.grit import as_stored
+from synth.patch.checks import located
 from synth.patch.parameter import Value
 from synth.patch.patch import Patch
+from synth.patch.table import PARAMETERS
 from synth.patch.table.voice import BUILT_IN_WAVES, COMPUTED_WAVES, OSCILLATOR_NAMES
 
 _tables: weakref.WeakValueDictionary[Any, Any] = weakref.WeakValueDictionary()
@@ -18,7 +20,10 @@ _tables: weakref.WeakValueDictionary[Any, Any] = weakref.WeakValueDictionary()
 
 def _make_table(source: tuple[Any, ...], interpolation: str) -> Any:
     frames = oscillator_frames(*source)
-    return band_limited(frames) if interpolation == "clean" else as_stored(frames, interpolation)
+    with located(PARAMETERS["osc1.wave"].format(source[0])):
+        if interpolation == "clean":
+            return band_limited(frames)
+        return as_stored(frames, interpolation)
 
 
 @functools.cache

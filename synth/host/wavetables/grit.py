@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth.dsp.grit import SINC, SINC_PHASES, SINC_REACH, GritTable
+from synth.host.wavetables.memory import table_samples
 from synth.jit.structs import shared
 
 _NAMED_PATTERNS = {
@@ -32,8 +33,9 @@ def as_stored(frames: NDArray[np.float32], interpolation: str) -> GritTable:
         table.hold_hz = _DAC_RATE_HZ
     pattern = [int(digit) for digit in _NAMED_PATTERNS.get(interpolation, interpolation)]
     table.frame_count, table.length = frames.shape
-    wrapped = np.pad(frames, [(0, 0), (SINC_REACH, SINC_REACH)], mode="wrap")
-    table.samples = shared(np.ascontiguousarray(wrapped, np.float32))
+    samples = table_samples(len(frames) * (table.length + 2 * SINC_REACH))
+    samples[:] = np.pad(frames, [(0, 0), (SINC_REACH, SINC_REACH)], mode="wrap").ravel()
+    table.samples = shared(samples)
     table.pattern, table.pattern_length = shared(np.array(pattern, np.int32)), len(pattern)
     table.sinc_weights, table.uses_sinc = shared(_sinc_weights()), SINC in pattern
     return table

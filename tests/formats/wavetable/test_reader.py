@@ -214,8 +214,62 @@ def test_a_bank_of_an_unusual_size(read):
         assert_frames(read(wav(sweep(20, 600))), sweep(20, 600))
 
 
-def test_a_waveedit_bank_of_noise(read):
-    frames = np.random.default_rng(0).uniform(-0.9, 0.9, (64, 256))
+RANDOM, PHASE, SWEEP = (
+    np.random.default_rng(0),
+    np.arange(256) / 256,
+    np.linspace(0, 1, 64)[:, None],
+)
+RECORDING = np.arange(64 * 256).reshape(64, 256)
+WAVEEDIT_BANKS = {
+    "noise": RANDOM.uniform(-0.9, 0.9, (64, 256)),
+    "octaves up": np.tile(sweep(64, 64), 4),
+    "pulses with DC": np.where(0.02 + 0.96 * SWEEP > PHASE, 0.9, -0.9),
+    "two in turn": np.tile(medley(2, 256), (32, 1)),
+    "two with DC in turn": np.tile(medley(2, 256) / 2 + [[0.3], [0.1]], (32, 1)),
+    "unrelated, with DC": medley(64, 256) / 2 + RANDOM.uniform(-0.4, 0.4, (64, 1)),
+    "a slow drift": medley(64, 256) / 4 + 0.7 * np.sin(2 * np.pi * SWEEP),
+    "a windowed recording": np.sin(RECORDING / 2.7) * np.hanning(256) * 0.9,
+    "a recording": np.sin(RECORDING * 2 * np.pi / 171.3) * 0.9,
+    "a low recording": np.sin(RECORDING * 2 * np.pi / 400) * 0.9,
+    "mostly empty": medley(64, 256) * (SWEEP < 0.05),
+}
+
+
+@pytest.mark.parametrize(
+    ("frames", "rate"),
+    [
+        (sweep(128, 128), 48000),
+        (cycle(16384)[None], 44100),
+        (np.where(np.arange(2048) < np.linspace(400, 1000, 8)[:, None], 0.9, -0.9), 44100),
+        (medley(32, 512), 44100),
+    ],
+)
+def test_another_rate_or_a_plain_signal_is_no_waveedit_bank(read, frames, rate):
+    with pytest.warns(SynthWarning, match="assumed"):
+        assert_frames(read(encoded(frames.ravel(), "WAV", rate=rate)), frames)
+
+
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [
+        ("pad.wt2048.wav", 2048),
+        ("Pad-WT512.WAV", 512),
+        ("a.wt32-2.wav", 32),
+        ("a.wt1024.raw", 1024),
+    ],
+)
+def test_a_size_in_the_name_is_a_marker(read, name, size):
+    data = (pcm16 if name.endswith("raw") else wav)(sweep(64, 256))
+    assert_frames(read(data, name), sweep(64, 256).reshape(-1, size))
+
+
+def test_a_chunk_comes_before_the_name_and_a_serial_number_is_no_size(read):
+    assert_frames(read(wav(BANK, before=clm(200)), "pad.wt300.wav"), BANK)
+    assert_frames(read(wav(CYCLE), "pad_wt12.wav"), CYCLE)
+
+
+@pytest.mark.parametrize("frames", WAVEEDIT_BANKS.values(), ids=WAVEEDIT_BANKS)
+def test_a_waveedit_bank_may_hold_anything(read, frames):
     with pytest.warns(SynthWarning, match="assumed frames of 256 samples"):
         assert_frames(read(wav(frames)), frames)
 
