@@ -1,11 +1,18 @@
 """COMOL-1's four analogue stages: drift, bias, saturation and crush.
 
 Their constants are defined on 16-bit samples, s = 32767 x sample.
+
+An oversampled voice puts out the mean of the curve along the line from the last sample to this one:
+antiderivative anti-aliasing. The curve has no handy antiderivative, and the difference of two would
+cancel in 32 bits, so the mean is taken from two points on the line. The decimator undoes the half
+sample of delay and the dulling that this brings.
 """
 
+import math
+
 from synth.dsp.maths import at_least, at_most, random_at
-from synth.dsp.timing import Pace, Ramp, aim
-from synth.jit import Array, Floats, Ints, Struct, kernel
+from synth.dsp.timing import REFERENCE_RATE, Pace, Ramp, aim
+from synth.jit import Array, Floats, Ints, Struct, inline, kernel
 from synth.jit.vectors import floats, ints, magnitude, where
 
 _FULL_SCALE = 32767.0
@@ -26,6 +33,7 @@ class AnalogueShape(Struct):
 
 class Analogue(Struct):
     gain: Ramp
+    last_input: Floats
     bias: Ramp
     drift: Floats
     crush: Floats
@@ -36,38 +44,57 @@ class Analogue(Struct):
 def aim_analogue(state: Analogue, settings: AnalogueSettings, pace: Pace) -> None:
     aim(state.gain, at_least(settings.drive * 0.5, floats(1.0)) * (_FULL_SCALE / 32768), pace)
     aim(state.bias, settings.bias * 0.01, pace)
-    state.drift = where(pace.lanes, settings.drift * (0.5 / 10000), state.drift)
+    # A higher rate spreads the drift's noise more thinly.
+    reach = math.sqrt(max(1.0, pace.sample_rate / REFERENCE_RATE)) * (0.5 / 10000)
+    state.drift = where(pace.lanes, settings.drift * reach, state.drift)
     state.crush = where(pace.lanes, settings.crush, state.crush)
 
 
-@kernel
-def _drift_and_bias(state: Analogue, signal: Array[Floats], count: int) -> None:
-    bias, step, drift, counter = state.bias.value, state.bias.step, state.drift, state.counter
-    for i in range(count):
-        x = signal[i]
-        x *= 1.0 + bias * where(x > 0.0, floats(0.082), -0.15) + drift * random_at(counter + i)
-        ceiling = 1.0 - bias * (22767 / _FULL_SCALE)
-        floor = bias * (22768 / _FULL_SCALE) - 32768 / _FULL_SCALE
-        signal[i] = at_least(at_most(x, 0.4 * x + 0.6 * ceiling), 0.2 * x + 0.8 * floor)
-        bias += step
-    state.bias.value, state.counter = bias, counter + count
+@inline
+def _biased(x: Floats, bias: Floats, drift: Floats) -> Floats:
+    x *= 1.0 + bias * where(x > 0.0, floats(0.082), -0.15) + drift
+    ceiling = 1.0 - bias * (22767 / _FULL_SCALE)
+    floor = bias * (22768 / _FULL_SCALE) - 32768 / _FULL_SCALE
+    return at_least(at_most(x, 0.4 * x + 0.6 * ceiling), 0.2 * x + 0.8 * floor)
 
 
-@kernel
-def _saturate(state: Analogue, is_biased: bool, signal: Array[Floats], count: int) -> None:
-    gain, step = state.gain.value, state.gain.step
+@inline
+def _unbiased(x: Floats) -> Floats:
+    """All that is left of the bias stage at 0: it still softens what passes full scale."""
+    return at_least(at_most(x, 0.4 * x + 0.6), 0.2 * x - 0.8 * 32768 / _FULL_SCALE)
+
+
+@inline
+def _saturated(x: Floats) -> Floats:
+    m = magnitude(x)
+    # 1 - 1 / (1 + p) as p / (1 + p), which keeps its precision on quiet signals.
+    series = 1.0 + m * (1.0 + m * (0.66422417311781 + m * 0.36483285408241))
+    return x * series / (m * series + 1.0)
+
+
+@inline
+def _run_curve(
+    state: Analogue, is_biased: bool, is_oversampled: bool, signal: Array[Floats], count: int
+) -> None:
+    gain, gain_step, last = state.gain.value, state.gain.step, state.last_input
+    bias, bias_step, counter = state.bias.value, state.bias.step, state.counter
     for i in range(count):
         x = signal[i]
-        if not is_biased:
-            # All that is left of the bias stage at 0: it still softens what passes full scale.
-            x = at_least(at_most(x, 0.4 * x + 0.6), 0.2 * x - 0.8 * 32768 / _FULL_SCALE)
-        x *= gain
-        m = magnitude(x)
-        # 1 - 1 / (1 + p) as p / (1 + p), which keeps its precision on quiet signals.
-        series = 1.0 + m * (1.0 + m * (0.66422417311781 + m * 0.36483285408241))
-        signal[i] = x * series / (m * series + 1.0)
-        gain += step
-    state.gain.value = gain
+        change = x - last if is_oversampled else floats(0.0)
+        near, far = x - 0.25 * change, x - 0.75 * change
+        if is_biased:
+            drift = state.drift * random_at(counter)
+            near, far = _biased(near, bias, drift), _biased(far, bias, drift)
+            bias, counter = bias + bias_step, counter + 1
+        else:
+            near, far = _unbiased(near), _unbiased(far)
+        if is_oversampled:
+            signal[i] = 0.5 * (_saturated(near * gain) + _saturated(far * gain))
+        else:
+            signal[i] = _saturated(near * gain)
+        gain, last = gain + gain_step, x
+    state.gain.value, state.last_input = gain, last
+    state.bias.value, state.counter = bias, counter
 
 
 @kernel
@@ -78,9 +105,28 @@ def _crush(state: Analogue, signal: Array[Floats], count: int) -> None:
 
 
 @kernel
-def run_analogue(state: Analogue, shape: AnalogueShape, signal: Array[Floats], count: int) -> None:
+def _average(state: Analogue, signal: Array[Floats], count: int) -> None:
+    """The mean of a straight curve, so that one decimator serves every oversampled voice."""
+    last = state.last_input
+    for i in range(count):
+        signal[i], last = 0.5 * (signal[i] + last), signal[i]
+    state.last_input = last
+
+
+@kernel
+def run_analogue(
+    state: Analogue, shape: AnalogueShape, is_oversampled: bool, signal: Array[Floats], count: int
+) -> None:
+    if not shape.in_use:
+        if is_oversampled:
+            _average(state, signal, count)
+        return
+    # Constant arguments give each case a loop of its own.
     if shape.uses_bias_or_drift:
-        _drift_and_bias(state, signal, count)
-    _saturate(state, shape.uses_bias_or_drift, signal, count)
+        _run_curve(state, True, is_oversampled, signal, count)
+    elif is_oversampled:
+        _run_curve(state, False, True, signal, count)
+    else:
+        _run_curve(state, False, False, signal, count)
     if shape.uses_crush:
         _crush(state, signal, count)

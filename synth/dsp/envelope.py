@@ -35,6 +35,7 @@ class EnvelopeShape(Struct):
     in_use: bool
     is_timed: bool
     is_amplifier: bool
+    needs_steps: bool  # shorter than a frame, in its short stages
 
 
 class EnvelopeRules(Struct):
@@ -199,7 +200,7 @@ def aim_amplifier_envelope(envelope: Envelope, rules: EnvelopeRules, pace: Pace)
 
 @kernel
 def advance_envelope(envelope: Envelope, rules: EnvelopeRules, pace: Pace) -> Floats:
-    """Jump ahead by the pace's samples, for an envelope that is only read once a frame."""
+    """Jump ahead by the pace's samples, for an envelope that is only read once a step."""
     _follow_settings(envelope, rules, pace)
     left = where(pace.lanes, ints(pace.samples), 0)
     while any_lane(left > 0):

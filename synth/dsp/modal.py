@@ -19,7 +19,7 @@ from synth.dsp.maths import (
     triangle,
 )
 from synth.dsp.modal_noise import Burst, aim_burst, run_burst, start_burst
-from synth.dsp.timing import Pace, Ramp, Span, aim
+from synth.dsp.timing import MEASURING, Pace, Ramp, Span, aim
 from synth.jit import F32, I32, Array, Floats, Ints, Mask, Struct, inline, kernel
 from synth.jit.vectors import any_lane, floats, ints, lowest, square_root, where
 
@@ -225,6 +225,8 @@ def aim_modal(
     pace: Pace,
 ) -> None:
     aim(state.level, settings.level, pace)
+    if pace.manner == MEASURING:
+        return
     note_hz = exp2((note + settings.semitones - 69.0) / 12.0) * 440.0
     struck = state.is_struck & pace.lanes
     if any_lane(struck):

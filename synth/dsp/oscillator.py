@@ -7,6 +7,7 @@ from synth.dsp.blep import read_blep_pulse, read_blep_saw
 from synth.dsp.grit import GritReader, GritTable, read_grit
 from synth.dsp.maths import at_most, exp2, phase_of, random_at, scramble
 from synth.dsp.plucked_string import String, StringLines, run_string
+from synth.dsp.resampler import Ticks
 from synth.dsp.sync import Restarts, Sync, aim_sync, restart_phases, round_restarts
 from synth.dsp.timing import LONGEST_SPAN, REFERENCE_RATE, Pace, Ramp, Span, aim, highest_of
 from synth.dsp.wavetable import TablePlaces, TableReader, Wavetable, choose_copy, read_clean
@@ -62,8 +63,8 @@ class Oscillator(Struct):
     am: Ramp
     sync: Sync
     blep_width: Floats  # in increments
-    string: String
     grit_readers: Annotated[Array[GritReader], MOST_COPIES]
+    string: String
 
 
 class OscillatorBuffers(Struct):
@@ -74,6 +75,7 @@ class OscillatorBuffers(Struct):
     restarts: Restarts
     edge_phases: Annotated[Array[Ints], LONGEST_SPAN]
     edge: Buffer
+    ticks: Ticks
 
 
 @inline
@@ -129,7 +131,7 @@ def aim_oscillator(
     if shape.method == CLEAN or shape.method == PWM:
         choose_copy(oscillator.reader, shape.table, highest * speed, pace)
     elif shape.method == BLEP_SAW or shape.method == BLEP_PULSE:
-        blep_width = speed * max(1.0, pace.sample_rate / REFERENCE_RATE)
+        blep_width = speed * max(pace.oversampling, pace.sample_rate / REFERENCE_RATE)
         oscillator.blep_width = where(pace.lanes, blep_width, oscillator.blep_width)
     elif shape.method == STRING:
         string = oscillator.string
@@ -293,11 +295,12 @@ def run_oscillator(
 ) -> None:
     """Write the wave to `out`, before its level. With unison, `buffers.side` holds its width."""
     if shape.method == STRING:
-        run_string(oscillator.string, lines, oscillator.increment, out, span)
+        run_string(oscillator.string, lines, oscillator.increment, out, buffers.ticks, span)
     elif shape.copies > 1:
         _run_unison(oscillator, shape, modulator, out, buffers, span)
     else:
         _run_copy(oscillator, shape, 0, modulator, out, buffers, span)
+    oscillator.reader.age += span.count
     if shape.has_frames:
         _skip(oscillator.position, span.count)
     if _is_pulse(shape):

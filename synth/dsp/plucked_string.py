@@ -1,12 +1,19 @@
-"""Karplus and Strong's string: one period of noise, in a loop with a two-point average."""
+"""Karplus and Strong's string: one period of noise, in a loop with a two-point average.
+
+The average decides how long each partial rings, so the loop runs at the reference rate.
+"""
+
+from typing import Annotated
 
 from synth.dsp.delay_lines import read_lines, write_lines
 from synth.dsp.maths import clamp, random_at, smaller
-from synth.dsp.timing import Ramp, Span
+from synth.dsp.resampler import LEAD_TICKS, TAPS, resample, ticks_in
+from synth.dsp.timing import REFERENCE_RATE, Ramp, Span
 from synth.jit import F32, Array, Floats, Ints, Mask, Struct, kernel
-from synth.jit.vectors import floats, ints, where
+from synth.jit.vectors import any_lane, floats, ints, where
 
 LOWEST_STRING_HZ = 16.0
+_LOWEST_RESAMPLED_RATE = 44100  # further down, the loop's upper partials would alias
 
 
 class StringLines(Struct):
@@ -23,6 +30,7 @@ class String(Struct):
     seed: Ints
     last_read: Floats
     feedback: Floats
+    last_ticks: Annotated[Array[Floats], TAPS]
 
 
 @kernel
@@ -31,16 +39,22 @@ def pluck(string: String, lanes: Mask) -> None:
 
 
 @kernel
-def run_string(
-    string: String, lines: StringLines, increment: Ramp, out: Array[Floats], span: Span
+def _run_loop(
+    string: String,
+    lines: StringLines,
+    increment: Ramp,
+    samples_per_tick: float,
+    out: Array[Floats],
+    first: int,
+    count: int,
 ) -> None:
     samples, size, start = lines.samples, lines.size, string.line_start
     age, last, gain = string.age, string.last_read, string.feedback * 0.5
-    cycles, step = increment.value, increment.step
-    for i in range(span.count):
-        time = span.clock + i
-        # The average is half a sample of the period.
-        delay = clamp(1.0 / cycles - 0.5, 2.0, size - 4.0)
+    cycles, step = increment.value, increment.step * samples_per_tick
+    for i in range(count):
+        time = first + i
+        # The average is half a tick of the period.
+        delay = clamp((1.0 / samples_per_tick) / cycles - 0.5, 2.0, size - 4.0)
         read = read_lines(samples, start, size, ints(time), delay)
         # The burst lasts until every tap lies in it, so the line never needs clearing.
         is_burst = floats(age) < delay + 3.0
@@ -51,3 +65,43 @@ def run_string(
         cycles += step
     string.age, string.last_read = smaller(age, ints(1 << 30)), last
     increment.value = cycles
+
+
+@kernel
+def _begin_bursts(string: String, lines: StringLines, first: int) -> None:
+    """Give the strings that have just been plucked the lead that the resampler needs."""
+    plucked = string.age == 0
+    if not any_lane(plucked):
+        return
+    starts = where(plucked & ~string.only_listens, string.line_start, 0)
+    latest = string.last_ticks + (TAPS - LEAD_TICKS)
+    for age in range(LEAD_TICKS):
+        value = random_at(string.seed + age)
+        write_lines(lines.samples, starts, lines.size, first - LEAD_TICKS + age, value)
+        latest[age] = where(plucked, value, latest[age])
+    string.age = where(plucked, LEAD_TICKS, string.age)
+
+
+@kernel
+def run_string(
+    string: String,
+    lines: StringLines,
+    increment: Ramp,
+    out: Array[Floats],
+    ticks: Array[Floats],
+    span: Span,
+) -> None:
+    rate = int(span.sample_rate)
+    output_rate = rate // span.oversampling
+    tick_rate = REFERENCE_RATE if output_rate >= _LOWEST_RESAMPLED_RATE else output_rate
+    if tick_rate == rate:
+        _run_loop(string, lines, increment, 1.0, out, span.clock, span.count)
+        return
+    first, count = ticks_in(span, tick_rate)
+    _begin_bursts(string, lines, first)
+    for i in range(TAPS):
+        ticks[i] = string.last_ticks[i]
+    _run_loop(string, lines, increment, rate / tick_rate, ticks + TAPS, first, count)
+    resample(ticks, tick_rate, out, span)
+    for i in range(TAPS):
+        string.last_ticks[i] = ticks[count + i]

@@ -30,7 +30,7 @@ class Restarts(Struct):
 @kernel
 def aim_sync(sync: Sync, semitones: Floats, increment: Floats, pace: Pace) -> None:
     aim(sync.ratio, exp2(semitones / 12.0), pace)
-    reach = _STEP_REACH_SAMPLES * max(1.0, pace.sample_rate / REFERENCE_RATE)
+    reach = _STEP_REACH_SAMPLES * max(pace.oversampling, pace.sample_rate / REFERENCE_RATE)
     reaches = at_least(1.0 / (increment * reach), floats(2.0))
     sync.reaches_per_cycle = where(pace.lanes, reaches, sync.reaches_per_cycle)
 

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from synth.dsp.maths import clamp, larger, smaller, smoothstep
-from synth.dsp.timing import LONGEST_SPAN, Pace, Ramp, Span
+from synth.dsp.timing import LONGEST_SPAN, MEASURING, Pace, Ramp, Span
 from synth.jit import F32, I32, Array, Floats, Ints, Struct, inline, kernel
 from synth.jit.memory import gather4_stored, gather_ints
 from synth.jit.vectors import any_lane, floats, ints, where
@@ -26,7 +26,9 @@ class TableCopy(Struct):
 
 class TableReader(Struct):
     copy: TableCopy
-    last_copy: TableCopy  # faded out over the frame, where it differs
+    last_copy: TableCopy  # faded out over the step, where it differs
+    age: Ints  # samples into the step
+    fade_step: Floats
 
 
 class TablePlaces(Struct):
@@ -40,14 +42,17 @@ class TablePlaces(Struct):
 
 @kernel
 def choose_copy(reader: TableReader, table: Wavetable, increment: Floats, pace: Pace) -> None:
-    """`increment` is the highest pitch of the frame, in cycles a sample."""
-    harmonics = ints(clamp(0.5 / increment, 0.0, MOST_HARMONICS))
+    """`increment` is the step's highest pitch. The harmonics fit under half the output rate."""
+    if pace.manner == MEASURING:
+        return
+    harmonics = ints(clamp((0.5 / pace.oversampling) / increment, 0.0, MOST_HARMONICS))
     start = gather_ints(table.copy_starts, harmonics)
     bits = gather_ints(table.copy_bits, harmonics)
     copy, last = reader.copy, reader.last_copy
-    is_whole_frame = pace.samples > 0 and not any_lane(~pace.lanes)
-    last.start = where(pace.lanes, copy.start if is_whole_frame else start, last.start)
-    last.bits = where(pace.lanes, copy.bits if is_whole_frame else bits, last.bits)
+    reader.age = where(pace.lanes, 0, reader.age)
+    reader.fade_step = where(pace.lanes, pace.per_sample, reader.fade_step)
+    last.start = where(pace.lanes, copy.start if pace.samples > 0 else start, last.start)
+    last.bits = where(pace.lanes, copy.bits if pace.samples > 0 else bits, last.bits)
     copy.start = where(pace.lanes, start, copy.start)
     copy.bits = where(pace.lanes, bits, copy.bits)
 
@@ -120,4 +125,5 @@ def read_clean(
         old = places.old_wave
         _read_copy(table, reader.last_copy, position, phases, old, places, span.count)
         for i in range(span.count):
-            out[i] = old[i] + (out[i] - old[i]) * smoothstep(floats(span.progress[i]))
+            share = smoothstep(floats(reader.age + i) * reader.fade_step)
+            out[i] = old[i] + (out[i] - old[i]) * share

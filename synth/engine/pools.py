@@ -75,7 +75,7 @@ def _unused_bytes(group: Group, shape: PatchShape) -> int:
 
 
 @inline
-def _lane_words(group: Group) -> int:
+def lane_words(group: Group) -> int:
     return (bytes_in(group.lanes) - _unused_bytes(group, group.shape)) // 4
 
 
@@ -118,7 +118,7 @@ def free_empty_groups(engine: Engine, bus: Bus) -> None:
 @kernel
 def clear_lane(group: Group, lane: int) -> None:
     words = as_words(group.lanes)
-    for index in range(lane, _lane_words(group), LANES):
+    for index in range(lane, lane_words(group), LANES):
         words[index] = 0
     group.settings_version = UNSET
 
@@ -184,7 +184,7 @@ def _move_voice(voice: Voice, group: Group) -> None:
     old_group, old_lane = voice.group, voice.lane
     _seat(voice, group)
     source, target = as_words(old_group.lanes) + old_lane, as_words(group.lanes) + voice.lane
-    for index in range(0, _lane_words(group), LANES):
+    for index in range(0, lane_words(group), LANES):
         target[index] = source[index]
     group.settings_version = UNSET
     _unseat(old_group, old_lane)

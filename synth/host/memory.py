@@ -8,7 +8,7 @@ from synth.engine.state.channels import CHANNELS, UNMAPPED, UNSET, Bus, Group, S
 from synth.engine.state.controls import BEND_SLOT, SLOTS, VOICE_SLOTS
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
-from synth.engine.voices.group import MOST_CROSSFADES
+from synth.engine.voices.shape_change import MOST_CROSSFADES
 from synth.host.blocks import MemoryBlocks, allocate_ring, touch_pages
 from synth.host.effects import allocate_effects
 from synth.host.voices.memory import allocate_strings
@@ -43,7 +43,7 @@ class EngineMemory:
         np.asarray(engine.tuning)[:] = np.nan_to_num(tuning, nan=UNMAPPED)
         self._allocate_pools(voices)
         allocate_effects(engine, sample_rate, self._blocks)
-        self.string_lines = allocate_strings(engine, sample_rate)
+        self.string_lines = allocate_strings(engine)
         self._describe_smoothing()
         self._reset_channels()
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from synth.engine.state.controls import SLOTS
+from synth.host.fm import wide_fm
 from synth.patch.parameter import Value
 from synth.patch.patch import Patch
 from synth.patch.routing import Routing
@@ -19,6 +20,7 @@ class Structure(NamedTuple):
 
     discrete: dict[str, Any]
     in_play: frozenset[str]
+    wide_fm: frozenset[str]  # the oscillators whose FM is too wide for twice the rate
     routings: tuple[Routing, ...]
     knobs: dict[int, str]
     file_versions: dict[str, tuple[int, int]]
@@ -46,7 +48,7 @@ def structure_of(patch: Patch) -> Structure:
                 status = Path(wave).stat()
                 versions[wave] = status.st_mtime_ns, status.st_size
     discrete = {name: values[name] for name in _DISCRETE}
-    return Structure(discrete, in_play, patch.routings, dict(patch.cc), versions)
+    return Structure(discrete, in_play, wide_fm(patch), patch.routings, dict(patch.cc), versions)
 
 
 def slot_value(name: str, value: Value) -> float:

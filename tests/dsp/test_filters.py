@@ -93,6 +93,7 @@ def test_ladder_sings_at_its_cutoff(cutoff_hz):
 def test_analogue_stages_follow_their_formulas(bias, drive, crush):
     count, b = 4000, bias / 100
     values = {"osc1.partials": [1.4], "env1.t1": 0.001, "analogue.enabled": True}
+    values |= {"voice.oversampling": "off"}
     values |= {"analogue.bias": bias, "analogue.drive": drive, "analogue.crush": crush}
     s = 32767 * 1.4 * np.sin(2 * np.pi * 440 * np.arange(count) / RATE)
     s *= np.where(s > 0, 1 + 0.082 * b, 1 - 0.15 * b)

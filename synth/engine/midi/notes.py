@@ -17,7 +17,7 @@ from synth.engine.state.channels import (
     Voice,
 )
 from synth.engine.state.engine import Engine
-from synth.engine.voices.modulation import modulate
+from synth.engine.voices.modulation import put_at_targets
 from synth.engine.voices.stealing import make_way
 from synth.engine.voices.voice import (
     fade_out,
@@ -79,7 +79,7 @@ def _group_with_free_lane(engine: Engine, bus: Bus) -> Group | None:
         group = group.next
     group = take_group(engine, bus)
     if group is not None:
-        modulate(engine, group, all_lanes(), 0)
+        put_at_targets(engine, group, all_lanes(), engine.span.frame_left)
     return group
 
 

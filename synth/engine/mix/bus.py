@@ -2,7 +2,7 @@
 
 from synth.dsp.stereo import end_frame
 from synth.engine.controls import read_controls, smooth_controls
-from synth.engine.mix.inserts import aim_inserts, has_inserts, has_rung_out, mix_bus
+from synth.engine.mix.inserts import aim_inserts, has_inserts, has_rung_out, mix_bus, start_inserts
 from synth.engine.pools import (
     all_lanes,
     free_bus,
@@ -13,13 +13,13 @@ from synth.engine.pools import (
 )
 from synth.engine.state.channels import Bus, Channel, PartState
 from synth.engine.state.engine import Engine
-from synth.engine.voices.group import change_shape, free_ended_voices, run_group
+from synth.engine.voices.group import free_ended_voices
 from synth.engine.voices.matrix import run_free_lfos
-from synth.engine.voices.modulation import modulate
-from synth.engine.voices.voice import aim_new_voices
-from synth.jit import LANES, kernel
-from synth.jit.memory import store, sum_each
-from synth.jit.vectors import floats
+from synth.engine.voices.modulation import smooth_expressions
+from synth.engine.voices.shape_change import change_shape
+from synth.engine.voices.steps import begin_steps
+from synth.engine.voices.sums import is_decimating, start_struck_voices, sum_voices
+from synth.jit import kernel
 
 
 @kernel
@@ -58,7 +58,7 @@ def begin_bus_frame(engine: Engine, bus: Bus) -> None:
     group = bus.groups
     while group is not None:
         group.crossfade = 0
-        aim_new_voices(engine, group, 0)
+        start_struck_voices(engine, group, 0)
         if group.voice_count > 0:
             free_ended_voices(engine, group)
         group = group.next
@@ -67,7 +67,7 @@ def begin_bus_frame(engine: Engine, bus: Bus) -> None:
     if has_inserts(bus) and bus.inserts.tail.is_heard:
         engine.last_sound_at = engine.span.clock
     end_frame(bus.inserts.tail, engine.span.frame_size)
-    if bus.groups is None and has_rung_out(engine, bus):
+    if bus.groups is None and not is_decimating(bus) and has_rung_out(engine, bus):
         free_bus(engine, bus)
         return
     read_controls(engine, bus)
@@ -77,22 +77,18 @@ def begin_bus_frame(engine: Engine, bus: Bus) -> None:
     while group is not None:
         if group.shape is not bus.part.shape and group.crossfade == 0:
             change_shape(engine, group)
-        modulate(engine, group, all_lanes(), engine.span.frame_size)
+        smooth_expressions(group.lanes)
+        begin_steps(engine, group, all_lanes(), engine.span.frame_size)
         group = group.next
     aim_inserts(engine, bus)
 
 
 @kernel
 def run_bus(engine: Engine, bus: Bus) -> None:
-    scratch, span, audio = engine.scratch, engine.span, engine.scratch.bus
-    for i in range(span.count):
-        scratch.voices.left_sum[i] = scratch.voices.right_sum[i] = floats(0.0)
     group = bus.groups
     while group is not None:
-        aim_new_voices(engine, group, span.frame_left)
-        run_group(engine, group)
+        start_struck_voices(engine, group, engine.span.frame_left)
         group = group.next
-    for i in range(0, span.count, LANES):
-        store(audio.left, i, sum_each(scratch.voices.left_sum + i))
-        store(audio.right, i, sum_each(scratch.voices.right_sum + i))
-    mix_bus(engine, bus, audio)
+    start_inserts(engine, bus)
+    sum_voices(engine, bus, engine.scratch.bus)
+    mix_bus(engine, bus, engine.scratch.bus)

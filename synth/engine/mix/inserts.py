@@ -64,11 +64,17 @@ def _start(engine: Engine, bus: Bus) -> None:
     bus.inserts.chorus.is_fading_in, bus.inserts.has_started = False, True
 
 
+@inline
+def start_inserts(engine: Engine, bus: Bus) -> None:
+    """With its first voice, before that has taken any further step."""
+    if not bus.inserts.has_started and bus.groups is not None:
+        _start(engine, bus)
+
+
 @kernel
 def aim_inserts(engine: Engine, bus: Bus) -> None:
     bus.inserts.is_quiet &= bus.groups is None
-    if not bus.inserts.has_started and bus.groups is not None:
-        _start(engine, bus)
+    start_inserts(engine, bus)
     keep_effect_settings(bus)
     modulate_effects(engine, bus)
     if bus.inserts.has_started:
@@ -124,9 +130,7 @@ def _run(engine: Engine, bus: Bus, audio: Stereo) -> None:
 def mix_bus(engine: Engine, bus: Bus, audio: Stereo) -> None:
     inserts, span = bus.inserts, engine.span
     if not inserts.has_started:
-        if bus.groups is None:
-            return
-        _start(engine, bus)
+        return
     _run(engine, bus, audio)
     if not listen(inserts.tail, audio, span.count):
         engine.faults += 1

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from synth.dsp.decimator import Decimator
 from synth.engine.state.controls import CONTROL_SLOTS, Controls
 from synth.engine.state.effects import Inserts
 from synth.engine.state.matrix import LFOS
@@ -97,3 +98,4 @@ class Bus(Struct):
     now: Controls
     target: Controls
     frames_left: Annotated[Array[U8], CONTROL_SLOTS]
+    decimators: Annotated[Array[Decimator], 2]  # from twice the rate, and from four times

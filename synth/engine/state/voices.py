@@ -16,9 +16,10 @@ from synth.dsp.oscillator import (
     OscillatorSettings,
     OscillatorShape,
 )
+from synth.dsp.timing import LONGEST_SPAN, Pace, Span
 from synth.dsp.tone import Tone
 from synth.engine.state.matrix import CONTROLLERS, LFOS, VOICE_SOURCES, CcTable, Matrix
-from synth.jit import Array, Floats, Mask, Struct
+from synth.jit import F32, Array, Floats, Ints, Mask, Struct
 
 OSCILLATORS, ENVELOPES = 3, 3
 
@@ -59,6 +60,9 @@ class PatchShape(Struct):
     noise_is_held: bool
     is_stereo: bool
     filters: FiltersShape
+    oversampling: int
+    decimator_taps: Array[F32]
+    lfo_steps_per_hz: Annotated[Array[float], LFOS]  # 0 for one that moves once a frame
     mode: int
     matrix: Matrix
     knobs: Annotated[Array[CcTable | None], CONTROLLERS]
@@ -76,8 +80,12 @@ class Lanes(Struct):
     """Eight voices. It holds vectors alone, and a lane of zeros is an empty, silent lane."""
 
     is_occupied: Mask
-    is_new: Mask  # started, but its ramps are not aimed yet
+    is_struck: Mask  # but its modulation has not started yet
+    is_new: Mask  # likewise, and it was silent before
     is_released: Mask
+    may_have_jumped: Mask  # in a source or a setting, since its last step
+    next_step: Ints  # samples before the frame's end
+    lag_samples: Ints  # until its ramps have made up for the last jump
     pitch: Floats
     glide_semitones: Floats
     glide_left: Floats
@@ -103,10 +111,12 @@ class Lanes(Struct):
 class VoiceBuffers(Struct):
     """Working memory for one span."""
 
+    span: Span  # at the rate of the group that runs, and so is the pace
+    pace: Pace
     oscillator: OscillatorBuffers
     wave: Buffer
     other_wave: Buffer
     left: Buffer
     right: Buffer
-    left_sum: Buffer  # of a bus's groups
-    right_sum: Buffer
+    sums: Annotated[Array[Floats], 2 * (1 + 2 + 4) * LONGEST_SPAN]  # of a bus's groups
+    saved_lanes: Lanes

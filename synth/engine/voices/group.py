@@ -1,29 +1,31 @@
-"""The audio of eight voices: sources, filter, analogue stage and amplifier, a pass each."""
+"""The audio of eight voices: sources, filters, analogue stage and amplifier, a pass each."""
 
 from synth.dsp.amplifier import has_faded_out, run_amplifier, run_fade
 from synth.dsp.analogue import run_analogue
-from synth.dsp.envelope import IDLE, aim_step, start_envelope, turn_corners
-from synth.dsp.filters import carry_over, run_filters
-from synth.dsp.maths import smoothstep
-from synth.dsp.modal import run_modal, strike_modal
-from synth.dsp.noise import run_noise
-from synth.dsp.oscillator import STRING, run_oscillator
-from synth.dsp.plucked_string import pluck
-from synth.dsp.timing import Ramp
+from synth.dsp.envelope import IDLE, aim_step, turn_corners
+from synth.dsp.filters import run_filters
+from synth.dsp.maths import smaller, smoothstep
+from synth.dsp.modal import run_modal
+from synth.dsp.noise import run_held_noise, run_white_noise
+from synth.dsp.oscillator import run_oscillator
+from synth.dsp.timing import LONGEST_SPAN, Ramp
 from synth.dsp.tone import is_tone_in_use, run_tone
-from synth.engine.pools import all_lanes, clear_lane, free_voice, take_group
-from synth.engine.state.channels import UNSET, Group
+from synth.engine.pools import clear_lane, free_voice
+from synth.engine.state.channels import Group
 from synth.engine.state.engine import Engine
-from synth.engine.state.voices import ENVELOPES, OSCILLATORS
-from synth.engine.voices.modulation import modulate, read_settings, rules_for
-from synth.engine.voices.voice import release_lanes
-from synth.jit import LANES, Array, Floats, kernel
-from synth.jit.memory import clear, copy
-from synth.jit.structs import address_of, bytes_in
+from synth.engine.state.voices import OSCILLATORS, VoiceBuffers
+from synth.engine.voices.modulation import rules_for
+from synth.engine.voices.steps import take_step
+from synth.jit import LANES, Array, Floats, Mask, inline, kernel
 from synth.jit.vectors import any_lane, count_lanes, floats, lowest, magnitude, where
 
-MOST_CROSSFADES = 32
 _ABSURD = 1e6
+
+
+@inline
+def sums_for(scratch: VoiceBuffers, oversampling: int) -> Array[Floats]:
+    """A row for the left and one for the right, for each phase of the voices with this factor."""
+    return scratch.sums + 2 * (oversampling - 1) * LONGEST_SPAN
 
 
 @kernel
@@ -40,50 +42,13 @@ def free_ended_voices(engine: Engine, group: Group) -> None:
 
 
 @kernel
-def change_shape(engine: Engine, group: Group) -> None:
-    """Go over to the part's new shape. A copy of the group plays the old one out, for one frame."""
-    if engine.crossfades == MOST_CROSSFADES:
-        return
-    outgoing = take_group(engine, group.bus)
-    if outgoing is None:
-        return
-    engine.crossfades += 1
-    lanes, old, new = group.lanes, group.shape, outgoing.shape
-    copy(outgoing.lanes, lanes)
-    # The copy runs after the group, whose strings it may have to listen to.
-    group.bus.groups, outgoing.next, group.next = outgoing.next, group.next, outgoing
-    outgoing.shape, outgoing.crossfade, outgoing.settings_version = old, -1, group.settings_version
-    group.shape, group.crossfade, group.settings_version = new, 1, UNSET
-    read_settings(group)
-    if new.modal.in_use and not old.modal.in_use:
-        clear(address_of(lanes.modal), bytes_in(lanes.modal))
-        strike_modal(lanes.modal, lanes.is_occupied & ~lanes.is_released, 0)
-    for side in range(2):
-        carry_over(lanes.filters[side], old.filters, new.filters)
-    if not old.is_stereo:
-        copy(lanes.filters[1], lanes.filters[0])
-    for index in range(OSCILLATORS):
-        if old.oscillators[index].method != STRING:
-            pluck(lanes.oscillators[index].string, all_lanes())
-        elif new.oscillators[index].method == STRING:
-            outgoing.lanes.oscillators[index].string.only_listens = all_lanes()
-    for index in range(ENVELOPES):
-        if new.envelopes[index].in_use and not old.envelopes[index].in_use:
-            held = lanes.is_occupied & ~lanes.is_released
-            start_envelope(lanes.envelopes[index], rules_for(engine, group, index), held)
-    # An envelope that was timed when its key came up would now wait for that key for ever.
-    release_lanes(engine, group, lanes.is_released)
-    modulate(engine, group, all_lanes(), 0)
-
-
-@kernel
 def _mix_in(
     engine: Engine, level: Ramp, wave: Array[Floats], is_first: bool, is_stereo: bool, is_wide: bool
 ) -> None:
     scratch = engine.scratch.voices
     left, right, side = scratch.left, scratch.right, scratch.oscillator.side
     gain, step = level.value, level.step
-    for i in range(engine.span.count):
+    for i in range(scratch.span.count):
         middle = wave[i] * gain
         width = side[i] * gain if is_wide else floats(0.0)
         left[i] = middle + width if is_first else left[i] + (middle + width)
@@ -104,11 +69,13 @@ def _run_sources(engine: Engine, group: Group) -> None:
     shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
     modulator, wave, is_first = scratch.other_wave, scratch.wave, True
     if shape.modal.in_use:
-        run_modal(lanes.modal, shape.modal, wave, engine.span)
+        run_modal(lanes.modal, shape.modal, wave, scratch.span)
         _mix_in(engine, lanes.modal.level, wave, is_first, shape.is_stereo, False)
         is_first = False
-    if shape.uses_noise:
-        run_noise(lanes.noise, modulator, engine.span.count)
+    if shape.uses_noise and shape.noise_is_held:
+        run_held_noise(lanes.noise, modulator, scratch.span.count)
+    elif shape.uses_noise:
+        run_white_noise(lanes.noise, modulator, scratch.oscillator.ticks, scratch.span)
     if shape.noise_is_heard:
         _mix_in(engine, lanes.noise.level, modulator, is_first, shape.is_stereo, False)
         is_first = False
@@ -120,59 +87,81 @@ def _run_sources(engine: Engine, group: Group) -> None:
         is_whole_mix = index == 0 and is_first and not shape.is_stereo
         is_whole_mix = is_whole_mix and own.is_heard and _is_full(oscillator.level, group)
         wave = scratch.left if is_whole_mix else wave
-        run_oscillator(oscillator, own, modulator, wave, buffers, engine.strings, engine.span)
+        run_oscillator(oscillator, own, modulator, wave, buffers, engine.strings, scratch.span)
         if own.is_heard and not is_whole_mix:
             _mix_in(engine, oscillator.level, wave, is_first, shape.is_stereo, own.copies > 1)
         is_first = is_first and not own.is_heard
         modulator, wave = wave, modulator
     if is_first:
-        for i in range(engine.span.count):
+        for i in range(scratch.span.count):
             scratch.left[i] = scratch.right[i] = floats(0.0)
 
 
 @kernel
-def _filter_side(engine: Engine, group: Group, side: int, signal: Array[Floats]) -> None:
-    shape, lanes, count = group.shape, group.lanes, engine.span.count
-    run_filters(lanes.filters[side], shape.filters, signal, engine.scratch.voices.wave, count)
-    # Rubbish stays in a filter once it is there, so the last sample tells.
-    is_sane = magnitude(signal[count - 1]) < _ABSURD
-    if any_lane(~is_sane):
-        engine.faults += 1
-        for i in range(count):
-            signal[i] = where(is_sane, signal[i], 0.0)
-        for lane in range(LANES):
-            if not is_sane[lane]:
-                clear_lane(group, lane)
-    if shape.analogue.in_use:
-        run_analogue(lanes.analogue[side], shape.analogue, signal, count)
+def _run_side(engine: Engine, group: Group, side: int, signal: Array[Floats], count: int) -> Mask:
+    """Returns the lanes that have gone wrong, which it has silenced."""
+    shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
+    oversampling, samples = shape.oversampling, scratch.span.count
+    run_filters(lanes.filters[side], shape.filters, signal, scratch.wave, oversampling, count)
+    # Rubbish stays in a filter once it is there, so the last sample of each phase tells.
+    size = floats(0.0)
+    for i in range(samples - oversampling, samples):
+        size += magnitude(signal[i])
+    is_broken = ~(size < _ABSURD)
+    run_analogue(lanes.analogue[side], shape.analogue, oversampling > 1, signal, samples)
+    if any_lane(is_broken):
+        for i in range(samples):
+            signal[i] = where(is_broken, 0.0, signal[i])
     if group.crossfade != 0:
-        for i in range(count):
-            share = smoothstep(floats(engine.span.progress[i]))
+        frame_size = scratch.span.frame_size
+        before = frame_size - scratch.span.frame_left
+        for i in range(samples):
+            share = smoothstep(floats((before + i) / frame_size))
             signal[i] *= share if group.crossfade > 0 else 1.0 - share
+    return is_broken
 
 
 @kernel
-def run_group(engine: Engine, group: Group) -> None:
-    """Add a span to its bus's sums."""
-    lanes, scratch, span = group.lanes, engine.scratch.voices, engine.span
-    left, right = scratch.left, scratch.right if group.shape.is_stereo else scratch.left
+def _run_passes(engine: Engine, group: Group, start: int, count: int) -> None:
+    """Add `count` output samples to the sums, from `start` on."""
+    shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
+    left, right = scratch.left, scratch.right if shape.is_stereo else scratch.left
     _run_sources(engine, group)
-    _filter_side(engine, group, 0, left)
-    if group.shape.is_stereo:
-        _filter_side(engine, group, 1, right)
+    is_broken = _run_side(engine, group, 0, left, count)
+    if shape.is_stereo:
+        is_broken |= _run_side(engine, group, 1, right, count)
     if is_tone_in_use(lanes.tone):
-        run_tone(lanes.tone, left, right, span.count)
-    run_fade(lanes.amplifier, left, right, span.count)
-    envelope, done = lanes.envelopes[0], 0
-    while done < span.count:
-        count = min(span.count - done, lowest(envelope.remaining))
-        left_sum, right_sum = scratch.left_sum + done, scratch.right_sum + done
-        run_amplifier(
-            lanes.amplifier, envelope, left + done, right + done, left_sum, right_sum, count
-        )
-        done += count
+        run_tone(lanes.tone, left, right, scratch.span.count)
+    run_fade(lanes.amplifier, left, right, shape.oversampling, count)
+    sums = sums_for(scratch, shape.oversampling) + start
+    run_amplifier(lanes.amplifier, lanes.envelopes[0], left, right, sums, shape.oversampling, count)
+    if any_lane(is_broken):
+        engine.faults += 1
+        for lane in range(LANES):
+            if is_broken[lane]:
+                clear_lane(group, lane)
+
+
+@kernel
+def run_group(engine: Engine, group: Group, clock: int, frame_left: int, count: int) -> None:
+    """Add to its bus's sums. The passes stop for each step of modulation and each corner."""
+    lanes, span, oversampling = group.lanes, engine.scratch.voices.span, group.shape.oversampling
+    span.oversampling, span.sample_rate = oversampling, engine.span.sample_rate * oversampling
+    span.frame_size = engine.span.frame_size * oversampling
+    envelope, longest, done = lanes.envelopes[0], LONGEST_SPAN // oversampling, 0
+    while done < count:
+        is_due = lanes.next_step >= frame_left
+        if any_lane(is_due):
+            take_step(engine, group, is_due, frame_left)
+        steady = lowest(smaller(envelope.remaining, frame_left - lanes.next_step))
+        steady = min(steady, count - done, longest)
+        if steady > 0:
+            span.clock, span.count = (clock + done) * oversampling, steady * oversampling
+            span.frame_left = frame_left * oversampling
+            _run_passes(engine, group, done, steady)
+            done, frame_left = done + steady, frame_left - steady
         if any_lane(envelope.remaining == 0):
             corners = turn_corners(envelope, rules_for(engine, group, 0))
-            aim_step(envelope, lanes.settings.env[0], corners, span.frame_left - done)
+            aim_step(envelope, lanes.settings.env[0], corners, frame_left)
             if any_lane(corners & lanes.is_occupied):
-                engine.last_sound_at = max(engine.last_sound_at, span.clock + done)
+                engine.last_sound_at = max(engine.last_sound_at, clock + done)

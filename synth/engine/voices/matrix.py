@@ -93,11 +93,12 @@ def start_lfos(engine: Engine, group: Group, lane: Mask, seed: int) -> None:
 
 
 @inline
-def advance_lfos(group: Group, pace: Pace, span: Span) -> None:
+def advance_lfos(group: Group, pace: Pace, span: Span, in_steps: bool) -> None:
+    """Either those that follow the steps within a frame, or the others."""
     lanes = group.lanes
     for index in range(LFOS):
         lfo, shape, settings = lanes.lfos[index], group.shape.lfos[index], lanes.settings.lfo[index]
-        if shape.in_use:
+        if shape.in_use and (group.shape.lfo_steps_per_hz[index] > 0.0) == in_steps:
             lanes.sources[LFO1 + index] = advance_lfo(lfo, settings, shape, pace, span)
 
 

@@ -1,4 +1,4 @@
-"""A group's work once a frame: move the sources, run the matrix, and aim every ramp."""
+"""A step of a group's modulation: move the sources, run the matrix, and aim every ramp."""
 
 from synth.dsp.amplifier import aim_amplifier
 from synth.dsp.analogue import aim_analogue
@@ -8,15 +8,15 @@ from synth.dsp.maths import clamp
 from synth.dsp.modal import aim_modal
 from synth.dsp.noise import aim_noise
 from synth.dsp.oscillator import aim_oscillator
-from synth.dsp.timing import Pace
+from synth.dsp.timing import LAGGING, STRAIGHT, Pace
 from synth.dsp.tone import aim_tone, is_tone_in_use
 from synth.engine.state.channels import Group
 from synth.engine.state.controls import SLOTS, VOICE_SLOTS
 from synth.engine.state.engine import Engine
-from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression
+from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression, Lanes
 from synth.engine.voices.matrix import ENV1, advance_lfos, run_matrix
 from synth.jit import Floats, Mask, inline, kernel
-from synth.jit.memory import as_vectors
+from synth.jit.memory import as_vectors, copy
 from synth.jit.vectors import any_lane, floats, where
 
 _FIRST_ENVELOPE_SLOT, _SLOTS_PER_ENVELOPE = SLOTS["env1.t1"], SLOTS["env2.t1"] - SLOTS["env1.t1"]
@@ -45,12 +45,21 @@ def read_settings(group: Group) -> None:
 
 
 @inline
-def _smooth(expression: Expression, lanes: Mask) -> None:
-    moves = lanes & (expression.frames_left > 0.0)
+def _smooth(expression: Expression) -> None:
+    moves = expression.frames_left > 0.0
     if any_lane(moves):
         step = (expression.target - expression.value) / expression.frames_left
         expression.value = where(moves, expression.value + step, expression.value)
         expression.frames_left = where(moves, expression.frames_left - 1.0, expression.frames_left)
+
+
+@inline
+def smooth_expressions(lanes: Lanes) -> None:
+    """Only as a frame begins: their messages may be applied early within one."""
+    _smooth(lanes.bend)
+    _smooth(lanes.pressure)
+    _smooth(lanes.timbre)
+    _smooth(lanes.slide)
 
 
 @inline
@@ -64,17 +73,12 @@ def _advance_sources(engine: Engine, group: Group, pace: Pace) -> None:
             else:
                 level = advance_envelope(envelope, rules, pace)
             lanes.sources[ENV1 + index] = where(pace.lanes, level, lanes.sources[ENV1 + index])
-    advance_lfos(group, pace, engine.span)
+    advance_lfos(group, pace, engine.span, True)
     glides = pace.lanes & (lanes.glide_left > 0.0)
     if any_lane(glides):
         # 0 / 0 clamps to 0, so a glide that takes no time is over at once.
         left = lanes.glide_left - pace.samples / pace.sample_rate / settings.voice.glide_s
         lanes.glide_left = where(glides, clamp(left, 0.0, 1.0), lanes.glide_left)
-    if pace.samples > 0:
-        _smooth(lanes.bend, pace.lanes)
-        _smooth(lanes.pressure, pace.lanes)
-        _smooth(lanes.timbre, pace.lanes)
-        _smooth(lanes.slide, pace.lanes)
 
 
 @inline
@@ -88,7 +92,8 @@ def _aim_tone(group: Group, note: Floats, pace: Pace) -> None:
 
 
 @inline
-def _aim_modules(group: Group, pace: Pace) -> None:
+def _aim_modules(group: Group, pace: Pace, own_pace: Pace) -> None:
+    """`pace` is at the output rate, and `own_pace` at the voices'."""
     shape, lanes = group.shape, group.lanes
     settings, controls = group.lanes.settings, group.bus.now
     bend = settings.voice.bend_range * controls.bend + lanes.member_bend_range * lanes.bend.value
@@ -97,26 +102,64 @@ def _aim_modules(group: Group, pace: Pace) -> None:
     for index in range(OSCILLATORS):
         own = shape.oscillators[index]
         if own.in_use:
-            aim_oscillator(lanes.oscillators[index], settings.osc[index], own, note, pace)
+            aim_oscillator(lanes.oscillators[index], settings.osc[index], own, note, own_pace)
     if shape.uses_noise:
-        aim_noise(lanes.noise, settings.noise, shape.noise_is_held, pace)
+        aim_noise(lanes.noise, settings.noise, own_pace)
     if shape.modal.in_use:
-        aim_modal(lanes.modal, settings.modal, shape.modal, note, lanes.is_released, pace)
-    _aim_tone(group, note, pace)
+        aim_modal(lanes.modal, settings.modal, shape.modal, note, lanes.is_released, own_pace)
+    _aim_tone(group, note, own_pace)
     for side in range(2 if shape.is_stereo else 1):
         aim_filters(lanes.filters[side], settings.filter, settings.filter2, shape.filters, pace)
         if shape.analogue.in_use:
-            aim_analogue(lanes.analogue[side], settings.analogue, pace)
+            aim_analogue(lanes.analogue[side], settings.analogue, own_pace)
     aim_amplifier(lanes.amplifier, settings.amp, controls.gain, controls.pan, pace)
 
 
-@kernel
-def modulate(engine: Engine, group: Group, lanes: Mask, samples: int) -> None:
-    """Aim `lanes` at where they should be `samples` from now. With 0, put them there."""
+@inline
+def _pace_for(engine: Engine, lanes: Mask, samples: int, frame_left: int) -> Pace:
     pace = engine.scratch.pace
     pace.lanes, pace.samples, pace.per_sample = lanes, samples, 1.0 / max(samples, 1)
-    pace.sample_rate, pace.frame_left = engine.span.sample_rate, engine.span.frame_left
+    pace.sample_rate, pace.oversampling = engine.span.sample_rate, 1
+    pace.frame_left, pace.manner = frame_left, STRAIGHT
+    return pace
+
+
+@inline
+def _oversampled(engine: Engine, pace: Pace, oversampling: int) -> Pace:
+    if oversampling == 1:
+        return pace
+    own = engine.scratch.voices.pace
+    copy(own, pace)
+    own.samples, own.per_sample = pace.samples * oversampling, pace.per_sample / oversampling
+    own.sample_rate, own.oversampling = pace.sample_rate * oversampling, oversampling
+    return own
+
+
+@kernel
+def advance_jumping_lfos(
+    engine: Engine, group: Group, lanes: Mask, samples: int, frame_left: int
+) -> None:
+    """They go by whole frames, however short the steps are."""
+    read_settings(group)
+    advance_lfos(group, _pace_for(engine, lanes, samples, frame_left), engine.span, False)
+
+
+@kernel
+def modulate(
+    engine: Engine, group: Group, lanes: Mask, samples: int, frame_left: int, manner: int
+) -> None:
+    """Aim `lanes` at where they should be `samples` from now."""
+    pace = _pace_for(engine, lanes, samples, frame_left)
+    pace.manner = manner
+    if manner == LAGGING:
+        pace.lag_share = floats(group.lanes.lag_samples) / engine.span.frame_size
     read_settings(group)
     _advance_sources(engine, group, pace)
     run_matrix(group)
-    _aim_modules(group, pace)
+    _aim_modules(group, pace, _oversampled(engine, pace, group.shape.oversampling))
+
+
+@kernel
+def put_at_targets(engine: Engine, group: Group, lanes: Mask, frame_left: int) -> None:
+    advance_jumping_lfos(engine, group, lanes, 0, frame_left)
+    modulate(engine, group, lanes, 0, frame_left, STRAIGHT)

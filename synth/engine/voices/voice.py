@@ -14,9 +14,9 @@ from synth.engine.state.channels import UNMAPPED, Group, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression
 from synth.engine.voices.matrix import RANDOM, VELOCITY, run_matrix, start_lfos
-from synth.engine.voices.modulation import modulate, read_settings, rules_for
+from synth.engine.voices.modulation import read_settings, rules_for
 from synth.jit import Mask, inline, kernel
-from synth.jit.vectors import any_lane, ints, where
+from synth.jit.vectors import ints, where
 
 _SILENT_LEVEL = 0.001
 _SHORTEST_FADE, _LONGEST_FADE = 64, 128
@@ -62,6 +62,7 @@ def express(expression: Expression, lane: int, value: float, frames: int) -> Non
 def set_pitch(voice: Voice, pitch: float, glide_from: float) -> None:
     lanes, lane, channel = voice.group.lanes, only(voice.lane), voice.channel
     distance = 0.0 if glide_from == UNMAPPED else glide_from - pitch
+    lanes.may_have_jumped |= lane
     lanes.pitch = where(lane, pitch, lanes.pitch)
     lanes.glide_semitones = where(lane, distance, lanes.glide_semitones)
     lanes.glide_left = where(lane, 1.0, lanes.glide_left)
@@ -89,10 +90,11 @@ def _seed(engine: Engine, voice: Voice) -> int:
 
 @kernel
 def strike(engine: Engine, voice: Voice, velocity: int) -> None:
-    """Start the envelopes from where they are. The other changes ramp in over the next frame."""
+    """Start the envelopes from where they are. The other changes ramp in over a frame."""
     group, lanes = voice.group, voice.group.lanes
     lane, seed = only(voice.lane), _seed(engine, voice)
     lanes.is_released &= ~lane
+    lanes.is_struck |= lane
     lanes.sources[VELOCITY] = where(lane, velocity / 127, lanes.sources[VELOCITY])
     lanes.sources[RANDOM] = where(lane, 0.5 + 0.5 * random_at(ints(seed)), lanes.sources[RANDOM])
     is_soft = group.bus.channel.controllers[SOFT] >= PEDAL_DOWN
@@ -105,18 +107,15 @@ def strike(engine: Engine, voice: Voice, velocity: int) -> None:
     start_lfos(engine, group, lane, seed)
     for index in range(OSCILLATORS):
         pluck(lanes.oscillators[index].string, lane)
-    aim_step(lanes.envelopes[0], lanes.settings.env[0], lane, engine.span.frame_left)
     if group.shape.modal.in_use:
         strike_modal(lanes.modal, lane, seed)
-        if engine.span.frame_left > 0 and not lanes.is_new[voice.lane]:
-            modulate(engine, group, lane, engine.span.frame_left)
 
 
 @kernel
 def start_afresh(
     engine: Engine, voice: Voice, pitch: float, glide_from: float, velocity: int, fades_in: bool
 ) -> None:
-    """Start from the set phase and empty filters. `aim_new_voices` must follow before it sounds."""
+    """Start from the set phase and empty filters. `start_struck_voices` must follow."""
     group, lanes = voice.group, voice.group.lanes
     lane, seed = only(voice.lane), _seed(engine, voice)
     clear_lane(group, voice.lane)
@@ -141,19 +140,9 @@ def start_afresh(
 
 
 @kernel
-def aim_new_voices(engine: Engine, group: Group, frame_left: int) -> None:
-    """Put their ramps at their targets. The notes of a chord share this work, eight at a time."""
-    new = group.lanes.is_new
-    if any_lane(new):
-        group.lanes.is_new &= ~new
-        modulate(engine, group, new, 0)
-        if frame_left > 0:
-            modulate(engine, group, new, frame_left)
-
-
-@kernel
 def release_lanes(engine: Engine, group: Group, lanes: Mask) -> None:
     group.lanes.is_released |= lanes
+    group.lanes.may_have_jumped |= lanes
     read_settings(group)
     for index in range(ENVELOPES):
         if group.shape.envelopes[index].in_use:

@@ -6,11 +6,15 @@ from synth.bank.waves import oscillator_frames
 from synth.dsp.filters import OFF
 from synth.dsp.oscillator import BLEP_PULSE, BLEP_SAW, CLEAN, GRIT, PWM, STRING, OscillatorShape
 from synth.dsp.wavetable import Wavetable
+from synth.engine.state.matrix import LFOS
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, PatchShape
 from synth.host.structure import Structure
 from synth.host.voices.modal import shape_modal
+from synth.host.voices.oversampling import decimator_taps, oversampling_for
+from synth.host.voices.steps import lfo_steps_per_hz
 from synth.host.wavetables.band_limit import band_limited
 from synth.host.wavetables.cache import table_for
+from synth.jit.structs import shared
 from synth.patch.table.voice import OSCILLATOR_NAMES
 
 _COMPUTED_METHODS = {"blep-saw": BLEP_SAW, "blep-pulse": BLEP_PULSE, "string": STRING, "pwm": PWM}
@@ -63,6 +67,9 @@ def shape_voice(shape: PatchShape, structure: Structure) -> None:
         envelope, env = shape.envelopes[index], f"env{index + 1}"
         envelope.is_amplifier = index == 0
         envelope.in_use = envelope.is_amplifier or env in structure.sources
+        # The amplifier turns its own corners, so straight stages are exact without steps.
+        is_curved = bool({f"{env}.curve", f"{env}.attack_curve"} & in_play)
+        envelope.needs_steps = env in structure.sources or (envelope.is_amplifier and is_curved)
         envelope.is_timed = f"{env}.hold" in in_play
     shape.modal.in_use = "modal.level" in in_play
     if shape.modal.in_use:
@@ -75,6 +82,11 @@ def shape_voice(shape: PatchShape, structure: Structure) -> None:
     shape.analogue.in_use = structure.discrete["analogue.enabled"]
     shape.analogue.uses_bias_or_drift = bool({"analogue.bias", "analogue.drift"} & in_play)
     shape.analogue.uses_crush = "analogue.crush" in in_play
+    shape.oversampling = oversampling_for(shape, structure)
+    if shape.oversampling > 1:
+        shape.decimator_taps = shared(decimator_taps(shape.oversampling))
+    for index in range(LFOS):
+        shape.lfo_steps_per_hz[index] = lfo_steps_per_hz(structure, f"lfo{index + 1}")
 
 
 def has_string(shape: PatchShape) -> bool:

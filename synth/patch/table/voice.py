@@ -19,6 +19,7 @@ VOICE_AT_REST: dict[str, Value] = {
         for name in ("level", "fm", "am", "spread", "sync")
     },
     **{f"env{number}.hold": "key" for number in (1, 2, 3)},
+    "env1.curve": 0, "env1.attack_curve": 0,
     "noise.level": 0, "analogue.bias": 0, "analogue.drift": 0, "analogue.crush": 1,
 }  # fmt: skip
 
@@ -108,6 +109,8 @@ VOICE_CONTROL = [
     number("voice.glide_s", 0, 0, 10, "s", "Time to slide from the last key"),
     number("voice.bend_range", 2, 0, 96, "st", "Reach of the pitch wheel"),
     number("voice.semitones", 0, -96, 96, "st", "Tuning of all the oscillators"),
+    choice("voice.oversampling", ("auto", "off", "2x", "4x"),
+           "Runs the voice faster, so that drive, the ladder, FM and sync alias less"),
     number("amp.gain_db", -12, -96, 24, "dB", "Level of the voice"),
     number("amp.pan", 0, -1, 1, "", "Place from left to right"),
 ]
