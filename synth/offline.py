@@ -2,27 +2,106 @@
 
 import contextlib
 import shutil
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from synth.errors import SystemFailure
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.errors import SystemFailure, warn
 from synth.formats.audio.containers import open_writer
 from synth.formats.audio.format import AudioFormat, choose_format
+from synth.formats.audio.levels import TruePeak, dithered
 from synth.formats.files import replacing
 from synth.host.host import Host
+
+Audio = NDArray[np.float32]
+Progress = Callable[[float], None]
 
 _STRETCH_FRAMES = 1 << 16
 
 
-def _check_space(path: Path, audio_format: AudioFormat, seconds: float) -> None:
-    needed = seconds * audio_format.bytes_per_second
+def stretches(
+    host: Host, seconds: float, tail_s: float, channels: int = 2, progress: Progress | None = None
+) -> Iterator[Audio]:
+    """`seconds` of audio, and then more until the sound has died, for at most `tail_s`."""
+    scheduler = host.scheduler
+    start = scheduler.clock
+    earliest_end = start + scheduler.sample_at(seconds)
+    end = earliest_end + scheduler.sample_at(tail_s)
+    while (clock := scheduler.clock) < end:
+        audio = scheduler.render(min(_STRETCH_FRAMES, end - clock), channels)
+        host.free_unused()
+        if scheduler.engine.has_died_away and scheduler.clock > earliest_end:
+            end = max(earliest_end, scheduler.engine.last_sound_at, clock)
+        yield audio[: end - clock]
+        if progress:
+            progress((min(scheduler.clock, end) - start) / scheduler.sample_rate)
+
+
+@contextlib.contextmanager
+def unlimited(host: Host) -> Iterator[None]:
+    host.scheduler.engine.bypasses_limiter = True
+    try:
+        yield
+    finally:
+        host.scheduler.engine.bypasses_limiter = False
+
+
+def gain_to(level_db: float, peak: float) -> float:
+    if peak == 0:
+        warn("the sound is silent, so it is not normalized")
+    return float(10 ** (level_db / 20) / peak) if peak else 1.0
+
+
+def _normalized(
+    audio: Iterable[Audio], channels: int, level_db: float, draft: Path
+) -> Iterator[Audio]:
+    """It waits on the disk that it is bound for, as the temporary folder may be in memory."""
+    with tempfile.TemporaryFile(dir=draft.parent if draft.is_file() else None) as waiting:
+        peak = TruePeak(channels)
+        for stretch in audio:
+            peak.add(stretch)
+            waiting.write(stretch.tobytes())
+        gain = np.float32(gain_to(level_db, peak.finish()))
+        waiting.seek(0)
+        while data := waiting.read(4 * channels * _STRETCH_FRAMES):
+            yield np.frombuffer(data, np.float32).reshape(-1, channels) * gain
+
+
+def check_space(path: Path, audio_format: AudioFormat, seconds: float, waits: bool = False) -> None:
+    """What `waits` to be normalized is kept as floats meanwhile."""
+    per_second = 0 if audio_format.is_compressed else audio_format.bytes_per_second
+    needed = seconds * (per_second + waits * 4 * audio_format.channels * audio_format.sample_rate)
     with contextlib.suppress(OSError):  # opening the file says what is wrong
         free = shutil.disk_usage(path.resolve().parent).free
-        if needed > free and audio_format.container != "flac" and not path.is_char_device():
+        if needed > free and not path.is_char_device():
             raise SystemFailure(
                 f"{path} needs {needed / 1e6:,.0f} MB, and its disk has {free / 1e6:,.0f} MB free"
             )
+
+
+def write_audio(
+    draft: Path, audio_format: AudioFormat, audio: Iterable[Audio], dither_seed: int | None
+) -> int:
+    """Returns the number of frames. Files with different seeds get unrelated dither."""
+    is_dithered = dither_seed is not None and audio_format.encoding != "float"
+    chance = np.random.default_rng(dither_seed) if is_dithered else None
+
+    def write(stretch: Audio) -> None:
+        writer.write(dithered(stretch, audio_format.bits, chance) if chance else stretch)
+
+    frames = 0
+    # One stretch is written while the next is rendered.
+    with open_writer(draft, audio_format) as writer, ThreadPoolExecutor(1) as disk:
+        writing = disk.submit(lambda: None)
+        for stretch in audio:
+            writing.result()
+            writing, frames = disk.submit(write, stretch), frames + len(stretch)
+        writing.result()
+    return frames
 
 
 def render_to_file(
@@ -32,28 +111,18 @@ def render_to_file(
     tail_s: float,
     channels: int | None,
     encoding: str | None,
-    progress: Callable[[float], None] | None,
+    progress: Progress | None,
+    normalize_db: float | None = None,
+    dither: bool = False,
 ) -> float:
-    scheduler = host.scheduler
-    audio_format = choose_format(path, scheduler.sample_rate, channels, encoding)
-    _check_space(path, audio_format, seconds)
-    start = scheduler.clock
-    earliest_end = start + scheduler.sample_at(seconds)
-    end = earliest_end + scheduler.sample_at(tail_s)
-    with (
-        replacing(path) as draft,
-        open_writer(draft, audio_format) as writer,
-        ThreadPoolExecutor(1) as disk,  # writes one stretch while the next is rendered
-    ):
-        writing = disk.submit(lambda: None)
-        while (clock := scheduler.clock) < end:
-            audio = scheduler.render(min(_STRETCH_FRAMES, end - clock), audio_format.channels)
-            host.free_unused()
-            if scheduler.engine.has_died_away and scheduler.clock > earliest_end:
-                end = max(earliest_end, scheduler.engine.last_sound_at, clock)
-            writing.result()
-            writing = disk.submit(writer.write, audio[: end - clock])
-            if progress:
-                progress((min(scheduler.clock, end) - start) / scheduler.sample_rate)
-        writing.result()
-    return (end - start) / scheduler.sample_rate
+    rate = host.scheduler.sample_rate
+    audio_format = choose_format(path, rate, channels, encoding, is_rendered=True)
+    check_space(path, audio_format, seconds, waits=normalize_db is not None)
+    if dither and audio_format.encoding == "float":
+        warn(f"{path}: only whole-number samples are dithered")
+    with replacing(path) as draft, contextlib.ExitStack() as ending:
+        audio = stretches(host, seconds, tail_s, audio_format.channels, progress)
+        if normalize_db is not None:
+            ending.enter_context(unlimited(host))
+            audio = _normalized(audio, audio_format.channels, normalize_db, draft)
+        return write_audio(draft, audio_format, audio, 0 if dither else None) / rate

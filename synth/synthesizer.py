@@ -217,21 +217,36 @@ class Synth:
         channels: int | None = None,
         format: str | None = None,
         progress: Callable[[float], None] | None = None,
+        normalize_db: float | None = None,
+        dither: bool = False,
     ) -> float:
         """Render `seconds` to a file, and then until the sound has died, for at most `tail_s`.
 
         The default `seconds` reaches past all that has been scheduled, a song included.
         `progress` is told the seconds done. Returns the file's length in seconds. A file that is
-        already there is replaced only once the new one is whole.
+        already there is replaced only once the new one is whole. With `normalize_db` the limiter is
+        left out, and the file is scaled to that true peak. `dither` adds triangular dither.
         """
         if seconds is None:
             seconds = max(0.0, self._scheduler.last_action_s - self.time_s)
         seconds = check_number("seconds", seconds, 0, _LATEST_S, "s")
         tail_s = check_number("the tail", tail_s, 0, _LATEST_S, "s")
+        if normalize_db is not None:
+            normalize_db = check_number("normalize_db", normalize_db, -96, 0, "dB")
         with self._scheduler.lock:
             self._refuse_if_live()
             target = check_path(path)
-            return render_to_file(self._host, target, seconds, tail_s, channels, format, progress)
+            return render_to_file(
+                self._host,
+                target,
+                seconds,
+                tail_s,
+                channels,
+                format,
+                progress,
+                normalize_db,
+                bool(dither),
+            )
 
     def play(
         self,

@@ -37,6 +37,39 @@ _PATH_ERRORS = {
 }
 
 
+# The files that this process has found or read, while `sparing_inputs` is in force.
+_inputs: set[tuple[int, int]] | None = None
+
+
+@contextmanager
+def sparing_inputs() -> Iterator[None]:
+    """Inside it, no file is replaced that has been found or read, under whichever name."""
+    global _inputs
+    outer, _inputs = _inputs, set(_inputs or ())
+    try:
+        yield
+    finally:
+        _inputs = outer
+
+
+def _identity(path: str | Path) -> tuple[int, int] | None:
+    with suppress(OSError, ValueError):
+        status = _expand(str(path), None).stat()
+        if stat.S_ISREG(status.st_mode) and status.st_ino:
+            return status.st_dev, status.st_ino
+    return None
+
+
+def note_input(path: str | Path) -> None:
+    if _inputs is not None and (identity := _identity(path)):
+        _inputs.add(identity)
+
+
+def refuse_input(path: str | Path) -> None:
+    if _inputs and _identity(path) in _inputs:
+        raise SynthError(f"{path}: this command reads that file, so it will not overwrite it")
+
+
 def find_file(path: str | Path, folder: Path | None = None) -> Path:
     """The existing file that `path` means, even if it was typed on another operating system."""
     for spelling in (str(path), str(path).replace("\\", "/")):
@@ -45,6 +78,7 @@ def find_file(path: str | Path, folder: Path | None = None) -> Path:
             if found is not None and found.is_dir():
                 raise SynthError(f"{found}: this is a folder, not a file")
             if found is not None:
+                note_input(found)
                 return found
     raise SynthError(f"{(folder or Path()) / path}: no such file")
 
@@ -73,6 +107,7 @@ def _match_case(path: Path) -> Path | None:
 
 def read_bytes(path: str | Path, limit_bytes: int, what: str) -> bytes:
     """A whole file. `what` names its kind in messages, as in "MIDI file"."""
+    note_input(path)
     try:
         with Path(path).open("rb") as file:
             size_bytes = os.fstat(file.fileno()).st_size
@@ -170,6 +205,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
             return
         if path.exists() and not os.access(path, os.W_OK):
             raise SynthError(f"{path}: cannot write: the file is read-only")
+        refuse_input(path)
         target = Path(os.path.realpath(path))
         temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
         try:
@@ -178,6 +214,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
                 with suppress(PermissionError):  # FAT drives have no permissions to keep.
                     temporary.chmod(stat.S_IMODE(target.stat().st_mode))
             yield temporary
+            refuse_input(path)  # A take may have named a wavetable meanwhile.
             temporary.replace(target)
         except SynthError as error:
             # The user has never heard of the temporary file.

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from synth.formats.audio.encoded import EncodedWriter
 from synth.formats.audio.flac import FlacWriter
 from synth.formats.audio.format import AudioFormat
 from synth.formats.audio.wav import RawWriter, WavWriter
@@ -12,4 +13,4 @@ _WRITERS: dict[str, type[AudioWriter]] = {"wav": WavWriter, "flac": FlacWriter, 
 
 def open_writer(path: str | Path, format: AudioFormat) -> AudioWriter:
     """Creates or empties `path`. The container is that of `format`, whatever the file's name."""
-    return _WRITERS[format.container](path, format)
+    return _WRITERS.get(format.container, EncodedWriter)(path, format)

@@ -43,7 +43,7 @@ class FlacWriter(AudioWriter):
         self._opening = np.zeros((0, self.format.channels), np.int32)
         self._write_silent_stream()
 
-    def _append(self, audio: NDArray[np.float32]) -> None:
+    def _append(self, audio: NDArray[np.floating]) -> None:
         if self._encoder.closed:
             raise self._failure()
         codes = to_integers(audio, self.format.bits) << (32 - self.format.bits)
@@ -113,9 +113,6 @@ class FlacWriter(AudioWriter):
         with writing_to(self._file.path), self._file.path.open("rb") as file:
             file.seek(_SUMMARY_OFFSET)
             return int.from_bytes(file.read(8)) % (1 << 36)
-
-    def _failure(self) -> SystemFailure:
-        return SystemFailure(f"{self._file.path}: cannot write: the disk is full or has failed")
 
 
 def _silent_frame(channels: int, bits: int) -> bytes:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from synth.errors import SynthError
 
-Container = Literal["wav", "flac", "raw"]
+Container = Literal["wav", "flac", "raw", "aiff", "ogg", "mp3"]
 Encoding = Literal["pcm8", "pcm16", "pcm24", "pcm32", "float"]
 
 _BITS: dict[Encoding, int] = {"pcm8": 8, "pcm16": 16, "pcm24": 24, "pcm32": 32, "float": 32}
@@ -25,6 +25,14 @@ class AudioFormat:
     @property
     def bits(self) -> int:
         return _BITS[self.encoding]
+
+    @property
+    def is_lossy(self) -> bool:
+        return self.container in ("ogg", "mp3")
+
+    @property
+    def is_compressed(self) -> bool:
+        return self.is_lossy or self.container == "flac"
 
     @property
     def bytes_per_frame(self) -> int:
@@ -49,6 +57,14 @@ _DEFAULTS = {
     ".flac": AudioFormat("flac", 48_000, 2, "pcm24"),
     ".raw": AudioFormat("raw", 44_100, 1, "pcm16"),
 }
+# These are not valid until they are closed, so a take, which must outlive a crash, cannot be one.
+_RENDERED_DEFAULTS = _DEFAULTS | {
+    ".aiff": AudioFormat("aiff", 48_000, 2, "pcm24"),
+    ".aif": AudioFormat("aiff", 48_000, 2, "pcm24"),
+    ".ogg": AudioFormat("ogg", 48_000, 2, "float"),
+    ".mp3": AudioFormat("mp3", 48_000, 2, "float"),
+}
+_MP3_RATES = (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000)
 
 
 def choose_format(
@@ -56,11 +72,19 @@ def choose_format(
     sample_rate: int | None = None,
     channels: int | None = None,
     encoding: str | None = None,
+    *,
+    is_rendered: bool = False,
 ) -> AudioFormat:
     """The format that the extension of `path` asks for, with its defaults for what is not given."""
-    default = _DEFAULTS.get(Path(path).suffix.lower())
+    defaults, suffix = _RENDERED_DEFAULTS if is_rendered else _DEFAULTS, Path(path).suffix.lower()
+    default = defaults.get(suffix)
     if default is None:
-        raise SynthError(f"{path}: unknown kind of audio file; end the name in .wav, .flac or .raw")
+        is_known = suffix in _RENDERED_DEFAULTS
+        cause = f"a take cannot be {suffix}" if is_known else "unknown kind of audio file"
+        *others, last = defaults
+        raise SynthError(f"{path}: {cause}; end the name in {', '.join(others)} or {last}")
+    if default.is_lossy and encoding is not None:
+        raise SynthError(f"{path}: {suffix} has no choice of sample format")
     sample_rate = default.sample_rate if sample_rate is None else sample_rate
     channels = default.channels if channels is None else channels
     encoding = default.encoding if encoding is None else encoding
@@ -79,10 +103,13 @@ def choose_format(
             f"{path}: FLAC cannot hold {sample_rate} Hz; above 65,535 Hz the rate must be "
             "a multiple of 10, or choose .wav"
         )
+    if default.container == "mp3" and sample_rate not in _MP3_RATES:
+        rates = ", ".join(map(str, _MP3_RATES))
+        raise SynthError(f"{path}: MP3 cannot hold {sample_rate} Hz; its rates are {rates}")
     return AudioFormat(default.container, int(sample_rate), int(channels), known)
 
 
-def to_integers(audio: NDArray[np.float32], bits: int) -> NDArray[np.int32]:
+def to_integers(audio: NDArray[np.floating], bits: int) -> NDArray[np.int32]:
     """Scales by 2^(bits - 1), rounds and clamps. NaN becomes silence."""
     full_scale = 2.0 ** (bits - 1)
     # float32 cannot tell the largest 32-bit code from the one that wraps.
@@ -94,7 +121,7 @@ def to_integers(audio: NDArray[np.float32], bits: int) -> NDArray[np.int32]:
     return codes
 
 
-def to_bytes(audio: NDArray[np.float32], encoding: Encoding) -> memoryview:
+def to_bytes(audio: NDArray[np.floating], encoding: Encoding) -> memoryview:
     """Interleaved little-endian samples, as WAV and raw files hold them."""
     samples: NDArray[Any]
     if encoding == "float":

@@ -26,7 +26,7 @@ class RawWriter(AudioWriter):
     def _begin(self) -> None:
         self.flush()
 
-    def _append(self, audio: NDArray[np.float32]) -> None:
+    def _append(self, audio: NDArray[np.floating]) -> None:
         try:
             self._file.write_at(self._data_end, to_bytes(audio, self.format.encoding))
         except SynthError:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.errors import SynthError
+from synth.errors import SynthError, SystemFailure
 from synth.formats.audio.format import AudioFormat
 from synth.formats.growing_file import GrowingFile
 
@@ -26,7 +26,7 @@ class AudioWriter(ABC):
             self._file.close()
             raise
 
-    def write(self, audio: NDArray[np.float32]) -> None:
+    def write(self, audio: NDArray[np.floating]) -> None:
         """Appends an array of shape (frames, channels)."""
         if audio.shape[1:] != (self.format.channels,):
             raise SynthError(
@@ -60,7 +60,10 @@ class AudioWriter(ABC):
     def _begin(self) -> None: ...
 
     @abstractmethod
-    def _append(self, audio: NDArray[np.float32]) -> None: ...
+    def _append(self, audio: NDArray[np.floating]) -> None: ...
 
     def _finish(self) -> None:
         self.flush()
+
+    def _failure(self) -> SystemFailure:
+        return SystemFailure(f"{self._file.path}: cannot write: the disk is full or has failed")
