@@ -16,7 +16,7 @@ define system
 	elif [ "$$(uname)" = Linux ]; then echo "This needs your system's equivalents of: $(1)"; fi
 endef
 
-.PHONY: demo play test check docs bench
+.PHONY: demo play test test-checked test-pipewire test-windows test-arm check docs bench
 
 demo play: .venv/base
 	$(call system,libportaudio2)
@@ -26,6 +26,26 @@ test: .venv/dev
 	$(call system,libportaudio2 jackd2 tmux openttd-openmsx $(MORE_PACKAGES))
 	$(BIN)/synth note C4 -o .venv/note.wav  # compiles the engine, once for both test processes
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+test-checked: .venv/dev
+	SYNTH_CHECKED=1 $(BIN)/synth note C4 -o .venv/note.wav
+	SYNTH_CHECKED=1 SYNTH_STORM_SEEDS=0-40 $(BIN)/pytest -q -n 2 tests/jit/test_storm.py tests/engine tests/dsp
+
+# The scripts for other systems keep their downloads in ~/.cache/livesynth-systems.
+test-pipewire test-windows test-arm: export PATH := $(abspath $(BIN)):$(PATH)
+
+test-pipewire: .venv/dev
+	$(call system,libportaudio2)
+	$(BIN)/synth note C4 -o .venv/note.wav
+	tests/systems/pipewire.sh pytest -q tests/systems/test_pipewire.py
+
+test-windows: .venv/dev
+	$(call system,wine wine64)
+	tests/systems/windows.sh -m pytest -q $(or $(ONLY),tests)
+
+test-arm: .venv/dev
+	$(call system,qemu-user-static)
+	tests/systems/arm.sh -m pytest -q $(or $(ONLY),tests/systems/test_installed.py)
 
 check: .venv/dev
 	$(BIN)/ruff check .
