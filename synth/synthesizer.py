@@ -253,7 +253,7 @@ class Synth:
         device: str | int | None = None,
         block: int = 128,
         *,
-        midi: Sequence[str] | None = None,
+        midi: Sequence[Any] | None = None,
         channels: int | None = None,
         record: File | None = None,
         record_midi: File | None = None,
@@ -262,20 +262,25 @@ class Synth:
     ) -> "Live":
         """Start playing live. The result closes the stream at the end of a `with` block.
 
-        `device` is a name, an index, or "none" for a silent clock. `midi` names the inputs to
-        listen on, by any part of their names: the default is all, and an empty list is none.
+        `device` is a name, an index, "jack-direct", or "none" for a silent clock. `midi` lists the
+        inputs: parts of names, and open mido ports. The default is all, and an empty list is none.
         `record` and `record_midi` start a take at the stream's first sample. With `reconnect`, an
         output that is lost is waited for.
         """
         from synth.live.session import Live
 
-        with self._scheduler.lock:
-            self._refuse_if_live()
-            live = Live(
-                self._host, device, block, midi, channels, self._insists_on_rate, bool(reconnect)
-            )
-            live._start(record, record_midi, format)
-        return live
+        live = None
+        try:
+            with self._scheduler.lock:
+                self._refuse_if_live()
+                insists, reconnects = self._insists_on_rate, bool(reconnect)
+                live = Live(self._host, device, block, midi, channels, insists, reconnects)
+                live._start(record, record_midi, format)
+            return live
+        except BaseException:  # Ctrl-C, too, which the lock has put off until now
+            if live is not None:
+                live.close()
+            raise
 
     def _refuse_if_live(self) -> None:
         if self._scheduler.is_live:

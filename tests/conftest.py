@@ -3,6 +3,7 @@ import os
 import platformdirs
 import pytest
 
+from synth.jit.checked import raise_violation
 from synth.patch import folders
 
 # Tests get a configuration folder of their own, but share the compiled engine.
@@ -18,6 +19,13 @@ def config(tmp_path, monkeypatch):
     # Not every system heeds XDG_CONFIG_HOME, and a test must never touch the real folder.
     monkeypatch.setattr("platformdirs.user_config_path", lambda *_, **__: folder)
     return folder
+
+
+@pytest.fixture(autouse=True)
+def no_violation():
+    """In the checked build, a bad access on the audio thread fails the test that caused it."""
+    yield
+    raise_violation()
 
 
 @pytest.fixture

@@ -11,10 +11,10 @@ _TAIL_S = 6.0
 
 
 def _find_sound_card() -> bool:
-    from synth.live.audio.outputs import find_output
+    from synth.live.survey import list_outputs
 
     try:
-        find_output(None)
+        list_outputs()
     except SystemFailure as failure:
         say(f"{failure}. Writing the piece to a file instead.")
         return False

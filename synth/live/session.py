@@ -1,64 +1,46 @@
 """`Live`: a running stream, with its MIDI inputs and its recordings."""
 
-import atexit
-import math
+import contextlib
 import threading
-import time
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from types import EllipsisType
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.engine.live.callback import Stream
-from synth.errors import SynthError, SystemFailure, plain, warn
+from synth.engine.live.stream import Stream
+from synth.errors import SynthError, SystemFailure, plain
 from synth.formats.files import claim_new
 from synth.formats.midi.writer import MidiWriter
 from synth.host.host import Host
-from synth.live.audio.outputs import SILENT, DeviceOutput, SilentOutput, find_output
+from synth.host.lock import Uninterrupted
+from synth.host.scheduler import Events
+from synth.live import endings
+from synth.live.audio.devices import SILENT
+from synth.live.audio.outputs import OutputWishes
 from synth.live.clock import connect_clock
-from synth.live.midi.ports import MidiPorts
+from synth.live.jack.connection import JackConnection
+from synth.live.midi.ports import POLL_S, MidiPorts
+from synth.live.midi.selection import check_selection
+from synth.live.playback import Playback
 from synth.live.recording.midi_history import History
 from synth.live.recording.recorder import Recorder
 from synth.live.recording.tap import SAFE_FRAMES, TapReader
 from synth.live.reloading import Reloader
-from synth.patch.checks import check_integer, check_path, shown
+from synth.live.service import Service
+from synth.live.threads import Repeater, warn_or_log
+from synth.patch.checks import check_integer, check_path
 
 File = str | PathLike[str]
 
-_TICK_S, _SAVE_EVERY_S, _RELOAD_EVERY_S, _LOOK_AHEAD_S = 0.008, 0.2, 0.15, 0.25
-# Counted in ticks, so that a process that was suspended does not take its device for lost.
-_TICKS_UNTIL_LOST = 400
-_FIRST_BLOCK_LIMIT_S, _FADE_OUT_S, _WARN_EVERY_S = 5.0, 0.015, 5.0
+_WATCH_EVERY_S, _RELOAD_EVERY_S = 0.05, 0.15
 
 
-def _open_output(
-    stream: Stream, device: str | int | None, sample_rate: int, insists_on_rate: bool
-) -> DeviceOutput | SilentOutput:
-    if isinstance(device, str) and device.lower() == SILENT:
-        return SilentOutput(stream, sample_rate)
-    try:
-        found = find_output(device)
-    except SystemFailure as failure:
-        if device is not None:
-            raise
-        warn(f"{failure}. Running on a silent clock, where recording still works")
-        return SilentOutput(stream, sample_rate)
-    output = DeviceOutput(stream, found, sample_rate if insists_on_rate else None)
-    if insists_on_rate and output.sample_rate != sample_rate:
-        warn(f'"{output.name}" refuses {sample_rate} Hz; playing at {output.sample_rate} Hz')
-    return output
-
-
-def _check_names(midi: object) -> list[str] | None:
-    names = [midi] if isinstance(midi, str) else midi
-    if names is None:
-        return None
-    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
-        raise SynthError(f"midi must be a list of names, not {shown(midi)}")
-    return list(names)
+def _check_block(block: object) -> int:
+    return check_integer("the block size", block, 16, 8192)
 
 
 class Live:
@@ -69,64 +51,63 @@ class Live:
         host: Host,
         device: str | int | None,
         block: int,
-        midi: Sequence[str] | None,
+        midi: Sequence[Any] | None,
         channels: int | None,
         insists_on_rate: bool,
         reconnects: bool,
     ) -> None:
+        """Opens nothing yet. Once `_start` is called, `close` must be, even if it fails."""
         self._host, self._scheduler = host, host.scheduler
         self._channels = None if channels is None else check_integer("channels", channels, 1, 2)
+        rate = host.scheduler.sample_rate
+        wishes = OutputWishes(device, _check_block(block), rate if insists_on_rate else None)
+        selection = check_selection(midi)
         self._stream = stream = Stream.new()
-        stream.block = check_integer("the block size", block, 16, 8192)
-        wanted = _check_names(midi)
-        self._ports = None if wanted == [] else MidiPorts(self._scheduler, stream, wanted)
-        self._output = _open_output(stream, device, self._scheduler.sample_rate, insists_on_rate)
-        self._tap, self._history = TapReader(), History(self._output.sample_rate)
+        connect_clock(stream.clock)
+        self._jack, self._tap, self._history = JackConnection(), TapReader(), History(rate)
         self._recorder = Recorder(host, self._tap, self._channels)
-        self._failure: SystemFailure | None = None
-        self._is_lost = self._is_closed = False
-        self._stopping, self._closing = threading.Event(), threading.Lock()
-        self._threads = [
-            threading.Thread(target=job, daemon=True) for job in (self._serve, self._reload)
-        ]
+        self._ports = MidiPorts(host.scheduler, stream, self._jack, selection)
+        self._playback = Playback(
+            host, stream, self._recorder, self._jack, wishes, reconnects, self._join_engine
+        )
+        self._threads: list[Repeater] = []
+        self._error: SystemFailure | None = None
+        self._is_closed, self._closing = False, threading.RLock()
 
     def _start(self, record: File | None, record_midi: File | None, format: str | None) -> None:
-        scheduler, stream, output = self._scheduler, self._stream, self._output
-        if output.sample_rate != scheduler.sample_rate:
-            clock = round(scheduler.clock * output.sample_rate / scheduler.sample_rate)
-            self._host.restart(output.sample_rate, clock)
-        stream.engine, stream.voices = scheduler.engine, scheduler.voices
-        stream.channels = output.channels
-        stream.window = max(stream.block, math.ceil(output.latency_s * output.sample_rate))
-        connect_clock(stream.clock)
-        scheduler.engine.tap, scheduler.engine.is_mono = self._tap.struct, self._channels == 1
-        scheduler.listeners.append(self._history.hear)
-        self._reloader = Reloader(self._host)
-        atexit.register(self.close)
-        try:
-            if record or record_midi:
-                self.record(record, midi=record_midi, format=format)
-            scheduler.render(0)  # after the take has begun, so that it holds what is due now
-            self._host.go_live()
-            scheduler.feed(scheduler.clock + scheduler.sample_at(_LOOK_AHEAD_S))
-            scheduler.flush()
-            output.start()
-            self._await_first_block()
-            if self._ports:
-                self._ports.start()
-        except BaseException:
-            self.close()
-            raise
-        for thread in self._threads:
-            thread.start()
+        """Needs the scheduler's lock."""
+        endings.close_at_the_end(self.close)
+        self._scheduler.listeners.append(self._hear)
+        self._playback.open()
+        if record or record_midi:
+            self.record(record, midi=record_midi, format=format)
+        self._scheduler.render(0)  # after the take has begun, so that it holds what is due now
+        self._playback.start()
+        self._ports.start()
+        jobs = [
+            (Service(self._host, self._stream, self._playback, self._recorder).tick, 0.0),
+            (self._playback.watch, _WATCH_EVERY_S),
+            (self._ports.watch, POLL_S),
+            (Reloader(self._host).check, _RELOAD_EVERY_S),
+        ]
+        for job, pause_s in jobs:
+            self._threads.append(Repeater(job, pause_s, self._note_error))
+            self._threads[-1].start()
 
-    def _await_first_block(self) -> None:
-        deadline = time.monotonic() + _FIRST_BLOCK_LIMIT_S
-        while self._stream.blocks == 0:
-            if time.monotonic() > deadline:
-                self._is_lost = True
-                raise SystemFailure(f'the audio output "{self.device}" asks for no sound')
-            time.sleep(0.001)
+    def _join_engine(self) -> None:
+        engine = self._scheduler.engine
+        engine.tap, engine.is_mono = self._tap.struct, self._channels == 1
+        self._history = History(self._scheduler.sample_rate)
+
+    def _hear(self, echoes: Events) -> None:
+        self._history.hear(echoes)
+        self._ports.hear(echoes)
+
+    def _note_error(self, error: BaseException) -> None:
+        if self._error is None:
+            self._error = SystemFailure(f"{type(error).__name__} while playing live: {error}")
+            self._error.__cause__ = error
+            warn_or_log(f"{self._error}; the sound goes on")
 
     def __enter__(self) -> Self:
         return self
@@ -135,13 +116,18 @@ class Live:
         self.close()
 
     @property
+    def block(self) -> int:
+        """The block size that was asked for, in frames."""
+        return self._playback.wishes.block
+
+    @property
     def blocks(self) -> int:
         """How many blocks the device has been given."""
         return self._stream.blocks
 
     @property
     def underruns(self) -> int:
-        """How often the device says that it ran dry."""
+        """How often the device ran dry."""
         return self._stream.underruns
 
     @property
@@ -151,26 +137,59 @@ class Live:
 
     @property
     def device(self) -> str:
-        return plain(self._output.name)
+        return plain(self._playback.name)
 
     @property
     def latency_s(self) -> float:
         """The device's own figure for its output."""
-        return self._output.latency_s
+        return self._playback.output.latency_s
 
     @property
     def midi_inputs(self) -> list[str]:
-        return self._ports.names if self._ports else []
+        return self._ports.names
 
     @property
     def is_running(self) -> bool:
-        """False once it is closed, or its device has gone."""
-        return not (self._is_closed or self._is_lost)
+        """False once it is closed, or its device has gone and is not waited for."""
+        return not (self._is_closed or self._playback.failure)
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the output is lost, and will be taken up again when it returns."""
+        return self._playback.is_waiting and not self._is_closed
 
     @property
     def failure(self) -> SystemFailure | None:
-        """What took the device away or cut a recording short, if anything did."""
-        return self._failure or self._recorder.failure
+        """What took the device away, cut a recording short or failed in the background."""
+        return self._playback.failure or self._recorder.failure or self._error
+
+    def reconfigure(
+        self,
+        *,
+        device: str | int | EllipsisType | None = ...,
+        block: int | EllipsisType = ...,
+        midi: Sequence[Any] | EllipsisType | None = ...,
+    ) -> None:
+        """Change those of `play`'s arguments that are named. After an error, nothing has changed.
+
+        A new rate ends the notes that sound, and a take then goes on in a numbered file.
+        """
+        selection = None if midi is ... else check_selection(midi)
+        wishes = before = self._playback.wishes
+        wishes = wishes if block is ... else wishes._replace(block=_check_block(block))
+        wishes = wishes if device is ... else wishes._replace(device=device)
+        with Uninterrupted():
+            if not self.is_running:
+                raise SynthError("the stream has stopped, so there is nothing to change")
+            if wishes != before or (device is not ... and self._playback.name == SILENT):
+                self._playback.change(wishes._replace(latency_s=None))
+            if selection is not None:
+                self._ports.select(selection)
+
+    def recent_messages(self) -> list[str]:
+        """The latest MIDI messages from the inputs, oldest first, each as a short text."""
+        with self._scheduler.lock:
+            return self._ports.recent.texts()
 
     @property
     def recording(self) -> list[Path]:
@@ -220,79 +239,28 @@ class Live:
 
     def close(self) -> None:
         """Finish the recordings first, then fade out and give the device back."""
-        with self._closing:
+        if threading.current_thread() in self._threads:  # as from a handler of warnings
+            threading.Thread(target=self.close).start()
+            return
+        with Uninterrupted(), self._closing, contextlib.ExitStack() as steps:
             if self._is_closed:
                 return
             self._is_closed = True
-            self.stop_recording()
-            self._stopping.set()
+            # From the last to the first. Each is taken even if one before it fails.
+            steps.callback(endings.forget, self.close)
+            steps.callback(self._leave_engine)
+            steps.callback(self._jack.close)
+            steps.callback(self._playback.close)
+            steps.callback(self._ports.close)
             for thread in self._threads:
-                if thread.is_alive():
-                    thread.join()
-            if self._ports:
-                self._ports.close()
-            scheduler = self._scheduler
-            with scheduler.lock:
-                self._host.panic(0)
-                scheduler.flush()
-                if self._stream.blocks and not self._is_lost:
-                    time.sleep(_FADE_OUT_S + self.latency_s)
-                self._stream.is_stopped[0] = True
-                self._output.close(self._is_lost)
-                scheduler.listeners.remove(self._history.hear)
-                scheduler.engine.tap, scheduler.engine.is_mono, scheduler.is_live = (
-                    None,
-                    False,
-                    False,
-                )
-                scheduler.engine.voice_limit = scheduler.voices
-            atexit.unregister(self.close)
+                thread.stop()
+                steps.callback(thread.finish)
+            self.stop_recording()
 
-    def _reload(self) -> None:
-        while not self._stopping.wait(_RELOAD_EVERY_S):
-            self._reloader.check()
-
-    def _serve(self) -> None:
-        """Feeds the engine, hears it, saves the takes, and watches that the device is there."""
-        scheduler, stream = self._scheduler, self._stream
-        save, report = _Every(_SAVE_EVERY_S), _Every(_WARN_EVERY_S)
-        blocks, idle_ticks, reported = 0, 0, (0, 0)
-        while not self._stopping.wait(_TICK_S):
-            with scheduler.lock:
-                clock = scheduler.clock
-                self._host.serve(scheduler.sample_at(_LOOK_AHEAD_S) + stream.window)
-                if save.is_due():
-                    self._host.free_unused()
-                    self._recorder.save_until(clock)
-            troubles = stream.voices_shed, scheduler.engine.faults
-            if troubles != reported and report.is_due():
-                _report(troubles[0] - reported[0], troubles[1] - reported[1])
-                reported = troubles
-            blocks, idle_ticks = stream.blocks, idle_ticks + 1 if stream.blocks == blocks else 0
-            if idle_ticks == _TICKS_UNTIL_LOST + round(self.latency_s / _TICK_S):
-                stream.is_stopped[0] = True
-                saved = "".join(f"; {path} is saved" for path in self.stop_recording())
-                self._failure = SystemFailure(
-                    f'the audio output "{self.device}" has gone away{saved}'
-                )
-                self._is_lost = True
-                warn(str(self._failure))
-                return
-
-
-class _Every:
-    def __init__(self, interval_s: float) -> None:
-        self._interval_s, self._due = interval_s, 0.0
-
-    def is_due(self) -> bool:
-        if time.monotonic() < self._due:
-            return False
-        self._due = time.monotonic() + self._interval_s
-        return True
-
-
-def _report(voices_shed: int, faults: int) -> None:
-    if voices_shed:
-        warn(f"the processor is overloaded; the {voices_shed} quietest voices were dropped")
-    if faults:
-        warn("a voice or an effect gave a value that is not a number, and was silenced")
+    def _leave_engine(self) -> None:
+        scheduler = self._scheduler
+        with scheduler.lock:
+            if self._hear in scheduler.listeners:
+                scheduler.listeners.remove(self._hear)
+            scheduler.engine.tap, scheduler.engine.is_mono = None, False
+            self._host.leave_live()

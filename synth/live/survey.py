@@ -3,23 +3,39 @@
 from typing import Any
 
 from synth.errors import SystemFailure
-from synth.live.audio.outputs import NO_OUTPUT, list_outputs
-from synth.live.midi.bridge import Bridge, native_system
-from synth.live.midi.jack import JackClient
+from synth.live.audio.devices import find_devices
+from synth.live.audio.portaudio import PortAudio
+from synth.live.jack.client import JackClient
+from synth.live.jack.connection import CLIENT_NAME
+from synth.live.midi.bridge import list_ports, native_system
+from synth.live.midi.jack_ports import list_senders
 from synth.live.midi.ports import NO_MIDI_SYSTEM
 from synth.live.quiet import quietly
 
 
+def list_outputs() -> list[dict[str, Any]]:
+    """Raises where there is none."""
+    with PortAudio() as portaudio:
+        default = find_devices(portaudio.devices, None)[0]
+        return [
+            {
+                "index": device.number,
+                "name": device.name,
+                "system": device.system,
+                "channels": device.channels,
+                "sample_rate": device.sample_rate,
+                "default": device is default,
+            }
+            for device in portaudio.devices
+        ]
+
+
 def _midi_inputs() -> tuple[list[str], str | None]:
-    names: list[str] = []
-    problem: str | None = NO_MIDI_SYSTEM
-    if system := native_system():
-        bridge = Bridge(system, None)
-        bridge.close()
-        names, problem = bridge.available, bridge.problem
+    system = native_system()
+    names, problem = list_ports(system) if system else ([], NO_MIDI_SYSTEM)
     with quietly():
-        if client := JackClient.open():
-            names += [name.decode(errors="replace") for name in client.senders(bool(problem))]
+        if client := JackClient.open(f"{CLIENT_NAME}-list"):
+            names += [name.decode(errors="replace") for name in list_senders(client, bool(problem))]
             client.close()
             problem = None
     return names, problem or (None if names else "no MIDI input was found; plug a keyboard in")
@@ -27,8 +43,7 @@ def _midi_inputs() -> tuple[list[str], str | None]:
 
 def survey() -> dict[str, list[Any]]:
     try:
-        outputs = list_outputs()
-        audio_advice = None if outputs else NO_OUTPUT
+        outputs, audio_advice = list_outputs(), None
     except SystemFailure as failure:
         outputs, audio_advice = [], str(failure)
     inputs, midi_advice = _midi_inputs()

@@ -245,7 +245,7 @@ BRIDGED = """
 import sys
 import synth, synth.live.midi.ports as ports
 ports.native_system = lambda: "UNIX_JACK"
-ports.JackClient.open = lambda: None
+ports.JackConnection.join = lambda *_: None
 instrument = synth.Synth()
 with instrument.play("none") as live:
     for line in sys.stdin:

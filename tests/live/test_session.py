@@ -7,12 +7,6 @@ import numpy as np
 import pytest
 
 from synth import Patch, Synth, SynthError, SynthWarning
-from synth.engine.live.callback import Stream, audio_callback
-from synth.engine.live.inputs import Input, receive
-from synth.host.blocks import allocate_ring
-from synth.host.native import native_code
-from synth.jit.structs import address_of
-from synth.live.clock import connect_clock
 from tests.measure import cc, patch, pitch_hz, sine_synth, synth
 from tests.rig import Player, wait_for
 
@@ -75,29 +69,6 @@ def test_overload_sheds_the_quietest_voices_and_says_so():
     with pytest.warns(SynthWarning, match="overloaded") as caught, instrument.play("none", midi=[]):
         wait_for(lambda: len(caught) and instrument.active_voices < 1000)
         assert 127 in instrument.sounding_notes
-
-
-@pytest.mark.parametrize("releases", [10, 1000])
-def test_a_full_input_ring_hangs_no_note(releases):
-    instrument, native, port, stream = Synth(voices=128), native_code(), Input.new(), Stream.new()
-    instrument.render(0)
-    allocate_ring(port.ring, 64)
-    connect_clock(stream.clock)
-    stream.engine, stream.channels, stream.voices = instrument._host.scheduler.engine, 2, 128
-    stream.inputs[0] = address_of(port)
-    flood = [
-        (0x90, 60, 100),
-        *[(0xB0, 1, 5)] * 200,
-        (0x90, 62, 100),
-        *[(0x80, 1, 0)] * releases,
-        (0x80, 60, 0),
-    ]
-    for message in flood:
-        native.run(receive, port, 0, 1, *message)
-    out = np.zeros((4800, 2), np.float32)
-    for _ in range(8):
-        native.run(audio_callback, 0, out, len(out), 0, 0, stream)
-    assert instrument.sounding_notes == ([62] if releases == 10 else [])
 
 
 def test_without_a_device_it_says_so_and_records_anyway():

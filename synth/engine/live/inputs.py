@@ -2,27 +2,55 @@
 
 from typing import Annotated
 
-from synth.engine.codes import CONTROL, NOTE_OFF, NOTE_ON, SOSTENUTO, SUSTAIN
-from synth.engine.events import MIDI, push, space_in
+from synth.engine.codes import (
+    ACTIVE_SENSING,
+    CLOCK,
+    CONTINUE,
+    CONTROL,
+    END_OF_SYSEX,
+    NOTE_OFF,
+    NOTE_ON,
+    PRESSURE,
+    PROGRAM,
+    SONG_POSITION,
+    SOSTENUTO,
+    START,
+    STOP,
+    SUSTAIN,
+    SYSTEM,
+    SYSTEM_RESET,
+)
+from synth.engine.events import MIDI, SYSEX, SYSEX_PIECE_BYTES, push, slot_at, space_in
 from synth.engine.live.clock import SystemClock, now_ns
 from synth.engine.state.events import Event, Ring
-from synth.jit import I32, U8, Array, Struct, entry, inline, kernel
-from synth.jit.memory import acquire, bytes_at, call
-from synth.jit.structs import address_of, bytes_in
+from synth.jit import I32, U8, Array, Ref, Struct, entry, inline, kernel
+from synth.jit.memory import call, copy, release
+from synth.jit.structs import address_of
 
-MOST_JACK_PORTS = 64
-_FIRST_MODE_MESSAGE, _SYSTEM = 120, 0xF0
-_LOW_32_BITS = 0xFFFFFFFF
+SOURCES, LONGEST_MESSAGE = 256, 4096
+LOW_32_BITS = 0xFFFFFFFF  # a C function that returns an int leaves the others undefined
+_FIRST_MODE_MESSAGE = 120
+_PIPE_HEADER_BYTES = 16
 
 
 class Input(Struct):
-    """Filled by one thread. An event's `time` is in nanoseconds until the audio thread takes it."""
+    """Filled by one thread.
+
+    Until the audio thread takes an event, its `time` is in nanoseconds. From JACK, its `value` is
+    the server's frame.
+    """
 
     ring: Ring
     event: Event
-    latest_times: Annotated[Array[int], 256]  # by source; only the audio thread uses them
+    is_jack: bool
+    period_ns: int  # JACK's stamps lie up to a period ahead
     lost_releases: int
     lost_releases_made_good: int
+
+    # By source.
+    latest_times: Annotated[Array[int], SOURCES]  # only the audio thread uses them
+    message_counts: Annotated[Array[int], SOURCES]
+    sends_active_sensing: Annotated[Array[bool], SOURCES]
 
 
 @inline
@@ -30,118 +58,97 @@ def _lets_go(status: int, data1: int, data2: int) -> bool:
     kind = status & 0xF0
     if kind == CONTROL:
         return data1 >= _FIRST_MODE_MESSAGE or (data1 in (SUSTAIN, SOSTENUTO) and data2 < 64)
-    return kind == NOTE_OFF or (kind == NOTE_ON and data2 == 0)
+    return kind == NOTE_OFF or (kind == NOTE_ON and data2 == 0) or status == SYSTEM_RESET
 
 
-@entry
-def receive(port: Input, stamp_ns: int, source: int, status: int, data1: int, data2: int) -> None:
-    """A filling ring refuses controllers first, then notes, and last what lets a note go."""
-    if not NOTE_OFF <= status < _SYSTEM:
+@inline
+def _size_of(status: int) -> int:
+    """0 for a message that nothing acts on."""
+    if NOTE_OFF <= status < SYSTEM:
+        return 2 if status & 0xF0 in (PROGRAM, PRESSURE) else 3
+    if status in (CLOCK, START, CONTINUE, STOP, SYSTEM_RESET):
+        return 1
+    return 3 if status == SONG_POSITION else 0
+
+
+@kernel
+def _receive_sysex(port: Input, data: Array[U8], size: int) -> None:
+    """The audio thread sees all its pieces at once, or none."""
+    ring, event = port.ring, port.event
+    pieces = (size + SYSEX_PIECE_BYTES - 1) // SYSEX_PIECE_BYTES
+    if data[size - 1] != END_OF_SYSEX or space_in(ring) - pieces < ring.capacity // 2:
         return
-    data1, data2 = min(data1, 127), min(data2, 127)
-    lets_go = _lets_go(status, data1, data2)
-    eighths_kept = 0 if lets_go else 2 if status & 0xF0 == NOTE_ON else 4
-    if space_in(port.ring) <= port.ring.capacity // 8 * eighths_kept:
-        port.lost_releases += lets_go
+    event.kind, event.status = SYSEX, SYSTEM
+    for piece in range(pieces):
+        start = piece * SYSEX_PIECE_BYTES
+        count, packed = min(size - start, SYSEX_PIECE_BYTES), 0
+        for index in range(count):
+            packed |= int(data[start + index]) << 8 * index
+        event.data1, event.data2, event.argument = count, int(piece == pieces - 1), packed
+        copy(slot_at(ring, ring.written[0] + piece), event)
+    release(ring.written, ring.written[0] + pieces)
+
+
+@kernel
+def receive(port: Input, stamp_ns: int, source: int, data: Array[U8], size: int) -> None:
+    """A filling ring refuses controllers and clocks, then notes, and last what lets a note go."""
+    if not (0 < size <= LONGEST_MESSAGE and 0 < source < SOURCES):
         return
-    event = port.event
-    event.time, event.kind, event.source = stamp_ns, MIDI, source
-    event.status, event.data1, event.data2 = status, data1, data2
-    push(port.ring, event)
-
-
-class JackMessage(Struct):
-    """JACK's own `jack_midi_event_t`."""
-
-    frame: I32
-    size: int
-    data: int
-
-
-class JackInput(Struct):
-    input: Input
-    clock: SystemClock
-    message: JackMessage
-    client: int
-    ns_per_frame: float
-    get_buffer: int
-    get_event_count: int
-    get_event: int
-    frames_since_cycle_start: int
-    first_source: int
-    ports: Annotated[Array[int], MOST_JACK_PORTS]  # they stay registered, so none is ever stale
-    has_lost_server: bool
+    event, status = port.event, int(data[0])
+    port.message_counts[source] += 1
+    event.time, event.source = stamp_ns, source
+    if status == ACTIVE_SENSING:
+        port.sends_active_sensing[source] = True
+    elif status == SYSTEM:
+        _receive_sysex(port, data, size)
+    elif size == _size_of(status):
+        data1 = min(int(data[1]), 127) if size > 1 else 0
+        data2 = min(int(data[2]), 127) if size > 2 else 0
+        lets_go = _lets_go(status, data1, data2)
+        is_rare = status & 0xF0 in (NOTE_ON, PROGRAM) or (status > SYSTEM and status != CLOCK)
+        eighths_kept = 0 if lets_go else 2 if is_rare else 4
+        if space_in(port.ring) <= port.ring.capacity // 8 * eighths_kept:
+            port.lost_releases += lets_go
+            return
+        event.kind, event.argument = MIDI, 0
+        event.status, event.data1, event.data2 = status, data1, data2
+        push(port.ring, event)
 
 
 @entry
-def jack_process(frames: I32, jack: JackInput) -> I32:
-    """JACK gives each message its own frame, so the stamps keep the sender's timing."""
-    message, late_frames = jack.message, call(jack.frames_since_cycle_start, jack.client)
-    cycle_ns = now_ns(jack.clock) - int(min(late_frames & _LOW_32_BITS, frames) * jack.ns_per_frame)
-    for index in range(MOST_JACK_PORTS):
-        port = acquire(jack.ports + index)
-        if port == 0:
-            break
-        buffer = call(jack.get_buffer, port, frames)
-        for number in range(call(jack.get_event_count, buffer) & _LOW_32_BITS):
-            failed = call(jack.get_event, address_of(message), buffer, number) & _LOW_32_BITS
-            if failed or not 2 <= message.size <= 3:
-                continue
-            data = bytes_at(message.data)
-            stamp_ns = cycle_ns + int(message.frame * jack.ns_per_frame)
-            data2 = data[2] if message.size == 3 else 0
-            receive(jack.input, stamp_ns, jack.first_source + index, data[0], data[1], data2)
-    return 0
-
-
-@entry
-def jack_shutdown(jack: JackInput) -> None:
-    jack.has_lost_server = True
-
-
-@entry
-def ignore_message(text: int) -> None:
-    """For C libraries that would otherwise print."""
+def receive_now(port: Input, clock: SystemClock, source: int, data: Array[U8], size: int) -> None:
+    receive(port, now_ns(clock), source, data, size)
 
 
 class PipeMessage(Struct):
     stamp_ns: int
-    source: U8
-    status: U8
-    data1: U8
-    data2: U8
+    source: I32
+    size: I32
+    data: Annotated[Array[U8], LONGEST_MESSAGE]
 
 
-class PipeInput(Struct):
-    input: Input
-    message: PipeMessage
+class PipeReader(Struct):
+    input: Ref[Input]
     read: int
     descriptor: int
-
-
-@kernel
-def _read_message(pipe: PipeInput) -> bool:
-    done = 0
-    while done < bytes_in(pipe.message):
-        wanted = bytes_in(pipe.message) - done
-        count = call(pipe.read, pipe.descriptor, address_of(pipe.message) + done, wanted)
-        count &= _LOW_32_BITS
-        if not 0 < count <= wanted:
-            return False
-        done += count
-    return True
+    bytes_read: int  # of `message`
+    message: PipeMessage
 
 
 @entry
-def read_pipe(pipe: PipeInput) -> None:
+def read_pipe(pipe: PipeReader) -> None:
     """Pass on what the bridge process sends, until the pipe closes or a signal interrupts."""
     message = pipe.message
-    while _read_message(pipe):
-        receive(
-            pipe.input,
-            message.stamp_ns,
-            message.source,
-            message.status,
-            message.data1,
-            message.data2,
-        )
+    while True:
+        wanted = _PIPE_HEADER_BYTES - pipe.bytes_read
+        if wanted <= 0:
+            wanted += min(max(message.size, 0), LONGEST_MESSAGE)
+        if wanted == 0:
+            receive(pipe.input, message.stamp_ns, message.source, message.data, message.size)
+            pipe.bytes_read = 0
+            continue
+        place = address_of(message) + pipe.bytes_read
+        count = call(pipe.read, pipe.descriptor, place, wanted) & LOW_32_BITS
+        if not 0 < count <= wanted:
+            return
+        pipe.bytes_read += count

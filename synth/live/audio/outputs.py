@@ -1,159 +1,188 @@
-"""Audio outputs: PortAudio calls the native callback directly, or a silent clock does.
+"""What calls the native callback: PortAudio, our own JACK client, or a silent clock."""
 
-sounddevice has no public way to take a C function, so this file, and no other, uses its private
-names.
-"""
-
-import atexit
-import sys
+import math
 import threading
-from typing import Any
+import time
+from typing import NamedTuple
 
 import numpy as np
 
-from synth.engine.live.callback import Stream, audio_callback, run_silent_clock
-from synth.errors import SynthError, SystemFailure, did_you_mean
+from synth.engine.live.callback import audio_callback, run_silent_clock
+from synth.engine.live.clock import SystemClock
+from synth.engine.live.stream import OutputState, Stream
+from synth.engine.live.timing import Timing
+from synth.errors import SystemFailure
 from synth.host.native import native_code
 from synth.jit.structs import address_of
-from synth.live.quiet import quietly
+from synth.live.audio.devices import JACK_DIRECT, SILENT, find_devices, full_name
+from synth.live.audio.portaudio import JACK, WASAPI, Device, PortAudio, Refusal
+from synth.live.clock import connect_clock, function_address
+from synth.live.jack.client import JackClient
+from synth.live.jack.connection import JackConnection
+from synth.live.jack.library import AUDIO_TYPE, IS_INPUT, IS_OUTPUT, IS_PHYSICAL, jack_library
+from synth.live.threads import keep_for_ever
 
-SILENT = "none"
-_CLOSE_LIMIT_S = 2.0
 _COMMON_RATES = (48000, 44100, 96000, 88200, 32000, 192000, 16000, 8000)
-_GET_PORTAUDIO = (
-    "install it (Debian, Ubuntu: sudo apt install libportaudio2; Fedora: dnf install portaudio)"
-    if sys.platform == "linux"
-    else "reinstall the sounddevice package"
-)
-NO_OUTPUT = "no audio output was found; plug one in, or start PipeWire, PulseAudio or JACK"
-
-# A stream that would not close may still call back, so what it points to is never freed.
-_abandoned: list[object] = []
+_LOWEST_RATE, _HIGHEST_RATE = 8000, 192000
+_LONGEST_LATENCY_S = 2.0
+_PAUSE_S = 0.001
 
 
-def _portaudio() -> Any:
-    try:
-        with quietly():
-            import sounddevice
-    except OSError:
-        raise SystemFailure(f"PortAudio is missing; {_GET_PORTAUDIO}") from None
-    except Exception as error:  # its own error class is out of reach when the import fails
-        raise SystemFailure(f"PortAudio did not start: {error}") from None
-    return sounddevice
+class OutputWishes(NamedTuple):
+    device: str | int | None
+    block: int
+    sample_rate: int | None  # None is the device's own
+    latency_s: float | None = None  # None is the least that the device offers
 
 
-def list_outputs() -> list[dict[str, Any]]:
-    portaudio = _portaudio()
-    with quietly():
-        return [
-            {
-                "index": device["index"],
-                "name": device["name"],
-                "system": portaudio.query_hostapis(device["hostapi"])["name"],
-                "channels": device["max_output_channels"],
-                "sample_rate": round(device["default_samplerate"]),
-                "default": device["index"] == portaudio.default.device[1],
-            }
-            for device in portaudio.query_devices()
-            if device["max_output_channels"] > 0
-        ]
+class Output:
+    name = full_name = SILENT
+    sample_rate: int
+    latency_s: float
+    jack: JackClient | None = None  # a client of the server that it plays on
+
+    def __init__(self, state: OutputState) -> None:
+        self._state = state
+
+    @property
+    def is_running(self) -> bool:
+        return bool(self._state.is_running[0])
+
+    def start(self, stream: Stream) -> None:
+        state = self._state
+        state.stream, state.timing = stream, Timing.new()
+        state.timing.window = math.ceil(self.latency_s * self.sample_rate)
+        state.is_running[0] = True
+
+    def stop(self) -> None:
+        """After this no callback reaches the engine, whatever the device does."""
+        state = self._state
+        was_running, state.is_running[0] = state.is_running[0], False
+        while was_running or state.is_busy[0]:
+            time.sleep(_PAUSE_S)
+            was_running = False
+
+    def close(self, is_lost: bool = False) -> None:
+        self.stop()
+        self._state.stream = None  # type: ignore[assignment]
 
 
-def find_output(wanted: str | int | None) -> dict[str, Any]:
-    outputs = list_outputs()
-    if wanted is None:
-        if not outputs:
-            raise SystemFailure(NO_OUTPUT)
-        return max(outputs, key=lambda output: output["default"])
-    text = str(wanted).lower()
-    for matches in (
-        lambda output: str(output["index"]) == text,
-        lambda output: output["name"].lower() == text,
-        lambda output: (
-            not text.isdigit() and text in f"{output['name']} {output['system']}".lower()
-        ),
-    ):
-        if found := list(filter(matches, outputs)):
-            return found[0]
-    names = [output["name"] for output in outputs]
-    listing = ", ".join(f"{output['index']} ({output['name']})" for output in outputs)
-    hint = did_you_mean(text, names) or f"; the choices are {listing + ', ' if listing else ''}none"
-    raise SynthError(f'there is no audio output "{wanted}"{hint}')
+class SilentOutput(Output):
+    def __init__(self, block: int, sample_rate: int) -> None:
+        super().__init__(OutputState.new())
+        self.sample_rate, self.latency_s, self._state.channels = sample_rate, block / sample_rate, 2
+        clock = SystemClock.new()
+        connect_clock(clock)
+        arguments = run_silent_clock, self._state, clock, np.zeros(2 * block, np.float32), block
+        self._thread = threading.Thread(target=native_code().run, args=arguments, daemon=True)
 
-
-class SilentOutput:
-    name = SILENT
-
-    def __init__(self, stream: Stream, sample_rate: int) -> None:
-        self.sample_rate, self.channels = sample_rate, 2
-        self.latency_s = stream.block / sample_rate
-        out = np.zeros(self.channels * stream.block, np.float32)
-        self._thread = threading.Thread(
-            target=native_code().run, args=(run_silent_clock, stream, out), daemon=True
-        )
-
-    def start(self) -> None:
+    def start(self, stream: Stream) -> None:
+        super().start(stream)
         self._thread.start()
 
-    def close(self, is_lost: bool) -> None:
-        """The stream must have been told to stop."""
+    def stop(self) -> None:
+        super().stop()
         if self._thread.is_alive():
             self._thread.join()
 
 
-class DeviceOutput:
-    def __init__(self, stream: Stream, device: dict[str, Any], sample_rate: int | None) -> None:
-        """Takes the nearest thing to stereo at `sample_rate` that the device will open."""
-        self._portaudio, self._state = _portaudio(), stream
-        self.name: str = device["name"]
-        rates = dict.fromkeys(filter(None, [sample_rate, device["sample_rate"], *_COMMON_RATES]))
-        channel_counts = dict.fromkeys([min(2, device["channels"]), device["channels"]])
-        refusals = []
-        for rate in (rate for rate in rates if 8000 <= rate <= 192000):
-            for self.channels in channel_counts:
-                try:
-                    self._stream = self._open(device["index"], rate)
-                except self._portaudio.PortAudioError as error:
-                    refusals.append(error)
-                    continue
-                self.sample_rate: int = rate
-                self.latency_s: float = self._stream.latency
-                return
-        raise SystemFailure(f'the audio output "{self.name}" would not open: {refusals[0]}')
-
-    def _open(self, index: int, sample_rate: int) -> Any:
-        cast = self._portaudio._ffi.cast
-        with quietly():
-            return self._portaudio._StreamBase(
-                kind="output",
-                device=index,
-                samplerate=sample_rate,
-                blocksize=self._state.block,
-                channels=self.channels,
-                dtype="float32",
-                latency="low",
-                callback=cast("PaStreamCallback*", native_code().address(audio_callback)),
-                userdata=cast("void*", address_of(self._state)),
-                wrap_callback=None,
-            )
-
-    def start(self) -> None:
+class DeviceOutput(Output):
+    def __init__(self, wishes: OutputWishes) -> None:
+        super().__init__(OutputState.new())
+        self._portaudio, self._is_open = PortAudio(), True
         try:
-            with quietly():
-                self._stream.start()
-        except self._portaudio.PortAudioError as error:
+            device, block = self._open(wishes)
+        except BaseException:
+            self.close()
+            raise
+        self.name, self.full_name = device.name, full_name(device)
+        self.latency_s = max(self.latency_s, block / self.sample_rate)
+        if device.system == WASAPI:
+            self._state.buffer_ns = round(self.latency_s * 1e9)
+        if device.system == JACK and (jack := self._portaudio.jack):
+            self.jack, jack.before_closing, self._state.jack_client = jack, self.stop, jack.handle
+            self._state.last_frame_time = function_address(jack_library().jack_last_frame_time)
+            self._state.get_buffer_size = function_address(jack_library().jack_get_buffer_size)
+        if self.latency_s > _LONGEST_LATENCY_S:  # on PipeWire's JACK, a count has wrapped round
+            self.latency_s = max(self.jack.period if self.jack else 0, block) / self.sample_rate
+
+    def _open(self, wishes: OutputWishes) -> tuple[Device, int]:
+        """Takes the nearest thing to stereo at the wished rate that the device will open."""
+        portaudio, state, refusals = self._portaudio, self._state, []
+        addresses = native_code().address(audio_callback), address_of(state)
+        devices = find_devices(portaudio.devices, wishes.device)
+        for device in devices:
+            block, latency_s = wishes.block, wishes.latency_s or device.low_latency_s
+            period = portaudio.jack.period if portaudio.jack and device.system == JACK else 0
+            if period % block and block % period:  # blocks would drift against the cycles
+                block = 0
+            rates = filter(None, [wishes.sample_rate, device.sample_rate, *_COMMON_RATES])
+            for rate in dict.fromkeys(r for r in rates if _LOWEST_RATE <= r <= _HIGHEST_RATE):
+                for channels in dict.fromkeys([min(2, device.channels), device.channels]):
+                    self.sample_rate, state.channels = rate, channels
+                    try:
+                        self.latency_s = portaudio.open_stream(
+                            device, channels, rate, block, latency_s, *addresses
+                        )
+                    except Refusal as refusal:
+                        refusals.append(refusal)
+                    else:
+                        return device, block or period
+        raise Refusal(f'the audio output "{devices[0].name}" would not open: {refusals[0]}')
+
+    def start(self, stream: Stream) -> None:
+        super().start(stream)
+        try:
+            self._portaudio.start_stream()
+        except SystemFailure as error:
             raise SystemFailure(
                 f'the audio output "{self.name}" would not start: {error}'
             ) from None
 
-    def close(self, is_lost: bool) -> None:
-        """Once its server has gone, PortAudio may hang in any call, and abort when it ends."""
-        if not is_lost:
-            closing = threading.Thread(target=self._stream.close, daemon=True)
-            with quietly():
-                closing.start()
-                closing.join(_CLOSE_LIMIT_S)
-            is_lost = closing.is_alive()
-        if is_lost:
-            _abandoned.append(self)
-            atexit.unregister(self._portaudio._exit_handler)
+    def close(self, is_lost: bool = False) -> None:
+        super().close()
+        was_open, self._is_open = self._is_open, False
+        if was_open and not self._portaudio.close(is_lost):
+            keep_for_ever(self._state)
+
+
+class JackOutput(Output):
+    """Audio ports on the client that reads the MIDI, so a note sounds in the cycle it came in."""
+
+    name = full_name = JACK_DIRECT
+
+    def __init__(self, connection: JackConnection) -> None:
+        self._connection, jack = connection, connection.join(self)
+        if jack is None:
+            raise SystemFailure(f"{JACK_DIRECT} needs a JACK server; start one, or use pw-jack")
+        super().__init__(jack.state.output)
+        self.jack, self.sample_rate, self._state.channels = jack, jack.sample_rate, 2
+        playback = jack.ports(AUDIO_TYPE, IS_INPUT | IS_PHYSICAL)
+        ports = jack.state.audio_ports
+        for side, name in enumerate(["left", "right"]):
+            ports[side] = ports[side] or jack.add_port(name, AUDIO_TYPE, IS_OUTPUT)
+            if not ports[side] or not _LOWEST_RATE <= self.sample_rate <= _HIGHEST_RATE:
+                self.close()
+                raise SystemFailure(f"JACK gives no audio port at {_HIGHEST_RATE} Hz or less")
+            if playback and not jack.connections(ports[side]):
+                jack.connect(jack.name_of(ports[side]), playback[min(side, len(playback) - 1)])
+        latency_s = max(jack.playback_latency(ports[0]), jack.period) / self.sample_rate
+        self.latency_s = min(latency_s, _LONGEST_LATENCY_S)
+        jack.state.xruns_counted = jack.state.xruns
+
+    def close(self, is_lost: bool = False) -> None:
+        super().close()
+        self._connection.leave(self)
+
+
+def check_is_there(device: str | int | None) -> None:
+    if str(device).lower() not in (SILENT, JACK_DIRECT) or device is None:
+        with PortAudio() as portaudio:
+            find_devices(portaudio.devices, device)
+
+
+def open_output(wishes: OutputWishes, jack: JackConnection, silent_rate: int) -> Output:
+    name = str(wishes.device).lower() if isinstance(wishes.device, str) else None
+    if name == SILENT:
+        return SilentOutput(wishes.block, wishes.sample_rate or silent_rate)
+    return JackOutput(jack) if name == JACK_DIRECT else DeviceOutput(wishes)

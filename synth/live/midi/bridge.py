@@ -1,15 +1,17 @@
 """The synthesizer's end of `bridge_process`."""
 
+import contextlib
 import ctypes
 import json
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import Any
 
-from synth.engine.live.inputs import PipeInput, read_pipe
+from synth.engine.live.inputs import Input, PipeReader, read_pipe
 from synth.host.native import native_code
 from synth.live.clock import function_address
 from synth.live.midi import bridge_process
@@ -24,52 +26,93 @@ def native_system() -> str | None:
     return {"darwin": "MACOSX_CORE", "win32": "WINDOWS_MM"}.get(sys.platform)
 
 
+def list_ports(system: str) -> tuple[list[str], str | None]:
+    """Their names, and what went wrong."""
+    bridge = Bridge(system, None)
+    bridge.await_report()
+    bridge.close()
+    return bridge.available, bridge.problem
+
+
 class Bridge:
-    def __init__(self, system: str, state: PipeInput | None, wanted: Sequence[str] = ()) -> None:
-        """With no `state` to fill, it only lists the ports."""
-        self.sources: dict[str, int] = {}
-        self.available: list[str] = []
-        self.problem: str | None = None
+    def __init__(self, system: str, target: Input | None) -> None:
+        """With no `target` to fill, it only lists the ports."""
+        self._report: dict[str, Any] = {}
         self.has_ended = False
         script = Path(bridge_process.__file__)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", str(script), system, "listen" if state else "list", *wanted],
+            [sys.executable, "-P", str(script), system, "listen" if target else "list"],
             env=os.environ | {"ALSA_CONFIG_PATH": str(script.with_name("alsa-sequencer.conf"))},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
         )
-        self._has_reported = threading.Event()
+        self._report_came = threading.Event()
         self._threads = [threading.Thread(target=self._read_reports, daemon=True)]
-        if state:
+        if target:
             self._threads.append(
-                threading.Thread(target=self._read_messages, args=[state], daemon=True)
+                threading.Thread(target=self._read_messages, args=[target], daemon=True)
             )
         for thread in self._threads:
             thread.start()
-        self._has_reported.wait(_FIRST_REPORT_LIMIT_S)
+
+    @property
+    def has_reported(self) -> bool:
+        return bool(self._report)
+
+    @property
+    def sources(self) -> dict[int, str]:
+        return dict(self._report.get("sources", []))
+
+    @property
+    def available(self) -> list[str]:
+        return list(self._report.get("available", []))
+
+    @property
+    def refused(self) -> list[str]:
+        """The ports that would not open."""
+        return list(self._report.get("refused", []))
+
+    @property
+    def opening(self) -> str | None:
+        """If the process has ended, the port that ended it."""
+        return self._report.get("opening")
+
+    @property
+    def problem(self) -> str | None:
+        return self._report.get("problem")
+
+    def select(self, wanted: Sequence[str] | None, avoided: Collection[str]) -> None:
+        assert self._process.stdin
+        self._report_came.clear()
+        with contextlib.suppress(OSError):  # it has ended, which is noticed elsewhere
+            line = json.dumps({"wanted": wanted, "avoided": list(avoided)})
+            os.write(self._process.stdin.fileno(), f"{line}\n".encode())
+
+    def await_report(self) -> None:
+        if not self.has_ended:
+            self._report_came.wait(_FIRST_REPORT_LIMIT_S)
 
     def _read_reports(self) -> None:
         assert self._process.stderr
         prefix = bridge_process.REPORT_PREFIX.encode()
         for line in self._process.stderr:
             if line.startswith(prefix):  # the rest is the libraries' chatter
-                report = json.loads(line.removeprefix(prefix))
-                self.sources, self.available = (
-                    report.get("sources", {}),
-                    report.get("available", []),
-                )
-                self.problem = report.get("problem")
-                self._has_reported.set()
-        self.sources, self.has_ended = {}, True
-        self._has_reported.set()
+                with contextlib.suppress(ValueError):
+                    self._report = json.loads(line.removeprefix(prefix))
+                if not self.opening:
+                    self._report_came.set()
+        self.has_ended = True
+        self._report_came.set()
 
-    def _read_messages(self, state: PipeInput) -> None:
+    def _read_messages(self, target: Input) -> None:
         assert self._process.stdout
         read = ctypes.CDLL("ucrtbase")._read if sys.platform == "win32" else ctypes.CDLL(None).read
-        state.read, state.descriptor = function_address(read), self._process.stdout.fileno()
+        pipe = PipeReader.new()
+        pipe.input, pipe.read = target, function_address(read)
+        pipe.descriptor = self._process.stdout.fileno()
         while self._process.poll() is None:
-            native_code().run(read_pipe, state)
+            native_code().run(read_pipe, pipe)
 
     def close(self) -> None:
         with self._process:

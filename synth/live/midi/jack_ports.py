@@ -1,158 +1,118 @@
-"""MIDI from JACK, read by a native callback in JACK's own thread.
+"""Our MIDI ports on JACK: one for anyone to connect to, and one for each sender that we know."""
 
-A Python callback there would hold up the whole JACK graph while it waited for the GIL.
-"""
+import itertools
+from dataclasses import dataclass
 
-import ctypes
-import ctypes.util
-import functools
-import sys
-from collections.abc import Callable
-from typing import Any
+from synth.engine.live.inputs import Input
+from synth.engine.live.jack import MOST_JACK_PORTS, REGISTRATIONS_KEPT
+from synth.live.jack.client import JackClient
+from synth.live.jack.library import IS_INPUT, IS_OUTPUT, IS_PHYSICAL, MIDI_TYPE
+from synth.live.midi.selection import Selection
+from synth.live.threads import Every
 
-from synth.engine.live.inputs import (
-    MOST_JACK_PORTS,
-    JackInput,
-    ignore_message,
-    jack_process,
-    jack_shutdown,
-)
-from synth.host.native import native_code
-from synth.jit.structs import address_of
-from synth.live.clock import connect_clock, function_address
-
-CLIENT_NAME, VIRTUAL_PORT = "synth", "in"
-FIRST_SOURCE = 128
-_MIDI_TYPE = b"8 bit raw midi"
-_NO_START_SERVER, _IS_INPUT, _IS_OUTPUT, _IS_PHYSICAL = 1, 1, 2, 4
-
-_POINTER, _TEXT, _FLAGS = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_ulong
-_NAMES = ctypes.POINTER(_TEXT)
-_PROTOTYPES: dict[str, list[Any]] = {
-    "jack_client_open": [_POINTER, _TEXT, ctypes.c_int, _POINTER],
-    "jack_client_close": [ctypes.c_int, _POINTER],
-    "jack_activate": [ctypes.c_int, _POINTER],
-    "jack_get_sample_rate": [ctypes.c_uint32, _POINTER],
-    "jack_set_process_callback": [ctypes.c_int, _POINTER, _POINTER, _POINTER],
-    "jack_on_shutdown": [None, _POINTER, _POINTER, _POINTER],
-    "jack_set_error_function": [None, _POINTER],
-    "jack_set_info_function": [None, _POINTER],
-    "jack_port_register": [_POINTER, _POINTER, _TEXT, _TEXT, _FLAGS, _FLAGS],
-    "jack_port_name": [_TEXT, _POINTER],
-    "jack_get_ports": [_NAMES, _POINTER, _TEXT, _TEXT, _FLAGS],
-    "jack_port_get_connections": [_NAMES, _POINTER],
-    "jack_connect": [ctypes.c_int, _POINTER, _TEXT, _TEXT],
-    "jack_disconnect": [ctypes.c_int, _POINTER, _TEXT, _TEXT],
-    "jack_free": [None, _POINTER],
-}
+JACK_SOURCES = range(128, 192)
+_VIRTUAL_PORT = "in"
+_SCAN_EVERY_S = 0.2
 
 
-@functools.cache
-def _library() -> Any:
-    try:
-        name = "libjack.so.0" if sys.platform == "linux" else ctypes.util.find_library("jack")
-        jack = ctypes.CDLL(name or "libjack64")
-        for function, (result, *arguments) in _PROTOTYPES.items():
-            getattr(jack, function).restype, getattr(jack, function).argtypes = result, arguments
-    except (OSError, AttributeError):
-        return None
-    return jack
+def list_senders(client: JackClient, with_hardware: bool) -> list[bytes]:
+    left_out = [] if with_hardware else client.ports(MIDI_TYPE, IS_OUTPUT | IS_PHYSICAL)
+    return [name for name in client.ports(MIDI_TYPE, IS_OUTPUT) if name not in left_out]
 
 
-class JackClient:
-    @classmethod
-    def open(cls) -> "JackClient | None":
-        """None where JACK is not installed or not running."""
-        jack = _library()
-        handle = jack and jack.jack_client_open(CLIENT_NAME.encode(), _NO_START_SERVER, None)
-        return cls(handle) if handle else None
+@dataclass
+class _Link:
+    """A sender's connection to a port of its own."""
 
-    def __init__(self, handle: int) -> None:
-        self._jack, self._handle = _library(), handle
-        self._ports: list[int] = []  # the virtual input, and then one for each sender
-        self._senders: dict[bytes, int] = {}
+    index: int
+    is_confirmed: bool = False  # PipeWire shows a connection some time after it is made
 
-    def _names(self, array: Any) -> list[bytes]:
-        names: list[bytes] = []
-        while array and array[len(names)]:
-            names.append(array[len(names)])
-        self._jack.jack_free(array)
-        return names
 
-    def senders(self, with_hardware: bool) -> list[bytes]:
-        def ports(flags: int) -> list[bytes]:
-            return self._names(self._jack.jack_get_ports(self._handle, None, _MIDI_TYPE, flags))
+class JackPorts:
+    def __init__(self, client: JackClient, target: Input) -> None:
+        self.client, self._state = client, client.state
+        self._links: dict[bytes, _Link] = {}
+        self._patched: set[bytes] = set()  # to the virtual port, by hand
+        self._declined: set[bytes] = set()  # disconnected by hand
+        self._numbers = itertools.cycle(JACK_SOURCES)
+        self._scan, self._graph_changes = Every(_SCAN_EVERY_S), -1
+        self._registrations = self._state.registrations
+        self._state.ports[0].source = next(self._numbers)
+        self._port(0)
+        self._state.input = target
 
-        left_out = [] if with_hardware else ports(_IS_OUTPUT | _IS_PHYSICAL)
-        return [name for name in ports(_IS_OUTPUT) if name not in left_out]
+    @property
+    def sources(self) -> dict[int, str]:
+        ports = self._state.ports
+        found = {ports[link.index].source: name for name, link in self._links.items()}
+        if others := sorted(self._patched - self._links.keys()):
+            found[ports[0].source] = b", ".join(others)
+        return {source: name.decode(errors="replace") for source, name in found.items()}
 
-    def listen(self, state: JackInput) -> None:
-        jack, native, self._state = self._jack, native_code(), state
-        connect_clock(state.clock)
-        state.client, state.first_source, state.has_lost_server = self._handle, FIRST_SOURCE, False
-        state.ns_per_frame = 1e9 / jack.jack_get_sample_rate(self._handle)
-        state.get_buffer = function_address(jack.jack_port_get_buffer)
-        state.get_event_count = function_address(jack.jack_midi_get_event_count)
-        state.get_event = function_address(jack.jack_midi_event_get)
-        state.frames_since_cycle_start = function_address(jack.jack_frames_since_cycle_start)
-        for index in range(MOST_JACK_PORTS):
-            state.ports[index] = 0
-        jack.jack_set_process_callback(
-            self._handle, native.address(jack_process), address_of(state)
-        )
-        jack.jack_on_shutdown(self._handle, native.address(jack_shutdown), address_of(state))
-        self._add_port(VIRTUAL_PORT)
-        jack.jack_activate(self._handle)
+    def _port(self, index: int) -> int:
+        handle = self._state.ports[index].handle
+        if not handle[0]:
+            name = f"auto-{index}" if index else _VIRTUAL_PORT
+            handle[0] = self.client.add_port(name, MIDI_TYPE, IS_INPUT)
+        return handle[0]
 
-    def _add_port(self, name: str) -> bool:
-        port = self._jack.jack_port_register(self._handle, name.encode(), _MIDI_TYPE, _IS_INPUT, 0)
-        if port:
-            self._state.ports[len(self._ports)] = port
-            self._ports.append(port)
-        return bool(port)
+    def _senders_to(self, index: int) -> list[bytes]:
+        port = self._port(index)
+        return self.client.connections(port) if port else []
 
-    def _wire(self, change: Any, sender: bytes, index: int) -> bool:
-        return bool(
-            change(self._handle, sender, self._jack.jack_port_name(self._ports[index])) == 0
-        )
+    def _new_source(self) -> int:
+        taken = {self._state.ports[0].source, *self.sources}
+        return next(number for number in self._numbers if number not in taken)
 
-    def _connections(self, index: int) -> list[bytes]:
-        return self._names(self._jack.jack_port_get_connections(self._ports[index]))
+    def _link(self, sender: bytes, is_patched: bool) -> None:
+        taken = {link.index for link in self._links.values()}
+        index = min(set(range(1, MOST_JACK_PORTS + 1)) - taken)
+        if index == MOST_JACK_PORTS or not self._port(index):
+            return
+        virtual, own, source = self._state.ports[0], self._state.ports[index], self._new_source()
+        # What it has already sent to the virtual port was heard under that port's number.
+        own.source = virtual.source if is_patched else source
+        if self.client.connect(sender, self.client.name_of(self._port(index))):
+            self._links[sender] = _Link(index, sender in self._senders_to(index))
+            virtual.source = source if is_patched else virtual.source
 
-    def connect(self, is_wanted: Callable[[str], bool], with_hardware: bool) -> dict[str, int]:
-        """Bring the connections up to date. Returns the source number of each sender."""
-        if not self._ports:
-            return {}
-        patched_by_hand = self._connections(0)
-        for sender, index in list(self._senders.items()):
-            if sender in patched_by_hand:  # it would be heard twice
-                self._wire(self._jack.jack_disconnect, sender, index)
-            if sender in patched_by_hand or sender not in self._connections(index):
-                del self._senders[sender]
-                return self._sources(patched_by_hand)  # so that its going is seen before its return
-        for sender in self.senders(with_hardware):
-            is_new = sender not in self._senders and sender not in patched_by_hand
-            if is_new and is_wanted(sender.decode(errors="replace")):
-                index = min(set(range(1, len(self._ports) + 1)) - set(self._senders.values()))
-                has_port = index < len(self._ports) or (
-                    index < MOST_JACK_PORTS and self._add_port(f"auto-{index}")
-                )
-                if has_port and self._wire(self._jack.jack_connect, sender, index):
-                    self._senders[sender] = index
-        return self._sources(patched_by_hand)
+    def _unlink(self, sender: bytes) -> None:
+        if link := self._links.pop(sender, None):
+            self.client.disconnect(sender, self.client.name_of(self._port(link.index)))
 
-    def _sources(self, patched_by_hand: list[bytes]) -> dict[str, int]:
-        indices = self._senders | dict.fromkeys(patched_by_hand, 0)
-        return {
-            name.decode(errors="replace"): FIRST_SOURCE + index for name, index in indices.items()
-        }
+    def _newly_registered(self) -> set[bytes]:
+        state, count = self._state, self._state.registrations
+        numbers = range(self._registrations, count)[-REGISTRATIONS_KEPT:]
+        self._registrations = count
+        return {self.client.name_of_id(state.registered[n % REGISTRATIONS_KEPT]) for n in numbers}
+
+    def update(self, selection: Selection, with_hardware: bool, at_once: bool = False) -> None:
+        changes = self._state.graph_changes
+        if not (self._scan.is_due() or changes != self._graph_changes or at_once):
+            return
+        self._graph_changes = changes
+        was_patched, self._patched = self._patched, set(self._senders_to(0))
+        present = self.client.ports(MIDI_TYPE, IS_OUTPUT)
+        for sender, link in list(self._links.items()):
+            is_connected = sender in self._senders_to(link.index)
+            is_cut = link.is_confirmed and not is_connected
+            link.is_confirmed |= is_connected
+            if is_cut or sender not in present or sender in was_patched - self._patched:
+                self._unlink(sender)
+                self._declined.add(sender)
+        # A port that went and came again is a new one, even if no scan saw it gone.
+        self._declined &= set(present) - self._newly_registered()
+        self._declined -= self._patched - was_patched
+        offered = list_senders(self.client, with_hardware)
+        for sender in present:
+            is_wanted = sender in offered and selection.wants(sender.decode(errors="replace"))
+            if not is_wanted and sender not in self._patched:
+                self._unlink(sender)
+            elif sender not in self._links and sender not in self._declined:
+                self._link(sender, sender in self._patched)
 
     def close(self) -> None:
-        self._jack.jack_client_close(self._handle)
-
-
-def silence_jack() -> None:
-    """It prints from threads of its own, at any time."""
-    if jack := _library():
-        jack.jack_set_error_function(native_code().address(ignore_message))
-        jack.jack_set_info_function(native_code().address(ignore_message))
+        """The client may live on, for its audio."""
+        self._state.input = 0  # type: ignore[assignment]  # a cycle may still use it, so it is kept
+        for sender in list(self._links):
+            self._unlink(sender)

@@ -2,158 +2,180 @@
 
 import logging
 import threading
-from collections.abc import Sequence
 
 import numpy as np
 
-from synth.engine.codes import BEND, CONTROL, NOTE_OFF, NOTE_ON, PRESSURE, SOSTENUTO, SUSTAIN
-from synth.engine.events import MIDI
-from synth.engine.live.callback import Stream
-from synth.engine.live.inputs import JackInput, PipeInput
-from synth.errors import plain, warn
+from synth.engine.live.inputs import Input
+from synth.engine.live.stream import INPUTS, Stream
+from synth.errors import plain
 from synth.host.blocks import allocate_ring, touch_pages
-from synth.host.scheduler import Events, Scheduler, messages_of
-from synth.jit.structs import address_of
-from synth.live.midi.bridge import Bridge, native_system
-from synth.live.midi.jack import JackClient, silence_jack
+from synth.host.scheduler import Events, Scheduler
+from synth.live.jack.connection import JackConnection
+from synth.live.midi.bridge import native_system
+from synth.live.midi.bridge_ports import BridgePorts
+from synth.live.midi.bridge_process import BRIDGE_SOURCES
+from synth.live.midi.held import HeldByPorts
+from synth.live.midi.jack_ports import JACK_SOURCES, JackPorts
+from synth.live.midi.mido_ports import MidoPorts
+from synth.live.midi.recent import RecentMessages
+from synth.live.midi.selection import Selection
+from synth.live.threads import Every, Stopwatch, warn_or_log
 
 NO_MIDI_SYSTEM = (
     "no MIDI system was found; load ALSA's sequencer (sudo modprobe snd-seq) or start JACK"
 )
+POLL_S = 0.025
 _RING_EVENTS = 1 << 15
-_POLL_S, _POLLS_BETWEEN_RETRIES, _CLOSE_LIMIT_S = 0.1, 20, 2.0
-_BEND_CENTRE = (0, 64)
+_RETRY_S, _CLOSE_LIMIT_S = 0.5, 2.0
+_ACTIVE_SENSING_LIMIT_S = 0.3
+_UNLISTED_LIMIT_S = 0.2  # a new input may be heard a little before it is listed
 _log = logging.getLogger("synth")
 
 
-class HeldByPorts:
-    """For each source, the messages that would undo what it has done and not yet undone."""
-
-    def __init__(self) -> None:
-        self._undo: dict[int, set[tuple[int, int, int]]] = {}
-
-    def hear(self, echoes: Events) -> None:
-        echoes = echoes[(echoes["source"] > 0) & (echoes["kind"] == MIDI)]
-        is_control = echoes["status"] & 0xF0 == CONTROL
-        echoes = echoes[~is_control | np.isin(echoes["data1"], (SUSTAIN, SOSTENUTO))]
-        for source, message in zip(
-            echoes["source"].tolist(), messages_of(echoes).tolist(), strict=True
-        ):
-            status, data1, data2 = message
-            kind, undo = status & 0xF0, self._undo.setdefault(source, set())
-            if kind in (NOTE_ON, NOTE_OFF):
-                remedy, is_held = (
-                    (NOTE_OFF | status & 0x0F, data1, 0),
-                    kind == NOTE_ON and data2 > 0,
-                )
-            elif kind == CONTROL:
-                remedy, is_held = (status, data1, 0), data2 >= 64
-            elif kind == BEND:
-                remedy, is_held = (status, *_BEND_CENTRE), (data1, data2) != _BEND_CENTRE
-            elif kind == PRESSURE:
-                remedy, is_held = (status, 0, 0), data1 > 0
-            else:
-                continue
-            (undo.add if is_held else undo.discard)(remedy)
-
-    def release(self, source: int) -> list[tuple[int, int, int]]:
-        return sorted(self._undo.pop(source, ()))
-
-
 class MidiPorts:
-    def __init__(self, scheduler: Scheduler, stream: Stream, wanted: Sequence[str] | None) -> None:
-        """`wanted` are parts of names; None is every input."""
-        self._scheduler, self._wanted = scheduler, list(wanted or [])
-        self._held, self._system = HeldByPorts(), native_system()
-        self._jack_state, self._pipe_state = JackInput.new(), PipeInput.new()
-        self._jack: JackClient | None = None
-        self._bridge: Bridge | None = None
-        self._sources: dict[str, int] = {}
-        self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._watch, daemon=True)
-        self._stream = stream
-        for index, state in enumerate([self._jack_state.input, self._pipe_state.input]):
-            touch_pages(allocate_ring(state.ring, _RING_EVENTS))
-            np.frombuffer(stream.inputs, np.int64)[index] = address_of(state)  # type: ignore[call-overload]
+    def __init__(
+        self, scheduler: Scheduler, stream: Stream, jack: JackConnection, selection: Selection
+    ) -> None:
+        self._scheduler, self._connection, self._selection = scheduler, jack, selection
+        self._inputs: list[Input] = [stream.inputs[index] for index in range(INPUTS)]
+        self._jack_input, self._bridge_input, mido_input = self._inputs
+        self._jack_input.is_jack = True
+        for each in self._inputs:
+            touch_pages(allocate_ring(each.ring, _RING_EVENTS))
+        self._mido = MidoPorts(mido_input)
+        self._jack: JackPorts | None = None
+        self._bridge: BridgePorts | None = None
+        self._jack_retry, self._absences = Every(_RETRY_S), 0
+        self._held, self.recent, self._time = HeldByPorts(), RecentMessages(), Stopwatch()
+        self._sources: dict[int, str] = {}
+        self._unlisted_since: dict[int, float] = {}
+        self._last_heard: dict[int, tuple[int, float]] = {}  # a count of messages, and its time
+        self._lock, self._is_closed = threading.RLock(), False
 
     @property
     def names(self) -> list[str]:
-        return [plain(name) for name in self._sources]
+        return [plain(name) for name in self._sources.values() if name]
+
+    def hear(self, echoes: Events) -> None:
+        if len(from_inputs := echoes[echoes["source"] > 0]):
+            self._held.hear(from_inputs)
+            self.recent.hear(from_inputs)
 
     def start(self) -> None:
-        self._scheduler.listeners.append(self._held.hear)
-        silence_jack()
-        self._open_systems()
-        self._sources = self._connect()
-        if not self._jack and not self._has_bridge:
-            warn((self._bridge and self._bridge.problem) or NO_MIDI_SYSTEM)
-        for part in self._wanted:
-            if not any(part.lower() in name.lower() for name in self._sources):
-                warn(f'no MIDI input is named "{part}" yet; `synth devices` lists them')
-        self._thread.start()
+        self.select(self._selection)
+
+    def select(self, selection: Selection) -> None:
+        with self._lock:
+            if self._is_closed:
+                return
+            self._selection = selection
+            self._mido.select(selection.mido_ports)
+            if selection.uses_systems:
+                self._open_systems()
+            else:
+                self._close_systems()
+            self._sources = self._list()
+            self._mention_missing()
+
+    def _open_systems(self) -> None:
+        if not self._bridge and (system := native_system()):
+            self._bridge = BridgePorts(system, self._bridge_input)
+        if self._bridge:
+            self._bridge.select(self._selection.names)
+        self._keep_jack(at_once=True)
+
+    def _mention_missing(self) -> None:
+        if self._selection.uses_systems and not self._jack and not self._has_bridge:
+            warn_or_log((self._bridge and self._bridge.problem) or NO_MIDI_SYSTEM)
+        for part in self._selection.names or ():
+            if not any(part.lower() in name.lower() for name in self._sources.values()):
+                warn_or_log(f'no MIDI input is named "{part}" yet; `synth devices` lists them')
 
     @property
     def _has_bridge(self) -> bool:
-        return self._bridge is not None and not (self._bridge.problem or self._bridge.has_ended)
+        return self._bridge is not None and not self._bridge.problem
 
-    def _open_systems(self) -> None:
-        if self._bridge and self._bridge.has_ended and not self._bridge.problem:  # it crashed
-            self._bridge.close()
-            self._bridge = None
-        if self._system and not self._bridge:
-            self._bridge = Bridge(self._system, self._pipe_state, self._wanted)
-        if not self._jack and (client := JackClient.open()):
-            client.listen(self._jack_state)
-            self._jack = client
-
-    def _is_wanted(self, name: str) -> bool:
-        return not self._wanted or any(part.lower() in name.lower() for part in self._wanted)
-
-    def _connect(self) -> dict[str, int]:
-        sources = dict(self._bridge.sources) if self._bridge else {}
-        if self._jack and self._jack_state.has_lost_server:
-            self._close_jack()
+    def _keep_jack(self, at_once: bool = False) -> None:
+        if self._jack and self._jack.client.is_lost:
+            self._jack = None
+            self._let_go(set(JACK_SOURCES))
+        is_due = not self._jack and (self._jack_retry.is_due() or at_once)
+        if is_due and (client := self._connection.join(self)):
+            self._jack, self._absences = JackPorts(client, self._jack_input), client.state.absences
         if self._jack:
             # JACK's hardware ports are the same keyboards that the bridge already hears.
-            sources |= self._jack.connect(self._is_wanted, with_hardware=not self._has_bridge)
-        return sources
+            self._jack.update(self._selection, not self._has_bridge, at_once)
+            if self._jack.client.state.absences != self._absences:  # note-offs may be among them
+                self._absences = self._jack.client.state.absences
+                self._let_go(set(JACK_SOURCES))
 
-    def _watch(self) -> None:
-        polls, lost_sources = 0, set[int]()
-        while not self._stopping.wait(_POLL_S):
-            # A poll later, so that the last messages of a lost input have been heard.
-            self._let_go(lost_sources)
-            polls += 1
-            if polls % _POLLS_BETWEEN_RETRIES == 0:
-                self._open_systems()
-            before, now = self._sources, self._connect()
-            lost_sources = {source for name, source in before.items() if now.get(name) != source}
-            for name in before.keys() - now.keys():
+    def _list(self) -> dict[int, str]:
+        routes = self._bridge, self._jack, self._mido
+        return {source: name for route in routes if route for source, name in route.sources.items()}
+
+    def watch(self) -> None:
+        with self._lock:
+            if self._is_closed:
+                return
+            if self._bridge and self._bridge.update():
+                self._let_go(set(BRIDGE_SOURCES))
+            if self._selection.uses_systems:
+                self._keep_jack()
+            before, self._sources = self._sources, self._list()
+            now_s, gone = self._time.read(), before.keys() - self._sources.keys()
+            self._let_go(gone | self._long_unlisted(now_s) | self._fallen_silent(now_s, gone))
+            old_names, names = set(before.values()), set(self._sources.values())
+            for name in filter(None, old_names - names):
                 _log.info("MIDI input gone: %s", plain(name))
-            for name in now.keys() - before.keys():
+            for name in filter(None, names - old_names):
                 _log.info("MIDI input connected: %s", plain(name))
-            self._sources = now
-        self._close_jack()
 
-    def _close_jack(self) -> None:
-        if self._jack:
-            self._jack.close()
-            self._jack = None
+    def _long_unlisted(self, now_s: float) -> set[int]:
+        """Those whose last messages were heard only after they had gone."""
+        unlisted = self._held.sources - self._sources.keys()
+        since = {source: self._unlisted_since.get(source, now_s) for source in unlisted}
+        self._unlisted_since = since
+        return {source for source in unlisted if now_s - since[source] > _UNLISTED_LIMIT_S}
+
+    def _fallen_silent(self, now_s: float, gone: set[int]) -> set[int]:
+        """A keyboard that has sent Active Sensing promises to send something every 300 ms."""
+        silent = set()
+        for port in self._inputs:
+            for source in np.flatnonzero(np.asarray(port.sends_active_sensing)).tolist():
+                count = port.message_counts[source]
+                last_count, heard_s = self._last_heard.get(source, (-1, 0.0))
+                if count != last_count and source not in gone:
+                    self._last_heard[source] = count, now_s
+                elif source in gone or now_s - heard_s > _ACTIVE_SENSING_LIMIT_S:
+                    port.sends_active_sensing[source] = False
+                    silent.add(source)
+        return silent
 
     def _let_go(self, sources: set[int]) -> None:
-        for source in sources:
+        if sources:
             with self._scheduler.lock:
                 self._scheduler.collect()
-                for message in self._held.release(source):
-                    self._scheduler.send_message(0, *message)
+                for source in sources:
+                    for message in self._held.release(source):
+                        self._scheduler.send_message(0, *message)
                 self._scheduler.flush()
 
+    def _close_systems(self) -> None:
+        jack, bridge, self._jack, self._bridge = self._jack, self._bridge, None, None
+        if jack:
+            jack.close()
+        self._connection.leave(self)
+        if bridge:
+            bridge.close()
+
     def close(self) -> None:
-        self._stopping.set()
-        if self._thread.is_alive():
-            self._thread.join(_CLOSE_LIMIT_S)
-        if self._bridge:
-            self._bridge.close()
-        with self._scheduler.lock:
-            if self._held.hear in self._scheduler.listeners:
-                self._scheduler.listeners.remove(self._held.hear)
+        """JACK is left to its connection, which does not wait for a server that hangs."""
+        self._is_closed = True
+        has_lock = self._lock.acquire(timeout=_CLOSE_LIMIT_S)
+        try:
+            self._mido.close()
+            if self._bridge:
+                self._bridge.close()
+        finally:
+            if has_lock:
+                self._lock.release()

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.errors import warn
 from synth.formats.audio.containers import open_writer
 from synth.formats.audio.format import AudioFormat
 from synth.live.recording.disk import DiskThread
 from synth.live.recording.tap import SAFE_FRAMES, TapReader
+from synth.live.threads import warn_or_log
 
 
 class AudioTake:
@@ -26,7 +26,7 @@ class AudioTake:
         missed = max(clock - self._saved - SAFE_FRAMES, 0)
         audio = self._tap.read(self._saved + missed, clock, channels)
         if missed:
-            warn(f"{self.disk.path}: Python stalled; {missed / rate:.1f} s of it are silent")
+            warn_or_log(f"{self.disk.path}: Python stalled; {missed / rate:.1f} s of it are silent")
             audio = np.concatenate([np.zeros((missed, channels), np.float32), audio])
         self._saved = clock
         self.disk.put(

@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from synth.errors import SynthError, SystemFailure, warn
+from synth.errors import SystemFailure
+from synth.live.threads import warn_or_log
 
 _SLOW_BACKLOG_S = 3.0
 _MOST_BACKLOG_BYTES = 512 << 20
@@ -34,7 +35,7 @@ class DiskThread:
         is_behind = self._jobs.qsize() > 1 and take_s - self._done_s > _SLOW_BACKLOG_S
         if is_behind and not self._has_said_slow:
             self._has_said_slow = True
-            warn(f"{self.path}: the disk is slow; the take waits in memory")
+            warn_or_log(f"{self.path}: the disk is slow; the take waits in memory")
         self._bytes_given += byte_count
         self._jobs.put((job, byte_count, take_s))
 
@@ -54,12 +55,12 @@ class DiskThread:
             self.failure = SystemFailure(
                 f"{reason}; recording has stopped, and what was written is kept"
             )
-            warn(str(self.failure))
+            warn_or_log(str(self.failure))
 
     def _try(self, job: Callable[[], None]) -> None:
         try:
             job()
-        except (SynthError, OSError) as error:
+        except Exception as error:
             self._is_broken = True
             self.fail(str(error))
 

@@ -1,29 +1,42 @@
 """The takes that are running: starting them, saving them as they grow, and finishing them."""
 
+import contextlib
 import threading
 from pathlib import Path
 
-from synth.errors import SynthError, SystemFailure, warn
+from synth.errors import SynthError, SystemFailure
 from synth.formats.audio.format import choose_format
 from synth.formats.files import claim_new
 from synth.host.host import Host
+from synth.host.lock import Uninterrupted
 from synth.live.recording.audio_take import AudioTake
 from synth.live.recording.midi_take import MidiTake
 from synth.live.recording.tap import TapReader
+from synth.live.threads import warn_or_log
+
+Take = AudioTake | MidiTake
 
 
 class Recorder:
     def __init__(self, host: Host, tap: TapReader, channels: int | None) -> None:
         self._host, self._scheduler = host, host.scheduler
         self._tap, self._channels = tap, channels
-        self._takes: list[AudioTake | MidiTake] = []
-        self._full_takes: dict[MidiTake, threading.Thread] = {}  # each with what finishes its file
-        self._start = 0
+        self._takes: list[Take] = []
+        self._paused: list[Take] = []  # each goes on in a new file
+        self._ended: dict[Take, threading.Thread] = {}  # each with what finishes its file
+        self._asked: dict[type[Take], Path] = {}  # the names that the new files are numbered after
+        self._encoding: str | None = None
+        self._start_s = 0.0
+        self._stopping = threading.RLock()  # a second caller, too, waits until the files are whole
         self._past_failure: SystemFailure | None = None
 
     @property
-    def _running(self) -> list[AudioTake | MidiTake]:
-        return [take for take in self._takes if not take.disk.failure]
+    def _running(self) -> list[Take]:
+        return [take for take in [*self._paused, *self._takes] if not take.disk.failure]
+
+    @property
+    def _now_s(self) -> float:
+        return self._scheduler.clock / self._scheduler.sample_rate
 
     @property
     def files(self) -> list[Path]:
@@ -31,15 +44,11 @@ class Recorder:
 
     @property
     def elapsed_s(self) -> float:
-        return (
-            (self._scheduler.clock - self._start) / self._scheduler.sample_rate
-            if self.files
-            else 0.0
-        )
+        return self._now_s - self._start_s if self.files else 0.0
 
     @property
     def failure(self) -> SystemFailure | None:
-        failures = (take.disk.failure for take in [*self._full_takes, *self._takes])
+        failures = (take.disk.failure for take in [*self._ended, *self._takes])
         return self._past_failure or next(filter(None, failures), None)
 
     def start(self, audio: Path | None, midi: Path | None, encoding: str | None) -> list[Path]:
@@ -51,10 +60,12 @@ class Recorder:
         audio_format = choose_format(audio, rate, self._channels, encoding) if audio else None
         files = _claim_all([path for path in (audio, midi) if path])
         if not self._running:
-            self._start = clock
-        if audio_format:
+            self._start_s = clock / rate
+        if audio and audio_format:
+            self._asked[AudioTake], self._encoding = audio, encoding
             self._takes.append(AudioTake(files[0], audio_format, self._tap, clock))
         if midi:
+            self._asked[MidiTake] = midi
             self._takes.append(MidiTake(files[-1], self._host, clock))
         return files
 
@@ -62,34 +73,62 @@ class Recorder:
         """Needs the scheduler's lock."""
         for take in list(self._takes):
             take.save_until(clock)
+            # No take may grow too large to be read again.
             if isinstance(take, MidiTake) and take.is_nearly_full and not take.disk.failure:
-                self._go_on_in_a_new_file(take, clock)
+                self._end(take, clock)
+                if path := self._go_on(take, clock):
+                    warn_or_log(f"{take.disk.path} is full; the take goes on in {path}")
 
-    def _go_on_in_a_new_file(self, take: MidiTake, clock: int) -> None:
-        """So that no take grows too large to be read again."""
-        first = next(iter(self._full_takes), take).disk.path
+    def _end(self, take: Take, clock: int) -> None:
         self._takes.remove(take)
-        self._full_takes[take] = threading.Thread(target=take.stop(clock))
-        self._full_takes[take].start()
+        self._ended[take] = threading.Thread(target=take.stop(clock))
+        self._ended[take].start()
+
+    def _go_on(self, take: Take, clock: int) -> Path | None:
+        asked, rate = self._asked[type(take)], self._scheduler.sample_rate
         try:
-            self._takes.append(MidiTake(claim_new(first), self._host, clock))
+            if isinstance(take, MidiTake):
+                self._takes.append(MidiTake(claim_new(asked), self._host, clock))
+            else:
+                audio_format = choose_format(asked, rate, self._channels, self._encoding)
+                self._takes.append(AudioTake(claim_new(asked), audio_format, self._tap, clock))
         except SynthError as error:
             take.disk.fail(str(error))
-        else:
-            warn(f"{take.disk.path} is full; the take goes on in {self._takes[-1].disk.path}")
+            return None
+        return self._takes[-1].disk.path
 
-    def stop(self) -> list[Path]:
-        """The wait for the disk is outside the scheduler's lock, so the playing goes on."""
+    def pause(self) -> None:
+        """Finish the files. At `resume` the takes go on in new ones, at the rate of that time."""
         with self._scheduler.lock:
             clock = self._scheduler.clock
             self._scheduler.collect()
-            takes, full_takes, self._takes, self._full_takes = self._takes, self._full_takes, [], {}
-            finishers = [take.stop(clock) for take in takes]
-        for finish in [*finishers, *(thread.join for thread in full_takes.values())]:
-            finish()
-        for take in [*full_takes, *takes]:
-            self._past_failure = self._past_failure or take.disk.failure
-        return [take.disk.path for take in [*full_takes, *takes]]
+            for take in list(self._takes):
+                self._end(take, clock)
+                self._paused.append(take)
+
+    def resume(self) -> None:
+        with self._scheduler.lock:
+            clock = self._scheduler.clock
+            for take in self._paused:
+                if not take.disk.failure:
+                    self._go_on(take, clock)
+            self._paused = []
+
+    def stop(self) -> list[Path]:
+        """The wait for the disk is outside the scheduler's lock, so the playing goes on."""
+        with Uninterrupted(), self._stopping:
+            with self._scheduler.lock:
+                clock = self._scheduler.clock
+                takes, ended = self._takes, self._ended
+                with contextlib.suppress(Warning):  # it may have been turned into an error
+                    self._scheduler.collect()
+                self._takes, self._paused, self._ended = [], [], {}
+                finishers = [take.stop(clock) for take in takes]
+            for finish in [*finishers, *(thread.join for thread in ended.values())]:
+                finish()
+            for take in [*ended, *takes]:
+                self._past_failure = self._past_failure or take.disk.failure
+        return [take.disk.path for take in [*ended, *takes]]
 
 
 def _claim_all(paths: list[Path]) -> list[Path]:
@@ -98,7 +137,7 @@ def _claim_all(paths: list[Path]) -> list[Path]:
         for path in paths:
             claimed.append(claim_new(path))
             if claimed[-1].name != path.name:
-                warn(f"{path} is already there; recording to {claimed[-1]}")
+                warn_or_log(f"{path} is already there; recording to {claimed[-1]}")
     except SynthError:
         for path in claimed:
             path.unlink()

@@ -1,0 +1,158 @@
+"""One run of PortAudio: the devices that are there now, and at most one stream.
+
+All its calls are made on one thread, as WASAPI needs, and each has a time limit.
+"""
+
+import contextlib
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self, TypeVar
+
+from synth.errors import SystemFailure
+from synth.live.audio.library import bindings, give_back, take_library
+from synth.live.jack.client import JackClient, close_lost_clients
+from synth.live.quiet import quietly
+from synth.live.threads import Worker
+
+T = TypeVar("T")
+
+JACK, WASAPI = "JACK Audio Connection Kit", "Windows WASAPI"
+_FLOAT_32, _HOST_ERROR = 1, -9999
+_CALL_LIMIT_S, _CLOSE_LIMIT_S, _LOST_CLOSE_LIMIT_S = 10.0, 2.0, 0.2
+
+_starting = threading.Lock()  # so that starts that hang do not pile up
+
+
+class Refusal(SystemFailure):
+    """The device will not do what was asked, but may do something else."""
+
+
+class Device(NamedTuple):
+    number: int
+    name: str
+    system: str
+    channels: int
+    sample_rate: int
+    low_latency_s: float
+    is_default: bool
+    is_default_of_system: bool
+
+
+class PortAudio:
+    def __init__(self) -> None:
+        if not _starting.acquire(timeout=_CALL_LIMIT_S):
+            raise SystemFailure("PortAudio does not answer")
+        # PortAudio has a client on any JACK server that runs. This one learns when that has gone.
+        self.jack: JackClient | None = None
+        self._library: Any = None
+        self._stream: Any = None
+        self._is_on_jack = False
+        self._worker = Worker()
+        try:
+            self.devices = self._call(self._start)
+        except SystemFailure:
+            self.close(is_lost=True)
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _call(self, job: Callable[[], T], limit_s: float = _CALL_LIMIT_S) -> T:
+        try:
+            with quietly():
+                return self._worker.call(job, limit_s)
+        except TimeoutError:
+            raise SystemFailure("PortAudio does not answer") from None
+
+    def _start(self) -> list[Device]:
+        try:
+            library = take_library()
+            close_lost_clients()
+            if (code := library.Pa_Initialize()) < 0:
+                give_back(library)
+                raise SystemFailure(f"PortAudio did not start: {_error_text(library, code)}")
+        finally:
+            _starting.release()
+        self._library = library
+        systems = map(library.Pa_GetHostApiInfo, range(library.Pa_GetHostApiCount()))
+        if any(_text(system.name) == JACK for system in systems):
+            self.jack = JackClient.open("synth-watch")
+            if self.jack is None:
+                self._library = None
+                raise SystemFailure("the JACK server has just gone")
+            self.jack.watch()
+        devices = map(self._describe, range(library.Pa_GetDeviceCount()))
+        return [device for device in devices if device.channels > 0]
+
+    def _describe(self, number: int) -> Device:
+        device = self._library.Pa_GetDeviceInfo(number)
+        system = self._library.Pa_GetHostApiInfo(device.hostApi)
+        return Device(
+            number,
+            _text(device.name),
+            _text(system.name),
+            device.maxOutputChannels,
+            round(device.defaultSampleRate),
+            device.defaultLowOutputLatency,
+            is_default=number == self._library.Pa_GetDefaultOutputDevice(),
+            is_default_of_system=number == system.defaultOutputDevice,
+        )
+
+    def open_stream(
+        self, device: Device, channels: int, sample_rate: int, block: int, latency_s: float,
+        callback: int, state: int,
+    ) -> float:  # fmt: skip
+        """Returns its latency. A `block` of 0 leaves the choice to the device."""
+        ffi, library = bindings(), self._library
+
+        def open_it() -> float:
+            wishes = ffi.new("PaStreamParameters*", (device.number, channels, _FLOAT_32, latency_s))
+            stream, function = ffi.new("PaStream**"), ffi.cast("PaStreamCallback*", callback)
+            arguments = ffi.NULL, wishes, sample_rate, block, 0, function, ffi.cast("void*", state)
+            self._check(library.Pa_OpenStream(stream, *arguments))
+            self._stream, self._is_on_jack = stream[0], device.system == JACK
+            return float(library.Pa_GetStreamInfo(self._stream).outputLatency)
+
+        return self._call(open_it)
+
+    def start_stream(self) -> None:
+        self._call(lambda: self._check(self._library.Pa_StartStream(self._stream)))
+
+    def _check(self, code: int) -> None:
+        if code < 0:
+            raise Refusal(_error_text(self._library, code))
+
+    def close(self, is_lost: bool = False) -> bool:
+        """False if the stream may still call back."""
+        try:
+            limit_s = _LOST_CLOSE_LIMIT_S if is_lost else _CLOSE_LIMIT_S
+            with contextlib.suppress(SystemFailure):
+                self._call(lambda: self._end(is_lost), limit_s)
+            return self._stream is None
+        finally:
+            self._worker.end()
+
+    def _end(self, is_lost: bool) -> None:
+        library, self._library, jack = self._library, None, self.jack
+        # With its JACK server gone, PortAudio fails an assertion in the calls that end things.
+        if self._stream and not (self._is_on_jack and (is_lost or (jack and jack.is_lost))):
+            library.Pa_CloseStream(self._stream)
+            self._stream = None
+        if library and not self._stream and not (jack and jack.is_lost):
+            library.Pa_Terminate()
+            give_back(library)
+        if jack:
+            jack.close()
+
+
+def _text(pointer: Any) -> str:
+    return str(bindings().string(pointer).decode(errors="replace"))
+
+
+def _error_text(library: Any, code: int) -> str:
+    if code == _HOST_ERROR and library.Pa_GetLastHostErrorInfo().errorText:
+        return _text(library.Pa_GetLastHostErrorInfo().errorText)
+    return _text(library.Pa_GetErrorText(code))

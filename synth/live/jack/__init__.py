@@ -1,0 +1,1 @@
+"""Our own clients of a JACK server, which both the audio and the MIDI use."""

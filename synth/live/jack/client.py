@@ -1,0 +1,146 @@
+"""A JACK client whose callbacks are all native.
+
+A Python callback would hold up the whole JACK graph while it waited for the GIL.
+"""
+
+import ctypes
+import threading
+from collections.abc import Callable
+from typing import Any, Self
+
+from synth.engine.live import callback
+from synth.engine.live.jack import JackState
+from synth.host.native import native_code
+from synth.jit.structs import address_of
+from synth.live.clock import connect_clock, function_address
+from synth.live.jack.library import NO_START_SERVER, jack_library
+from synth.live.threads import keep_for_ever
+
+_PLAYBACK_LATENCY = 1
+
+_lock = threading.RLock()
+_open_clients: list["JackClient"] = []
+keep_for_ever(_open_clients)  # one that would not close is still called back
+
+
+def close_lost_clients() -> None:
+    """Must come before anyone opens a client: JACK would then free these behind our back."""
+    with _lock:
+        if any(client.is_lost for client in _open_clients):
+            for client in list(_open_clients):
+                client.state.has_lost_server = True
+                client.close()
+
+
+class JackClient:
+    """Once it is closed or has lost its server, its methods do nothing and find nothing."""
+
+    @classmethod
+    def open(cls, name: str) -> Self | None:
+        """None where JACK is not installed or not running."""
+        with _lock:
+            close_lost_clients()
+            jack = jack_library()
+            handle = jack and jack.jack_client_open(name.encode(), NO_START_SERVER, None)
+            return cls(handle) if handle else None
+
+    def __init__(self, handle: int) -> None:
+        self._jack, self.handle = jack_library(), handle
+        self.state = JackState.new()
+        self.before_closing: Callable[[], None] = lambda: None
+        _open_clients.append(self)
+
+    @property
+    def is_lost(self) -> bool:
+        return self.state.has_lost_server
+
+    def _call(self, function: Any, *arguments: Any) -> Any:
+        with _lock:
+            return None if self.is_lost or not self.handle else function(*arguments)
+
+    def watch(self) -> None:
+        """Take no part in the cycles, and only learn when the server goes."""
+        shutdown = native_code().address(callback.jack_shutdown)
+        self._call(self._jack.jack_on_shutdown, self.handle, shutdown, address_of(self.state))
+        self._call(self._jack.jack_activate, self.handle)
+
+    def run(self) -> None:
+        jack, state = self._jack, self.state
+        connect_clock(state.clock)
+        state.client, state.ns_per_frame = self.handle, 1e9 / (self.sample_rate or 1)
+        state.get_buffer = function_address(jack.jack_port_get_buffer)
+        state.get_event_count = function_address(jack.jack_midi_get_event_count)
+        state.get_event = function_address(jack.jack_midi_event_get)
+        state.last_frame_time = function_address(jack.jack_last_frame_time)
+        state.frames_since_cycle_start = function_address(jack.jack_frames_since_cycle_start)
+        state.copy_memory = function_address(ctypes.memmove)
+        callbacks: list[tuple[Any, Any]] = [
+            (jack.jack_set_process_callback, callback.jack_process),
+            (jack.jack_set_xrun_callback, callback.jack_xrun),
+            (jack.jack_set_port_connect_callback, callback.jack_port_connected),
+            (jack.jack_set_port_registration_callback, callback.jack_port_registered),
+        ]
+        for install, function in callbacks:
+            self._call(install, self.handle, native_code().address(function), address_of(state))
+        self.watch()
+
+    @property
+    def sample_rate(self) -> int:
+        return self._call(self._jack.jack_get_sample_rate, self.handle) or 0
+
+    def has_left_rate(self, sample_rate: int) -> bool:
+        """Does not wait for another thread, which may hang on the server."""
+        if not _lock.acquire(blocking=False):
+            return False
+        try:
+            return self.sample_rate not in (0, sample_rate)
+        finally:
+            _lock.release()
+
+    @property
+    def period(self) -> int:
+        return self._call(self._jack.jack_get_buffer_size, self.handle) or 0
+
+    def _names(self, function: Any, *arguments: Any) -> list[bytes]:
+        array, names = self._call(function, *arguments), list[bytes]()
+        if array:
+            while array[len(names)]:
+                names.append(array[len(names)])
+            self._jack.jack_free(array)
+        return names
+
+    def ports(self, kind: bytes, flags: int) -> list[bytes]:
+        return self._names(self._jack.jack_get_ports, self.handle, None, kind, flags)
+
+    def connections(self, port: int) -> list[bytes]:
+        return self._names(self._jack.jack_port_get_connections, port)
+
+    def add_port(self, name: str, kind: bytes, flags: int) -> int:
+        """0 if the server refuses."""
+        register = self._jack.jack_port_register
+        return self._call(register, self.handle, name.encode(), kind, flags, 0) or 0
+
+    def name_of(self, port: int) -> bytes:
+        return (port and self._call(self._jack.jack_port_name, port)) or b""
+
+    def name_of_id(self, port_id: int) -> bytes:
+        return self.name_of(self._call(self._jack.jack_port_by_id, self.handle, port_id))
+
+    def playback_latency(self, port: int) -> int:
+        least_and_most = (ctypes.c_uint32 * 2)()
+        self._call(self._jack.jack_port_get_latency_range, port, _PLAYBACK_LATENCY, least_and_most)
+        return int(least_and_most[1])
+
+    def connect(self, sender: bytes, receiver: bytes) -> bool:
+        return bool(self._call(self._jack.jack_connect, self.handle, sender, receiver) == 0)
+
+    def disconnect(self, sender: bytes, receiver: bytes) -> None:
+        self._call(self._jack.jack_disconnect, self.handle, sender, receiver)
+
+    def close(self) -> None:
+        with _lock:
+            if self.handle:
+                self.before_closing()
+                handle, self.handle = self.handle, 0
+                self._jack.jack_client_close(handle)
+                _open_clients.remove(self)

@@ -1,0 +1,50 @@
+"""The client that others see as `synth`. The MIDI ports and the direct output share it."""
+
+import contextlib
+
+from synth.live.jack.client import JackClient
+from synth.live.jack.library import silence_jack
+from synth.live.threads import Worker
+
+CLIENT_NAME = "synth"
+_OPEN_LIMIT_S, _CLOSE_LIMIT_S = 5.0, 2.0
+
+
+class JackConnection:
+    def __init__(self) -> None:
+        self._client: JackClient | None = None
+        self._users: set[object] = set()
+        self._is_closed = False
+        self._worker = Worker()
+
+    def join(self, user: object) -> JackClient | None:
+        """A running client, opened anew if need be. None while there is no server."""
+        with contextlib.suppress(TimeoutError):
+            return self._worker.call(lambda: self._join(user), _OPEN_LIMIT_S)
+        return None
+
+    def _join(self, user: object) -> JackClient | None:
+        if not self._is_closed and (self._client is None or self._client.is_lost):
+            silence_jack()
+            self._client = JackClient.open(CLIENT_NAME)
+            if self._client:
+                self._client.run()
+        if self._client:
+            self._users.add(user)
+        return self._client
+
+    def leave(self, user: object) -> None:
+        with contextlib.suppress(TimeoutError):
+            self._worker.call(lambda: self._keep_for(self._users - {user}), _CLOSE_LIMIT_S)
+
+    def _keep_for(self, users: set[object]) -> None:
+        self._users = users
+        if self._client and not users:
+            self._client.close()
+            self._client = None
+
+    def close(self) -> None:
+        self._is_closed = True
+        with contextlib.suppress(TimeoutError):
+            self._worker.call(lambda: self._keep_for(set()), _CLOSE_LIMIT_S)
+        self._worker.end()

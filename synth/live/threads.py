@@ -1,0 +1,111 @@
+"""Threads that outlive their own errors, and calls into libraries that may never return."""
+
+import concurrent.futures
+import ctypes
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from synth.errors import plain, warn
+
+T = TypeVar("T")
+
+_JOIN_LIMIT_S = 2.0
+_LONGEST_STEP_S = 0.1
+_log = logging.getLogger("synth")
+
+
+def warn_or_log(message: str) -> None:
+    """For work that must go on even where warnings are errors."""
+    try:
+        warn(message)
+    except Exception:
+        _log.warning("%s", plain(message))
+
+
+def keep_for_ever(memory: object) -> None:
+    """For what an abandoned library may still read, even while Python is ending."""
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(memory))
+
+
+class Repeater(threading.Thread):
+    """Does one job again and again, with a pause between."""
+
+    def __init__(
+        self, job: Callable[[], None], pause_s: float, fail: Callable[[BaseException], None]
+    ) -> None:
+        super().__init__(daemon=True)
+        self._job, self._pause_s, self._fail = job, pause_s, fail
+        self._stopping = threading.Event()
+
+    def run(self) -> None:
+        while not self._stopping.wait(self._pause_s):
+            try:
+                self._job()
+            except Warning as warning:  # it was turned into an error
+                _log.warning("%s", plain(warning))
+            except BaseException as error:
+                self._fail(error)
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def finish(self) -> None:
+        self.stop()
+        if self.is_alive():
+            self.join(_JOIN_LIMIT_S)
+
+
+class Worker:
+    """Makes a library's calls in order, on one thread, so that the caller can give up on one."""
+
+    def __init__(self) -> None:
+        self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Any] | None] = queue.SimpleQueue()
+        threading.Thread(target=self._work, daemon=True).start()
+
+    def call(self, job: Callable[[], T], limit_s: float) -> T:
+        """Raises TimeoutError. The job then still runs, if the library ever lets it."""
+        result: concurrent.futures.Future[T] = concurrent.futures.Future()
+        self._jobs.put((job, result))
+        waited = Stopwatch()
+        while not concurrent.futures.wait([result], _LONGEST_STEP_S).done:
+            if waited.read() > limit_s:
+                raise TimeoutError
+        return result.result()
+
+    def end(self) -> None:
+        self._jobs.put(None)
+
+    def _work(self) -> None:
+        while item := self._jobs.get():
+            job, result = item
+            try:
+                result.set_result(job())
+            except Exception as error:
+                result.set_exception(error)
+
+
+class Stopwatch:
+    """Must be read often. It leaves out long gaps, as when the process was suspended."""
+
+    def __init__(self) -> None:
+        self._elapsed_s, self._read_at = 0.0, time.monotonic()
+
+    def read(self) -> float:
+        before, self._read_at = self._read_at, time.monotonic()
+        self._elapsed_s += min(self._read_at - before, 2 * _LONGEST_STEP_S)
+        return self._elapsed_s
+
+
+class Every:
+    def __init__(self, interval_s: float) -> None:
+        self._interval_s, self._due = interval_s, 0.0
+
+    def is_due(self) -> bool:
+        if time.monotonic() < self._due:
+            return False
+        self._due = time.monotonic() + self._interval_s
+        return True
