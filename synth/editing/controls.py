@@ -11,15 +11,21 @@ from synth.editing.turning import Value
 from synth.errors import plain
 
 PARAMETERS = parameters()
+MACROS = ("macro1", "macro2", "macro3", "macro4")
 
-_FIRST = ("filter.cutoff_hz",)
+_FIRST = ("filter.cutoff_hz", "filter2.cutoff_hz")
 _LABELS = {
     "t1": "attack", "l1": "peak", "t2": "decay 1", "l2": "break", "t3": "decay 2", "l3": "sustain",
     "t4": "release", "attack_curve": "at curve", "hold_slope_db": "slope", "bend_range": "bend",
     "interpolation": "reading", "frame_size": "frame", "semitones": "pitch", "cents": "fine",
-    "fade": "fades",
+    "fade": "fades", "random_phase": "random", "oversampling": "oversamp", "unevenness": "uneven",
+    "second_level": "2nd level", "second_decay": "2nd decay", "noise_hz": "noise top",
+    "noise_decay_s": "noise len", "low_hz": "low freq", "mid_hz": "mid freq",
+    "high_hz": "high freq",
 }  # fmt: skip
-_OFF_SWITCHES: dict[str, Value] = {"level": 0, "mix": 0, "type": "off", "enabled": False}
+_OFF_SWITCHES: dict[str, Value] = {
+    "level": 0, "mix": 0, "type": "off", "mode": "off", "enabled": False,
+}  # fmt: skip
 _CARRIERS = {"osc2": "osc1", "osc3": "osc2", "noise": "osc3"}  # a silent source may still modulate
 
 
@@ -63,6 +69,30 @@ def section_controls(editor: Editor, *sections: str) -> list[Control]:
     return controls
 
 
+def macro_controls(editor: Editor) -> list[Control]:
+    """Each under its name. One that nothing is routed from is dim."""
+    patch = editor.patch
+    sources = {source for routing in patch.routings for source in (routing.source, routing.via)}
+    return [
+        Control(
+            PARAMETERS[f"{macro}.value"],
+            plain(patch[f"{macro}.name"] or macro),
+            patch[f"{macro}.value"],
+            partial(editor.set, f"{macro}.value"),
+            is_heard=macro in sources,
+        )
+        for macro in MACROS
+    ]
+
+
+def macro_name_controls(editor: Editor) -> list[Control]:
+    keys = {macro: f"{macro}.name" for macro in MACROS}
+    return [
+        Control(PARAMETERS[key], macro, editor.patch[key], partial(editor.set, key))
+        for macro, key in keys.items()
+    ]
+
+
 @cache
 def _keys_of(section: str) -> list[str]:
     keys = [key for key in PARAMETERS if key.startswith(f"{section}.")]
@@ -86,17 +116,23 @@ def _switch_that_is_off(section: str, patch: Patch) -> str | None:
 
 
 def _applies(key: str, patch: Patch) -> bool:
-    """False for a setting of some other wave or filter than the one chosen."""
+    """False for a setting of some other wave, filter or shape than the one chosen."""
     section, _, name = key.partition(".")
     match section.rstrip("0123456789"), name:
         case "filter", "q" | "resonance":
-            return (patch["filter.type"] == "ladder") == (name == "resonance")
+            return (patch[f"{section}.type"] == "ladder") == (name == "resonance")
         case "osc", "width":
-            return patch[f"{section}.wave"] == "blep-pulse"
+            return patch[f"{section}.wave"] in ("blep-pulse", "pwm")
+        case "osc", "sync" | "phase" | "random_phase":
+            return patch[f"{section}.wave"] != "string"
         case "osc", "feedback":
             return patch[f"{section}.wave"] == "string"
         case "osc", "frame_size":
             return patch[f"{section}.wave"] not in PARAMETERS[f"{section}.wave"].choices
         case "osc", "lanczos":
             return bool(patch[f"{section}.partials"])
+        case "lfo", "steps" | "smooth":
+            return patch[f"{section}.shape"] == "steps"
+        case ("lfo", "rate_hz") | ("delay", "time_s"):
+            return patch[f"{section}.sync"] == "off"
     return True

@@ -1,7 +1,6 @@
-"""How a key press, a drag or typed text moves a parameter's value."""
+"""How a key press or a drag moves a parameter's value."""
 
 import math
-import re
 
 from synth import Parameter
 
@@ -9,20 +8,22 @@ Value = float | int | bool | str | tuple[float, ...]
 
 FINE, COARSE = 0.25, 10.0  # in ordinary steps
 _KNOB_STEP = 0.01
-_WHOLE_UNITS = ("st", "ct", "dB", "dB/s", "%")
+_WHOLE_UNITS = ("st", "ct", "dB", "dB/s", "%", "bpm")
 _SHORTEST_TIME_S = 0.0005
-_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))\s*([a-z%/]+)")
-_SCALES = {"Hz": {"k": 1000.0, "khz": 1000.0}, "s": {"ms": 0.001}, "ms": {"s": 1000.0}}
 
 
 def has_slider(parameter: Parameter) -> bool:
     return parameter.kind in ("number", "integer", "hold")
 
 
+def is_only_typed(parameter: Parameter) -> bool:
+    return parameter.kind in ("partials", "steps", "text")
+
+
 def turned(parameter: Parameter, value: Value, steps: float) -> Value:
     """`value` moved by `steps`, and stopped at the ends of its range."""
     direction = 1 if steps > 0 else -1
-    if parameter.kind == "partials":
+    if is_only_typed(parameter):
         return value
     if not has_slider(parameter):
         choices = parameter.choices
@@ -52,15 +53,6 @@ def at_position(parameter: Parameter, fraction: float) -> Value:
     if parameter.curve == "time" and value < _SHORTEST_TIME_S:
         return 0.0
     return _within(parameter, float(f"{value:.3g}"))
-
-
-def without_unit(parameter: Parameter, text: str) -> str | float:
-    """Lets a value be typed as it is shown: "1.2 kHz", "250 ms", "-6 dB"."""
-    scales = {parameter.unit.lower(): 1.0} | _SCALES.get(parameter.unit, {})
-    quantity = _QUANTITY.fullmatch(text.strip().lower())
-    if quantity and quantity[2] in scales:
-        return round(float(quantity[1]) * scales[quantity[2]], 9)
-    return text.strip()
 
 
 def _step_of(parameter: Parameter) -> float:

@@ -4,6 +4,7 @@ import io
 import math
 import textwrap
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from synth import Part, Patch, Setup, Synth, SynthError, parameters
+from synth import Part, Patch, Setup, Synth, SynthError
+from synth.editing.controls import MACROS, PARAMETERS
 from synth.editing.files import replace_file
 from synth.editing.sounds import Sound, Zone, note_name, parts_of, zones_of
 from synth.errors import plain
@@ -29,6 +31,10 @@ _RANGE_DB = 90
 _FORMATS = (".png", ".svg", ".pdf")
 _FREQUENCY_TICKS = {20: "20", 100: "100", 1000: "1k", 10000: "10k"}
 _ENVELOPE_COLOURS = {"env1": palette.GREEN, "env2": palette.AMBER, "env3": palette.VIOLET}
+_LFO_COLOURS = {
+    "lfo1": palette.VIOLET, "lfo2": palette.BLUE, "lfo3": palette.PINK, "lfo4": palette.CORAL,
+}  # fmt: skip
+_LFO_POINTS, _LFO_SPACING, _TEMPO_BPM = 800, 3.2, 120
 _SMALL_LEGEND: dict[str, Any] = {"fontsize": 8, "handlelength": 1, "columnspacing": 0.8}
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False, "text.usetex": False, "font.size": 10, "text.color": palette.TEXT,
@@ -107,27 +113,66 @@ def play_note(synth: Synth) -> PlayedNote:
 def sheet_figure(sound: Sound, note: PlayedNote) -> Figure:
     figure = Figure(figsize=(12, 9))
     grid = figure.add_gridspec(
-        3, 2, left=0.065, right=0.975, top=0.85, bottom=0.06, hspace=0.48, wspace=0.16
+        3, 6, left=0.065, right=0.975, top=0.83, bottom=0.06, hspace=0.5, wspace=0.6
     )
     name = plain(sound.name)
     figure.text(0.065, 0.945, _cut(name, 50), size=22, weight="bold", color=palette.AMBER)
     figure.text(0.975, 0.95, _cut(plain(sound.category), 24), color=palette.LABEL, ha="right")
     about = plain(sound.description)
     if isinstance(sound, Setup):
-        about = f"{about} The filter and envelopes shown are those of {plain(note.patch.name)}."
+        about = f"{about} The settings shown are those of {plain(note.patch.name)}."
     figure.text(
         0.065, 0.93, textwrap.fill(about.strip(), 140, max_lines=2, placeholder="…"), va="top"
     )
-    _waveform(figure.add_subplot(grid[0, 0]), note)
-    _spectrum(figure.add_subplot(grid[0, 1]), note)
-    _envelopes(figure.add_subplot(grid[1, 0]), note)
-    _filter(figure.add_subplot(grid[1, 1]), note.patch)
-    _spectrogram(figure.add_subplot(grid[2, :]), note)
+    figure.text(0.065, 0.875, _macros(note.patch), color=palette.PINK)
+    _waveform(figure.add_subplot(grid[0, :3]), note)
+    _spectrum(figure.add_subplot(grid[0, 3:]), note)
+    _envelopes(figure.add_subplot(grid[1, :3]), note)
+    _filter(figure.add_subplot(grid[1, 3:]), note.patch)
+    lfos = _roles(note.patch, _LFO_COLOURS)
+    _spectrogram(figure.add_subplot(grid[2, :4] if lfos else grid[2, :]), note)
+    if lfos:
+        _lfos(figure.add_subplot(grid[2, 4:]), note.patch, lfos)
     return figure
 
 
 def _cut(text: str, length: int) -> str:
     return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
+def _shown(patch: Patch, key: str) -> str:
+    return PARAMETERS[key].format(patch[key])
+
+
+def _roles(patch: Patch, sources: Iterable[str]) -> dict[str, str]:
+    """The first target of each of the sources that has one."""
+    return {
+        source: routing.target
+        for source in sources
+        for routing in reversed(patch.routings)
+        if source in (routing.source, routing.via)
+    }
+
+
+def _macros(patch: Patch) -> str:
+    roles = _roles(patch, MACROS)
+    return "      ".join(
+        f"Macro {number}: {_cut(plain(name), 22)}"
+        for number, macro in enumerate(MACROS, 1)
+        if (name := patch[f"{macro}.name"] or roles.get(macro))
+    )
+
+
+def _lfos(axes: Axes, patch: Patch, roles: dict[str, str]) -> None:
+    """One above another, each on a time scale of its own."""
+    for row, (lfo, role) in enumerate(roles.items()):
+        levels = curves.lfo_curve(patch, lfo, _LFO_POINTS, _TEMPO_BPM).levels
+        axes.plot(levels - row * _LFO_SPACING, color=_LFO_COLOURS[lfo], linewidth=1.2)
+        speed = f"{lfo}.rate_hz" if patch[f"{lfo}.sync"] == "off" else f"{lfo}.sync"
+        label = f"{lfo}, {_shown(patch, speed)}: {role}"
+        axes.text(8, 1.2 - row * _LFO_SPACING, label, color=_LFO_COLOURS[lfo], size=8)
+    lowest = -1.2 - (len(roles) - 1) * _LFO_SPACING
+    axes.set(title="LFOs", xticks=[], yticks=[], xmargin=0, ylim=(lowest, 2.2))
 
 
 def _waveform(axes: Axes, note: PlayedNote) -> None:
@@ -152,11 +197,18 @@ def _filter(axes: Axes, patch: Patch) -> None:
     response_db = curves.filter_response_db(patch, frequencies_hz, _RATE)
     axes.plot(frequencies_hz, response_db, color=palette.CYAN)
     axes.fill_between(frequencies_hz, response_db, -200, color=palette.CYAN, alpha=0.12)
-    title = f"Filter: {patch['filter.type']}"
-    if patch["filter.type"] != "off":
-        title += f" at {parameters()['filter.cutoff_hz'].format(patch['filter.cutoff_hz'])}"
-        if any(routing.target.startswith("filter.") for routing in patch.routings):
-            title += ", before modulation"
+    filters = [
+        f"{patch[f'{each}.type']} at {_shown(patch, f'{each}.cutoff_hz')}"
+        for each in curves.filters_in_use(patch)
+    ]
+    joint = " beside " if patch["filter2.routing"] == "parallel" else " into "
+    title = f"Filter: {joint.join(filters) or 'off'}"
+    if filters and any(routing.target.startswith("filter") for routing in patch.routings):
+        axes.text(0.02, 0.05, "before modulation", transform=axes.transAxes, size=8)
+    if any(patch[f"eq.{band}_db"] for band in ("low", "mid", "high")):
+        eq_db = curves.eq_response_db(patch, frequencies_hz)
+        axes.plot(frequencies_hz, eq_db, color=palette.PINK, linestyle="--", label="EQ")
+        axes.legend(loc="upper right", **_SMALL_LEGEND | {"handlelength": 2})
     axes.set(title=title, ylabel="dB", ylim=(-60, 30))
     _against_frequency(axes)
 
@@ -169,10 +221,7 @@ def _against_frequency(axes: Axes) -> None:
 
 def _envelopes(axes: Axes, note: PlayedNote) -> None:
     patch = note.patch
-    roles = {"env1": "amplifier"}
-    for routing in patch.routings:
-        for envelope in _ENVELOPE_COLOURS.keys() & {routing.source, routing.via}:
-            roles.setdefault(envelope, routing.target)
+    roles = _roles(patch, _ENVELOPE_COLOURS) | {"env1": "amplifier"}
 
     def settling_s(envelope: str) -> float:
         return sum(curves.number(patch, f"{envelope}.{stage}") for stage in ("t1", "t2", "t3"))

@@ -25,7 +25,7 @@ BLACK_KEY = "#14161c"
 
 _ACCENTS = {
     "osc": AMBER, "noise": AMBER, "filter": CYAN, "analogue": CORAL, "env": GREEN, "lfo": VIOLET,
-    "voice": BLUE, "amp": BLUE,
+    "voice": BLUE, "amp": BLUE, "modal": AMBER, "macro": PINK, "arp": GREEN,
 }  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from synth import parameters
-from synth.editing.turning import FINE, turned, without_unit
+from synth.editing.turning import FINE, is_only_typed, turned
 
 PARAMETERS = parameters()
 
@@ -9,7 +9,7 @@ PARAMETERS = parameters()
 @pytest.mark.parametrize("steps", [1, FINE])
 def test_every_control_steps_from_end_to_end(steps):
     for parameter in PARAMETERS.values():
-        if parameter.kind == "partials" or parameter.name.startswith(("osc2", "osc3", "env3")):
+        if is_only_typed(parameter) or parameter.name.startswith(("osc2", "osc3", "env3")):
             continue
         ends = [parameter.from_knob(0), parameter.from_knob(1)]
         if parameter.kind == "integer":
@@ -20,10 +20,3 @@ def test_every_control_steps_from_end_to_end(steps):
                     break
                 value = parameter.check(turned(parameter, value, direction))
             assert value == goal, parameter.name
-
-
-def test_a_value_can_be_typed_as_it_is_shown():
-    for parameter in PARAMETERS.values():
-        if parameter.kind != "partials":
-            typed = without_unit(parameter, parameter.format(parameter.default))
-            assert parameter.check(typed) == parameter.default

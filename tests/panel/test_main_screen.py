@@ -8,7 +8,6 @@ from textual import events
 from textual.binding import Binding
 
 from synth import Patch, SynthWarning, parameters
-from synth.editing.controls import section_controls
 from synth.panel.app import Panel
 from synth.panel.input.typing_keys import NOTE_KEYS
 from synth.panel.main_screen import MainScreen
@@ -28,7 +27,7 @@ async def test_first_screen_holds_the_instrument(open_panel, size):
     async with open_panel(patch(FILTERED, name="Velvet"), size) as player:
         await player.sees("▸cutoff")
         for text in (
-            "Velvet", "OSC1", "saw", "FILTER", "1 kHz", "ANALOGUE", "ENV1", "release", "50 ms",
+            "Velvet", "OSC1", "saw", "FILTER", "1 kHz", "macro4", "ENV1", "attack", "5 ms",
             "-12.0 dB", "SCOPE", "10k", "out none", "2.7 ms", "MIDI none", "voices 0", "load",
             "underruns", "rec 0:00", "MIDI learn", "panic", "^q quit", "? keys",
         ):  # fmt: skip
@@ -42,20 +41,22 @@ async def test_every_parameter_has_a_control(open_panel, size, tmp_path):
     async with open_panel(size=size) as player:
         for number in range(len(PAGES)):
             await player.press(str(number + 1))
-        await player.sees("ZONE")
+            assert all(rows.size.height > 2 for rows in player.app.main_screen.focus_chain)
         listings = [each for module in player.app.query(Module) for each in module.tabs.values()]
         reached = set()
-        for name, value in [
-            ("wave", "blep-pulse"), ("wave", "string"), ("wave", "table.raw"), ("partials", [1]),
+        for changes in [
+            {"wave": "pwm"}, {"wave": "string", "shape": "steps"}, {"wave": "table.raw"},
+            {"partials": [1], "type": "ladder"},
         ]:  # fmt: skip
-            for osc in ("osc1", "osc2", "osc3"):
-                player.state.editor.set(f"{osc}.{name}", value)
-            player.state.editor.set("filter.type", "ladder" if name == "partials" else "off")
-            reached |= {control.key for listing in listings for control in listing()}
-        assert reached == set(parameters())
-        for section in {key.partition(".")[0] for key in reached}:
-            labels = [control.label for control in section_controls(player.state.editor, section)]
-            assert len(set(labels)) == len(labels) and max(map(len, labels)) <= 9
+            for key, parameter in parameters().items():
+                value = changes.get(key.partition(".")[2])
+                if value and (parameter.kind != "choice" or value in parameter.choices):
+                    player.state.editor.set(key, value)
+            for controls in (listing() for listing in listings):
+                reached |= {control.key for control in controls}
+                labels = [control.label for control in controls]
+                assert len(set(labels)) == len(labels) and all(len(each) <= 9 for each in labels)
+        assert set(parameters()) - reached == set()
 
 
 async def test_keys_turn_a_control_and_its_drawing_follows(open_panel):
@@ -107,15 +108,15 @@ async def test_the_mouse_drags_rolls_and_clicks(open_panel):
         await player.click("4 Effects")
         await player.sees("REVERB")
         await player.click("←→ turn")
-        await player.until(lambda: player.synth.get("chorus.mix") == 0.01)
+        await player.until(lambda: player.synth.get("distortion.mix") == 0.01)
 
 
 async def test_controls_follow_a_patchs_knob_and_a_learnt_one(open_panel):
     sound = Patch()
-    sound.cc = {21: "analogue.drive"}
+    sound.cc = {21: "filter.q"}
     async with open_panel(sound) as player:
         player.synth.send(cc(21, 64))
-        await player.sees("10.6")
+        await player.sees("3.21")
         await player.press("m")
         await player.sees("turn a knob")
         for value in (127, 64):

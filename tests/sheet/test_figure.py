@@ -2,10 +2,11 @@ import subprocess
 import sys
 
 import matplotlib.image
+import matplotlib.text
 import numpy as np
 import pytest
 
-from synth import Part, Setup, Synth, SynthError
+from synth import Part, Routing, Setup, Synth, SynthError
 from synth.sheet.figure import draw_sheet, play_note, sheet_figure
 from tests.measure import hz, patch
 
@@ -29,6 +30,16 @@ def test_a_setup_is_drawn_from_a_note_that_it_plays():
     frequencies_hz, levels_db = spectrum.lines[0].get_data()
     assert frequencies_hz[np.argmax(levels_db)] == pytest.approx(hz(81), abs=6)
     assert "A5" in waveform.get_title() and len(others) == 3
+
+
+def test_the_second_filter_the_eq_the_lfos_and_the_macros_are_shown():
+    values = {"filter.type": "lowpass", "filter2.type": "notch", "filter2.cutoff_hz": 900}
+    sound = patch(values | {"eq.mid_db": 6, "lfo3.sync": "1/8", "macro2.name": "Air"})
+    sound.routings = [Routing("lfo3", "amp.pan", 1)]
+    figure = sheet_figure(sound, play_note(Synth(sound)))
+    texts = {text.get_text() for text in figure.findobj(matplotlib.text.Text)}
+    title = "Filter: lowpass at 20 kHz into notch at 900 Hz"
+    assert texts >= {title, "EQ", "lfo3, 1/8: amp.pan", "Macro 2: Air"}
 
 
 def test_odd_names_and_silence_are_drawn(tmp_path, recwarn):

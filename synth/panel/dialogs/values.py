@@ -2,24 +2,26 @@
 
 from synth.editing.controls import Control, in_words
 from synth.editing.files import dropped_path
-from synth.editing.turning import has_slider, without_unit
+from synth.editing.turning import has_slider, is_only_typed
 from synth.panel.dialogs.dialog import Choice, Chooser, Prompt
 
 
 def ask_for_value(control: Control) -> Prompt:
     parameter = control.parameter
+
+    def assign(text: str) -> None:
+        if text != control.text:  # which may be rounded, or a file's bare name
+            control.assign(text)
+
     if has_slider(parameter):
         reach = f"{parameter.minimum:g} to {parameter.maximum:g} {parameter.unit}".rstrip()
-        return Prompt(
-            control.key,
-            f"{parameter.help}. From {reach}{', or key' if parameter.kind == 'hold' else ''}.",
-            control.text,
-            lambda text: control.assign(without_unit(parameter, text)),
-        )
+        advice = f"{parameter.help}. From {reach}{', or key' if parameter.kind == 'hold' else ''}."
+        return Prompt(control.key, advice, control.text, assign)
     if isinstance(control.value, tuple):
-        advice = f"{parameter.help}, such as 1, 0, 0.33. Leave it empty for none."
-        amplitudes = ", ".join(map(str, control.value))
-        return Prompt(control.key, advice, amplitudes, control.assign)
+        advice = f"{parameter.help}, such as 1 0 0.33. Leave it empty for none."
+        return Prompt(control.key, advice, " ".join(f"{each:g}" for each in control.value), assign)
+    if is_only_typed(parameter):
+        return Prompt(control.key, f"{parameter.help}.", control.text, assign)
     names = [in_words(parameter, choice) for choice in parameter.choices]
     choices = [Choice(name, (name,)) for name in names]
     other_advice = f"{parameter.help}." if parameter.kind in ("wave", "pattern") else None

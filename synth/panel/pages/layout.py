@@ -6,8 +6,10 @@ from functools import partial
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
+from synth.editing.controls import macro_controls, macro_name_controls
 from synth.editing.routings import routing_controls
 from synth.editing.zones import zone_controls
+from synth.panel.pages.lfo_module import LfoModule
 from synth.panel.pages.lists import PartList, RoutingList
 from synth.panel.pages.module import Module
 from synth.panel.state.shared import PanelState
@@ -18,24 +20,28 @@ LARGE_WIDTH, LARGE_HEIGHT = 116, 36
 
 def _sound(state: PanelState, is_large: bool) -> list[Widget]:
     module = partial(Module.of, state)
-    shaping = [module("filter", classes="opening"), module("analogue", classes="six-rows")]
+    listings = {"macros": macro_controls, "names": macro_name_controls}
+    tabs = {tab: partial(listing, state.editor) for tab, listing in listings.items()}
+    macros = Module(state, tabs, palette.PINK, "five-rows")
+    filters = module("filter", "filter2", "analogue", classes="opening")
     if not is_large:
-        sources = module("osc1", "osc2", "osc3", "noise")
+        sources = module("osc1", "osc2", "osc3", "noise", "modal")
         return [
             Vertical(sources, module("amp voice", classes="short")),
-            Vertical(*shaping),
+            Vertical(filters, macros),
             Vertical(module("env1", "env2", "env3"), classes="last"),
         ]
     columns = [
-        Vertical(module(f"osc{number}", classes="oscillator"), module(f"env{number}"))
-        for number in (1, 2, 3)
+        Vertical(module(*sources, classes="oscillator"), module(f"env{number}"))
+        for number, sources in enumerate([["osc1"], ["osc2"], ["osc3", "noise", "modal"]], 1)
     ]
-    rest = [module("noise", classes="four-rows"), module("amp voice", classes="seven-rows")]
-    return [*columns, Vertical(*shaping, *rest, classes="last")]
+    voice = module("amp voice", classes="eight-rows")
+    return [*columns, Vertical(filters, macros, voice, classes="last")]
 
 
 def _lfos(state: PanelState, is_large: bool) -> list[Widget]:
-    return [Vertical(Module.of(state, "lfo1")), Vertical(Module.of(state, "lfo2"), classes="last")]
+    lfo = partial(LfoModule, state)
+    return [Vertical(lfo("lfo1", "lfo2")), Vertical(lfo("lfo3", "lfo4"), classes="last")]
 
 
 def _matrix(state: PanelState, is_large: bool) -> list[Widget]:
@@ -45,10 +51,13 @@ def _matrix(state: PanelState, is_large: bool) -> list[Widget]:
 
 def _effects(state: PanelState, is_large: bool) -> list[Widget]:
     module = partial(Module.of, state)
-    return [
-        Vertical(module("chorus"), module("phaser")),
-        Vertical(module("delay"), module("reverb"), classes="last"),
-    ]
+    dynamics = Vertical(module("distortion"), module("compressor"))
+    if is_large:
+        sweeps = Vertical(module("chorus"), module("phaser"))
+        sends = Vertical(module("delay"), module("reverb"), classes="last")
+        return [dynamics, Vertical(module("eq")), sweeps, sends]
+    rest = Vertical(module("chorus", "phaser"), module("delay", "reverb"), classes="last")
+    return [dynamics, Vertical(module("eq")), rest]
 
 
 def _parts(state: PanelState, is_large: bool) -> list[Widget]:

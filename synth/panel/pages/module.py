@@ -15,12 +15,13 @@ from synth.panel.dialogs.values import ask_for_value
 from synth.panel.state.shared import PanelState
 from synth.panel.widgets import sliders
 from synth.panel.widgets.canvas import Line, Text, justified
-from synth.panel.widgets.drawings import CURVES, EFFECTS, draw_section
+from synth.panel.widgets.drawings import CURVES, EFFECTS, Drawing, draw_section, drawing_subject
 from synth.panel.widgets.rows import Changed, Place, Rows
 from synth.sheet import palette
 
 _FEWEST_DRAWING_ROWS, _MOST_DRAWING_ROWS = 3, 18
 _NOTHING = " Nothing to edit yet."
+_SCROLL_MARK_WIDTH = 3
 _TRAVEL_A_ROW = 0.01  # a short slider has few cells, so dragging up or down trims it
 
 
@@ -45,15 +46,16 @@ class Module(Rows):
         self,
         state: PanelState,
         tabs: Mapping[str, Callable[[], list[Control]]],
-        accent: str,
+        accent: str | None = None,  # by default, that of each tab's section
         classes: str | None = None,
     ) -> None:
         super().__init__(state, classes=classes)
-        self.tabs, self._accent = tabs, accent
+        self.tabs, self._own_accent = tabs, accent
         self.tab = next(iter(tabs))
         self._row = 0
         self._columns = sliders.Columns.fitting([], 0)
         self._drawn_subject: object = None
+        self._drawing = Drawing([])
         self._grip: tuple[Offset, float] | None = None  # where a drag began, and the slider then
 
     @classmethod
@@ -63,7 +65,11 @@ class Module(Rows):
             tab.split()[-1]: functools.partial(section_controls, state.editor, *tab.split())
             for tab in tabs
         }
-        return cls(state, listings, palette.accent_of(next(iter(listings))), classes)
+        return cls(state, listings, classes=classes)
+
+    @property
+    def _accent(self) -> str:
+        return self._own_accent or palette.accent_of(self.tab)
 
     @property
     def controls(self) -> list[Control]:
@@ -121,11 +127,17 @@ class Module(Rows):
             for row, control in enumerate(controls)
         ]
         # While a knob turns, all modules are asked at every frame, and only one has changed.
-        if (subject := (self.tab, controls, looks, width, height)) == self._drawn_subject:
+        drawn_from = drawing_subject(state.editor.patch, self.tab, 120)
+        if (
+            subject := (self.tab, controls, looks, drawn_from, width, height)
+        ) == self._drawn_subject:
             return self._lines
         self._drawn_subject, self._columns = subject, sliders.Columns.fitting(controls, width)
         rows = _drawing_rows(self.tab, height, len(controls))
-        drawing = draw_section(state.editor.patch, self.tab, state.synth.sample_rate, width, rows)
+        self._drawing = draw_section(
+            state.editor.patch, self.tab, state.synth.sample_rate, 120, width, rows
+        )
+        drawing = self._drawing.lines
         lines = [
             sliders.control_line(controls[row], looks[row], self._columns)
             for row in self.rows_in_view(1 + len(drawing), height)
@@ -227,15 +239,18 @@ class Module(Rows):
         return control.key if control else None
 
     def _title(self, width: int) -> Line:
-        texts, family = [], ""
-        for tab in self.tabs:
-            label = tab.removeprefix(family) if family else tab  # "OSC1 2 3"
-            family = family or tab.rstrip("0123456789")
-            is_lit = tab == self.tab and len(self.tabs) > 1
-            colours = (
-                (palette.BACKGROUND, self._accent) if is_lit else (self._accent, palette.RAISED)
+        texts, family = [], next(iter(self.tabs)).rstrip("0123456789")
+        # "OSC1 2 3 NOISE"
+        labels = [tab.removeprefix(family) if place else tab for place, tab in enumerate(self.tabs)]
+        margin = " " * (len("  ".join(labels)) + 2 + _SCROLL_MARK_WIDTH <= width)
+        for tab, label in zip(self.tabs, labels, strict=True):
+            colours = (self._own_accent or palette.accent_of(tab), palette.RAISED)
+            if tab == self.tab and len(labels) > 1:
+                colours = (palette.BACKGROUND, self._accent)
+            texts.append(
+                Text(f"{margin}{label.upper()}{margin}", *colours, True, f"show_tab({tab!r})")
             )
-            texts.append(Text(f" {label.upper()} ", *colours, True, f"show_tab({tab!r})"))
+            texts.append(Text("" if margin else " ", background=palette.RAISED))
         return justified(texts, self.scroll_marks(), width, palette.RAISED)
 
 

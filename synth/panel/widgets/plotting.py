@@ -27,6 +27,11 @@ def trace(heights: Curve, rows: int) -> list[str]:
     return _as_text(np.where(bits, bits + _FIRST_BRAILLE, ord(" ")))
 
 
+def row_of(height: float, rows: int) -> int:
+    """The row, from the top, in which `trace` draws a height."""
+    return round((1 - max(0.0, min(height, 1.0))) * (rows * _DOTS_DOWN - 1)) // _DOTS_DOWN
+
+
 def bars(heights: Curve, rows: int) -> list[str]:
     """A bar a cell wide for each of `heights`, from 0 to 1."""
     eighths = np.rint(heights * rows * 8).astype(int) - 8 * np.arange(rows - 1, -1, -1)[:, None]

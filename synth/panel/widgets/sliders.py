@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from synth.editing.controls import Control
-from synth.editing.turning import has_slider
+from synth.editing.turning import has_slider, is_only_typed
 from synth.panel.widgets.canvas import Line, Text, fitted
 from synth.sheet import palette
 
@@ -58,8 +58,8 @@ def control_line(control: Control, look: Appearance, columns: Columns) -> Line:
     elif has_slider(control.parameter):
         texts += _slider(control, columns.slider, accent)
         texts.append(Text(_reading(control).rjust(_VALUE_WIDTH), text_colour))
-    elif control.parameter.kind == "partials":
-        texts.append(Text(control.text.rjust(room), text_colour))
+    elif is_only_typed(control.parameter):
+        texts.append(Text(fitted(control.text.rjust(room), room), text_colour))
     else:
         name = fitted(control.text, room - 2).rstrip()
         name = fitted(" " * ((room - 2 - cell_len(name)) // 2) + name, room - 2)
