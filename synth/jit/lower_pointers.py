@@ -151,6 +151,5 @@ def from_number(builder: Any, number: Any) -> Any:
 
 def _last_numbered(builder: Any) -> Any:
     if not hasattr(builder, "last_numbered"):
-        with builder.goto_entry_block():
-            builder.last_numbered = cgutils.alloca_once_value(builder, POINTER(None))
+        builder.last_numbered = cgutils.alloca_once(builder, POINTER)  # null until it is set
     return builder.last_numbered

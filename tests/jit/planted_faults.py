@@ -74,9 +74,15 @@ def view(state: State, n: int) -> None:
     as_words(state.own_item)[n] = 1
 
 
+@inline
+def _clear_inner(state: State, is_wanted: bool, n: int) -> None:
+    if is_wanted:
+        clear(address_of(state.inner), n)
+
+
 @entry
 def cleared(state: State, n: int) -> None:
-    clear(address_of(state.inner), n)
+    _clear_inner(state, True, n)
 
 
 @entry

@@ -58,7 +58,7 @@ def found(start_python):
 @pytest.mark.parametrize("name", FAULTS)
 def test_an_index_out_of_range_is_stopped(found, name):
     good, bad = found[name]
-    kernel = "write_inner" if name == "inner_array" else name
+    kernel = {"inner_array": "write_inner", "cleared": "_clear_inner"}.get(name, name)
     assert good is None and bad.endswith(f"in kernel {kernel}: it reaches {FAULTS[name][2]}")
 
 
