@@ -1,5 +1,6 @@
 """A real audio and MIDI rig without hardware: a JACK server on its dummy driver."""
 
+import ast
 import collections
 import contextlib
 import itertools
@@ -9,9 +10,13 @@ import sys
 import threading
 import time
 
+import mido
 import numpy as np
 
+from tests.measure import pitch_hz
+
 RATE = 48000
+_ALL_SOUND_OFF = 120
 
 
 def wait_for(condition, what="the condition", limit_s=60):
@@ -120,6 +125,13 @@ class Keyboard:
         self.client.close()
 
 
+class MidoKeyboard(mido.ports.BaseInput):
+    """An input port that needs no MIDI system."""
+
+    def play(self, *messages):
+        self._messages.extend(mido.Message.from_bytes(message) for message in messages)
+
+
 class Listener:
     """Captures what the synthesizer sends to the sound card."""
 
@@ -142,6 +154,31 @@ class Listener:
     def finish(self):
         self.client.close()
         return np.concatenate(self._blocks)
+
+    @property
+    def frames(self):
+        """Each sample's time on the server's clock."""
+        blocks = zip(self.block_frames, self._blocks, strict=True)
+        return np.concatenate([start + np.arange(len(block)) for start, block in blocks])
+
+
+def note_delays_s(server, keyboard, source, notes, spacing_s=0.04):
+    """From each note-on to its first sound, for a sound that starts at once and has no tail.
+
+    A note that never sounded counts as late by the whole time to the next one.
+    """
+    keyboard.wait_until_heard().note_frames.clear()
+    listener = Listener(server, source)
+    times_s = spacing_s * (np.arange(notes) + np.random.default_rng(1).uniform(0, 0.1, notes))
+    playing = [(0, [0x90, 81, 127]), (0.012, [0xB0, _ALL_SOUND_OFF, 0])]
+    keyboard.play(*((time_s + after_s, data) for time_s in times_s for after_s, data in playing))
+    end = keyboard.frame + RATE // 5
+    wait_for(lambda: keyboard.frame > end, "the last note")
+    moves = np.abs(np.diff(listener.finish()[:, 0], prepend=0))
+    sounding = listener.frames[moves > 0.002 * moves.max()]
+    starts = sounding[np.diff(sounding, prepend=-RATE) > RATE // 200]
+    starts, sent = np.append(starts, listener.frames[-1] + RATE), np.array(keyboard.note_frames)
+    return np.minimum((starts[np.searchsorted(starts, sent)] - sent) / RATE, spacing_s)
 
 
 class Player:
@@ -198,3 +235,64 @@ class Player:
             self.finish()
         finally:
             self.process.kill()
+
+
+_PROMPT = """
+import sys, warnings, synth
+said = []
+warnings.showwarning = lambda message, *_: said.append(str(message))
+warnings.simplefilter("always")
+s = synth.Synth()
+s.set("osc1.wave", "sine")
+for line in sys.stdin:
+    try:
+        code = compile(line, "", "eval")
+    except SyntaxError:
+        code = compile(line, "", "exec")
+    try:
+        print(repr(eval(code)), flush=True)
+    except synth.SynthError as error:
+        print(repr(f"error: {error}"), flush=True)
+"""
+
+
+class Prompt:
+    """Python in a process of its own, with a sine synth `s` and its warnings in `said`.
+
+    Calling it runs a line there. At the end the process must exit cleanly.
+    """
+
+    def __init__(self, environment=None):
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", _PROMPT],
+            env=os.environ | (environment or {}),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+
+    def __call__(self, line):
+        print(line, file=self.process.stdin, flush=True)
+        answer = self.process.stdout.readline()
+        assert answer, f"{line} ended the process with {self.process.wait()}"
+        return ast.literal_eval(answer)
+
+    def until(self, line, limit_s=60):
+        return wait_for(lambda: self(line), line, limit_s)
+
+    def pitch_hz(self):
+        """Of what `live` plays next."""
+        self.until(f"s.time_s > {self('s.time_s') + 0.25}")
+        audio = np.array(self("live.recent_audio(8192)[:, 0].tolist()"))
+        return pitch_hz(audio, rate=self("s.sample_rate"))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, error, *_):
+        with self.process:
+            self.process.stdin.close()
+            try:
+                assert error or self.process.wait(60) == 0
+            finally:
+                self.process.kill()

@@ -18,7 +18,7 @@ from synth.live.audio.outputs import (
     check_is_there,
     open_output,
 )
-from synth.live.audio.pace import Pace
+from synth.live.audio.pace import Headway, Pace
 from synth.live.audio.portaudio import Refusal
 from synth.live.jack.connection import JackConnection
 from synth.live.recording.recorder import Recorder
@@ -87,11 +87,15 @@ class Playback:
         if not _comes_true(lambda: self._stream.blocks > blocks, _FIRST_BLOCK_LIMIT_S):
             output.close(is_lost=True)
             raise SystemFailure(f'the audio output "{output.name}" asks for no sound')
-        self._pace = Pace(output.latency_s, time.monotonic(), self._played_s)
+        self._pace = Pace(output.latency_s, self._headway)
 
     @property
     def _played_s(self) -> float:
         return self._scheduler.clock / self._scheduler.sample_rate
+
+    @property
+    def _headway(self) -> Headway:
+        return Headway(time.monotonic(), self._played_s, self._stream.underruns)
 
     def _play_on(self, wishes: OutputWishes) -> None:
         """The present output must be closed, since a sound card may allow only one stream."""
@@ -153,14 +157,17 @@ class Playback:
 
     def _watch_output(self) -> None:
         output, pace = self.output, self._pace
-        pace.update(time.monotonic(), self._played_s, self._stream.load > OVERLOAD)
+        output.keep_connected()
+        pace.update(self._headway, self._stream.load > OVERLOAD)
         patience_s = _IDLE_S_UNTIL_REOPENING if self._reconnects else _IDLE_S_UNTIL_GIVING_UP
         is_idle = pace.idle_s > patience_s + output.latency_s
         # JACK's buffer is the server's, and not ours to enlarge.
         is_slow = not output.jack and (pace.is_slow or (is_idle and not pace.has_kept_up))
-        if is_slow and (self.wishes.latency_s or 0) < _LARGEST_BUFFER_S:
+        if output.is_dead(pace.idle_s > output.latency_s):
+            self._lose(self._same_again)
+        elif is_slow and (self.wishes.latency_s or 0) < _LARGEST_BUFFER_S:
             self._enlarge_buffer()
-        elif is_idle or (output.jack and output.jack.is_lost):
+        elif is_idle:
             self._lose(self._same_again)
         elif output.jack and output.jack.has_left_rate(output.sample_rate):
             wishes = self._same_again
@@ -233,7 +240,7 @@ class Playback:
         self._is_closed = True
         with self._changing:
             scheduler, output = self._scheduler, self.output
-            is_lost = bool(output.jack and output.jack.is_lost)
+            is_lost = output.is_dead(is_idle=False)
             try:
                 if scheduler.is_live:
                     with scheduler.lock:

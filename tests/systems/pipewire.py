@@ -1,6 +1,7 @@
 """A PipeWire server of the tests' own, with a null sink. `pipewire.sh` provides the programs."""
 
 import os
+import signal
 import subprocess
 import tempfile
 from pathlib import Path
@@ -90,9 +91,11 @@ class PipeWire:
         wait_for(lambda: "rig:playback_FL" in self.run("pw-link", "-i"), "WirePlumber")
         return self
 
-    def stop(self):
+    def stop(self, ending=signal.SIGTERM):
+        for process in self._processes:
+            process.send_signal(ending)
         while self._processes:
-            end_process(self._processes.pop(0), patience_s=5)
+            end_process(self._processes.pop(), patience_s=5)
 
     def force(self, setting, value):
         """`setting` is rate or quantum."""

@@ -5,13 +5,15 @@ from synth.engine.live.inputs import LOW_32_BITS
 from synth.engine.live.jack import REGISTRATIONS_KEPT, JackState, fill_audio_ports, read_midi_ports
 from synth.engine.live.stream import OutputState, enter_stream, fill_block, leave_stream
 from synth.engine.live.timing import follow_cycle
-from synth.jit import F32, I32, Array, entry
+from synth.jit import F32, I32, U8, Array, Struct, entry
 from synth.jit.memory import acquire, call, clear
 from synth.jit.structs import address_of
 
 _OUTPUT_UNDERFLOW = 4
 _LONGEST_CATCH_UP_NS = 250_000_000
 _POLL_NS = 1_000_000
+_CANCEL_ENABLE, _STANDARD_ERROR = 0, 2
+_COMPLAINT = tuple(b"Expression '")  # how each of PortAudio's begins
 
 
 @entry
@@ -94,3 +96,24 @@ def jack_shutdown(jack: JackState) -> None:
 @entry
 def ignore_message(text: int) -> None:
     """For C libraries that would otherwise print."""
+
+
+class ErrorFilter(Struct):
+    write: int
+    set_cancel_state: int
+    complaints: int
+    allows_cancelling: bool
+
+
+@entry
+def filter_error(state: ErrorFilter, text: Array[U8], size: int) -> int:
+    """The write function of a C stream, which keeps PortAudio's complaints off standard error."""
+    same = 0
+    for letter in _COMPLAINT:
+        same += same < size and text[same] == letter
+    if same < len(_COMPLAINT):
+        return max(call(state.write, _STANDARD_ERROR, address_of(text), size), 0)
+    state.complaints += 1
+    if state.allows_cancelling:
+        call(state.set_cancel_state, _CANCEL_ENABLE, 0)
+    return size

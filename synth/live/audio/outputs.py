@@ -48,6 +48,13 @@ class Output:
     def is_running(self) -> bool:
         return bool(self._state.is_running[0])
 
+    def is_dead(self, is_idle: bool) -> bool:
+        """Whether it is known to have gone, without waiting to see if it asks for more sound."""
+        return bool(self.jack and self.jack.is_lost)
+
+    def keep_connected(self) -> None:
+        """Called now and then while it plays."""
+
     def start(self, stream: Stream) -> None:
         state = self._state
         state.stream, state.timing = stream, Timing.new()
@@ -130,6 +137,9 @@ class DeviceOutput(Output):
                         return device, block or period
         raise Refusal(f'the audio output "{devices[0].name}" would not open: {refusals[0]}')
 
+    def is_dead(self, is_idle: bool) -> bool:
+        return super().is_dead(is_idle) or (is_idle and self._portaudio.is_stuck())
+
     def start(self, stream: Stream) -> None:
         super().start(stream)
         try:
@@ -157,18 +167,28 @@ class JackOutput(Output):
             raise SystemFailure(f"{JACK_DIRECT} needs a JACK server; start one, or use pw-jack")
         super().__init__(jack.state.output)
         self.jack, self.sample_rate, self._state.channels = jack, jack.sample_rate, 2
-        playback = jack.ports(AUDIO_TYPE, IS_INPUT | IS_PHYSICAL)
         ports = jack.state.audio_ports
         for side, name in enumerate(["left", "right"]):
             ports[side] = ports[side] or jack.add_port(name, AUDIO_TYPE, IS_OUTPUT)
             if not ports[side] or not _LOWEST_RATE <= self.sample_rate <= _HIGHEST_RATE:
                 self.close()
                 raise SystemFailure(f"JACK gives no audio port at {_HIGHEST_RATE} Hz or less")
-            if playback and not jack.connections(ports[side]):
-                jack.connect(jack.name_of(ports[side]), playback[min(side, len(playback) - 1)])
+        self._has_connected = False
+        self.keep_connected()
         latency_s = max(jack.playback_latency(ports[0]), jack.period) / self.sample_rate
         self.latency_s = min(latency_s, _LONGEST_LATENCY_S)
         jack.state.xruns_counted = jack.state.xruns
+
+    def keep_connected(self) -> None:
+        """Once: PipeWire's playback ports may come late, but the patchbay is the user's."""
+        jack = self.jack
+        if self._has_connected or not jack:
+            return
+        playback = jack.ports(AUDIO_TYPE, IS_INPUT | IS_PHYSICAL)
+        for side in range(2 if playback else 0):
+            port, self._has_connected = jack.state.audio_ports[side], True
+            if not jack.connections(port):
+                jack.connect(jack.name_of(port), playback[min(side, len(playback) - 1)])
 
     def close(self, is_lost: bool = False) -> None:
         super().close()

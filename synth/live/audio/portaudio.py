@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Self, TypeVar
 
 from synth.errors import SystemFailure
+from synth.live.audio.complaints import Complaints
 from synth.live.audio.library import bindings, give_back, take_library
 from synth.live.jack.client import JackClient, close_lost_clients
 from synth.live.quiet import quietly
@@ -16,9 +17,9 @@ from synth.live.threads import Worker
 
 T = TypeVar("T")
 
-JACK, WASAPI = "JACK Audio Connection Kit", "Windows WASAPI"
+ALSA, JACK, WASAPI = "ALSA", "JACK Audio Connection Kit", "Windows WASAPI"
 _FLOAT_32, _HOST_ERROR = 1, -9999
-_CALL_LIMIT_S, _CLOSE_LIMIT_S, _LOST_CLOSE_LIMIT_S = 10.0, 2.0, 0.2
+_CALL_LIMIT_S, _CLOSE_LIMIT_S, _LOST_CLOSE_LIMIT_S = 10.0, 2.0, 0.4
 
 _starting = threading.Lock()  # so that starts that hang do not pile up
 
@@ -46,7 +47,8 @@ class PortAudio:
         self.jack: JackClient | None = None
         self._library: Any = None
         self._stream: Any = None
-        self._is_on_jack = False
+        self._system: str | None = None  # of the stream
+        self._complaints: Complaints | None = None
         self._worker = Worker()
         try:
             self.devices = self._call(self._start)
@@ -113,7 +115,8 @@ class PortAudio:
             stream, function = ffi.new("PaStream**"), ffi.cast("PaStreamCallback*", callback)
             arguments = ffi.NULL, wishes, sample_rate, block, 0, function, ffi.cast("void*", state)
             self._check(library.Pa_OpenStream(stream, *arguments))
-            self._stream, self._is_on_jack = stream[0], device.system == JACK
+            self._stream, self._system = stream[0], device.system
+            self._complaints = Complaints() if device.system == ALSA else None
             return float(library.Pa_GetStreamInfo(self._stream).outputLatency)
 
         return self._call(open_it)
@@ -125,22 +128,27 @@ class PortAudio:
         if code < 0:
             raise Refusal(_error_text(self._library, code))
 
+    def is_stuck(self) -> bool:
+        return self._complaints is not None and self._complaints.are_flooding()
+
     def close(self, is_lost: bool = False) -> bool:
         """False if the stream may still call back."""
-        try:
-            limit_s = _LOST_CLOSE_LIMIT_S if is_lost else _CLOSE_LIMIT_S
-            with contextlib.suppress(SystemFailure):
-                self._call(lambda: self._end(is_lost), limit_s)
-            return self._stream is None
-        finally:
-            self._worker.end()
+        limit_s = _LOST_CLOSE_LIMIT_S if is_lost else _CLOSE_LIMIT_S
+        with contextlib.suppress(SystemFailure):
+            self._call(lambda: self._end(is_lost), limit_s)
+        self._worker.end()
+        return self._stream is None
 
     def _end(self, is_lost: bool) -> None:
         library, self._library, jack = self._library, None, self.jack
+        if self._complaints:
+            self._complaints.close()
         # With its JACK server gone, PortAudio fails an assertion in the calls that end things.
-        if self._stream and not (self._is_on_jack and (is_lost or (jack and jack.is_lost))):
+        if self._stream and not (self._system == JACK and (is_lost or (jack and jack.is_lost))):
             library.Pa_CloseStream(self._stream)
             self._stream = None
+        if self._complaints:
+            self._complaints.discard_rest()
         if library and not self._stream and not (jack and jack.is_lost):
             library.Pa_Terminate()
             give_back(library)

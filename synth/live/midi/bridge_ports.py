@@ -39,7 +39,7 @@ class BridgePorts:
             self._avoided &= set(bridge.available)
             for name in set(bridge.refused) - self._refused:
                 warn_or_log(f'the MIDI input "{name}" would not open; another program may have it')
-            self._refused = set(bridge.refused)
+            self._refused = (self._refused | set(bridge.refused)) & set(bridge.available)
         if not has_ended or not (self._retry if bridge.problem else self._restart).is_due():
             return False
         self._avoided |= {bridge.opening} if bridge.opening else set()

@@ -140,21 +140,23 @@ class _Listener:
             with contextlib.suppress(Exception):
                 self._watcher.open(None)
         order: dict[str, Any] | None = orders.get()
+        is_new_order = False
         while True:
             if order:
                 self._wanted, self._avoided = order["wanted"], set(order["avoided"])
-                self._reported = None
+                self._reported, is_new_order = None, True
             with contextlib.suppress(Exception):  # as when a port goes while it is being listed
-                self._scan(is_new_order=bool(order))
-            self.report()
+                self._scan(is_new_order)
+                is_new_order = False
+                self.report()
             order = None
             with contextlib.suppress(queue.Empty):
                 order = orders.get(timeout=_POLL_S)
 
     def _scan(self, is_new_order: bool) -> None:
         listing = self._listing()
-        if listing != self._listing():  # it is changing, and may have left out a port that stays
-            return
+        if listing != self._listing():  # it may have left out a port that stays
+            raise OSError("the ports are changing")
         self._names = names = [self._steady(name) for name in listing]
         self._avoided &= set(names)
         wanted = {self._steady(name) for name in listing if self._is_wanted(name)} - self._avoided

@@ -1,10 +1,13 @@
 """The route that most Linux desktops take: ALSA's plug-in, into a PulseAudio server."""
 
+import itertools
 import os
 import shutil
 import signal
 import subprocess
 import tempfile
+import threading
+import time
 from pathlib import Path
 
 import mido
@@ -13,7 +16,7 @@ import pytest
 import soundfile
 
 from tests.measure import pitch_hz
-from tests.rig import Player, wait_for
+from tests.rig import Player, Prompt, wait_for
 
 pytestmark = pytest.mark.skipif(
     not shutil.which("pulseaudio"), reason="PulseAudio is not installed"
@@ -21,7 +24,7 @@ pytestmark = pytest.mark.skipif(
 
 
 @pytest.fixture
-def pulse():
+def pulse(request):
     with tempfile.TemporaryDirectory() as folder:  # short, as a socket's path must be
         socket = Path(folder) / "socket"
         (Path(folder) / ".asoundrc").write_text("pcm.rig {\ntype pulse\nhint.description rig\n}\n")
@@ -33,7 +36,8 @@ def pulse():
             "--use-pid-file=no",
             "--disable-shm=yes",
         ]
-        command += ["-L", "module-null-sink sink_name=rig rate=44100 norewinds=1"]
+        sink = getattr(request, "param", "module-null-sink norewinds=1")
+        command += ["-L", f"{sink} sink_name=rig rate=44100"]
         command += ["-L", f"module-native-protocol-unix socket={socket} auth-anonymous=1"]
         with subprocess.Popen(
             command, env=os.environ | environment, stderr=subprocess.DEVNULL
@@ -86,3 +90,25 @@ def test_it_sounds_and_survives_the_server_going(pulse, ending):
         player.errors
     )
     assert soundfile.info("take.flac").duration > 0.5
+
+
+def drain(pipe, frames):
+    """Takes up to one period at a time, until the server ends."""
+    import fcntl
+
+    with pipe.open("rb", buffering=0) as sink:
+        fcntl.fcntl(sink, fcntl.F_SETPIPE_SZ, 4 * frames)
+        for due_s in itertools.count(time.monotonic(), frames / 44100):
+            time.sleep(max(due_s - time.monotonic(), 0))
+            if not sink.read(4 * frames):
+                return
+
+
+@pytest.mark.parametrize("pulse", ["module-pipe-sink file=sink"], indirect=True)
+def test_a_sink_that_takes_1024_frames_at_once_gets_a_larger_buffer(pulse):
+    pipe = wait_for(lambda: next(Path(pulse[1]["HOME"]).rglob("sink"), None))
+    threading.Thread(target=drain, args=(pipe, 1024), daemon=True).start()
+    with Prompt(pulse[1]) as prompt:
+        assert prompt("(live := s.play('rig', midi=[])).latency_s") < 1024 / 44100
+        assert "fell behind" in prompt.until("said")[0]
+        assert prompt("live.latency_s") > 1024 / 44100 and prompt("live.is_running")

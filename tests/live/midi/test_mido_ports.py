@@ -1,0 +1,52 @@
+import time
+
+import mido
+import pytest
+
+from synth import Synth, SynthError, SynthWarning
+from tests.rig import MidoKeyboard, wait_for
+
+
+def test_any_open_port_plays_and_one_that_closes_lets_go():
+    instrument, first, second = Synth(), MidoKeyboard("first"), MidoKeyboard("second")
+    with instrument.play("none", midi=[first, mido.ports.MultiPort([second])]) as live:
+        first.play([0xB0, 64, 127], [0x90, 60, 100], [0x90, 62, 100], [0x80, 62, 0])
+        second.play([0x91, 72, 100])
+        wait_for(lambda: instrument.sounding_notes == [60, 62, 72])
+        assert live.midi_inputs == ["first", "multi"]
+        first.close()
+        wait_for(lambda: instrument.sounding_notes == [72] and live.midi_inputs == ["multi"])
+    assert not second.closed
+
+
+def test_a_keyboard_whose_active_sensing_stops_lets_go():
+    instrument, sensing, plain = Synth(), MidoKeyboard("sensing"), MidoKeyboard("plain")
+    with instrument.play("none", midi=[sensing, plain]):
+        plain.play([0x91, 72, 100])
+        sensing.play([0xB0, 64, 127], [0x90, 60, 100])
+        for _ in range(12):
+            sensing.play([0xFE])
+            time.sleep(0.05)
+        assert instrument.sounding_notes == [60, 72]
+        wait_for(lambda: instrument.sounding_notes == [72])
+        sensing.play([0x90, 64, 100])  # until it senses again, silence means nothing
+        time.sleep(0.6)
+        assert instrument.sounding_notes == [64, 72]
+
+
+def test_a_port_that_fails_is_named_and_one_that_cannot_be_read_is_refused():
+    instrument, port = Synth(), MidoKeyboard("frail")
+    with instrument.play("none", midi=port) as live:
+        port.play([0x90, 60, 100])
+        wait_for(lambda: instrument.sounding_notes)
+        with pytest.warns(SynthWarning, match='"frail" has failed: division'):
+            port._receive = lambda block: 1 / 0
+            wait_for(lambda: not instrument.sounding_notes)
+        assert live.failure is None
+    port.callback = print
+    with pytest.raises(SynthError, match="gives its messages to a callback"):
+        instrument.play("none", midi=[port])
+    port.close()
+    for wrong, cause in [(port, "is closed"), (mido.ports.BaseOutput(), "open mido inputs")]:
+        with pytest.raises(SynthError, match=cause):
+            instrument.play("none", midi=[wrong])

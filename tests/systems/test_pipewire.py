@@ -1,0 +1,90 @@
+"""PipeWire by both its routes: ALSA's plug-in, and its own JACK library."""
+
+import os
+import signal
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.measure import pitch_hz
+from tests.rig import RATE, Player, Prompt
+from tests.systems.pipewire import PipeWire
+
+pytestmark = pytest.mark.skipif("PIPEWIRE_ROOT" not in os.environ, reason="see make test-pipewire")
+
+ROUTES = {"alsa": "rig ALSA", "jack": "rig JACK", "direct": "jack-direct"}
+each_route = pytest.mark.parametrize("route", ROUTES)
+
+
+@pytest.fixture
+def server():
+    with PipeWire() as pipewire:
+        yield pipewire
+
+
+def environment_for(server, route):
+    return server.environment if route == "alsa" else server.jack_environment
+
+
+def heard_hz(server):
+    """The median leaves out the gaps that a busy machine makes."""
+    parts = server.listen(0.6).reshape(6, -1)[1:]
+    return np.nanmedian([pitch_hz(part, rate=RATE) for part in parts])
+
+
+def test_a_large_quantum_gets_a_larger_buffer_and_the_take_goes_on(server):
+    with Prompt(server.start(quantum=1024).environment) as prompt:
+        prompt("live = s.play('rig', midi=[], record='take.wav'); s.note_on(69)")
+        prompt.until("s.time_s > 2", limit_s=15)
+        assert "larger buffer" in prompt("said[0]") and prompt("live.latency_s") > 1024 / RATE
+        assert heard_hz(server) == pytest.approx(440, abs=0.5)
+        assert prompt("[path.name for path in live.stop_recording()]") == ["take.wav"]
+    assert soundfile.info("take.wav").duration > 2
+
+
+@each_route
+def test_play_states_a_likely_latency_and_exits(server, route):
+    environment = environment_for(server.start(), route)
+    with Player("--device", ROUTES[route], "--seconds", 0.3, environment=environment) as player:
+        assert player.finish() == 0
+    assert 1 < float(player.output[0].split("latency ")[1].split()[0]) < 50
+
+
+@each_route
+def test_the_pitch_survives_a_change_of_the_rate(server, route):
+    with Prompt(environment_for(server.start(), route)) as prompt:
+        prompt(f"live = s.play({ROUTES[route]!r}, 256, midi=[]); s.note_on(69)")
+        assert heard_hz(server) == pytest.approx(440, abs=0.5)
+        server.force("rate", 32000)
+        if route != "alsa":  # the plug-in resamples
+            assert "changed its rate; playing at 32000 Hz" in prompt.until("said")[0]
+            prompt("s.note_on(69)")
+        assert heard_hz(server) == pytest.approx(440, abs=0.5)
+
+
+@each_route
+def test_a_lost_server_is_taken_up_again(server, route):
+    with Prompt(environment_for(server.start(), route)) as prompt:
+        prompt(f"live = s.play({ROUTES[route]!r}, 256, record='take.wav', reconnect=True)")
+        prompt.until("s.time_s > 0.6")
+        server.stop(signal.SIGKILL)
+        prompt.until("live.is_waiting")
+        server.start(rate=44100)
+        prompt.until("not live.is_waiting")
+        prompt("s.note_on(69)")
+        assert heard_hz(server) == pytest.approx(440, abs=0.5)
+        assert prompt("live.failure") is None
+    assert min(soundfile.info(name).duration for name in ("take.wav", "take-2.wav")) > 0.5
+
+
+@each_route
+def test_one_process_plays_loses_its_server_and_plays_again(server, route):
+    with Prompt(environment_for(server, route)) as prompt:
+        for _ in range(2):
+            server.start()
+            prompt(f"live = s.play({ROUTES[route]!r}, 256); s.note_on(69)")
+            assert heard_hz(server) == pytest.approx(440, abs=0.5)
+            server.stop()
+            assert "has gone away" in prompt.until("live.failure and str(live.failure)")
+            prompt("live.close()")
