@@ -67,7 +67,7 @@ def begin_bus_frame(engine: Engine, bus: Bus) -> None:
     if has_inserts(bus) and bus.inserts.tail.is_heard:
         engine.last_sound_at = engine.span.clock
     end_frame(bus.inserts.tail, engine.span.frame_size)
-    if bus.groups is None and not is_decimating(bus) and has_rung_out(engine, bus):
+    if bus.groups is None and has_rung_out(engine, bus, is_decimating(bus)):
         free_bus(engine, bus)
         return
     read_controls(engine, bus)

@@ -82,19 +82,21 @@ def aim_inserts(engine: Engine, bus: Bus) -> None:
 
 
 @kernel
-def has_rung_out(engine: Engine, bus: Bus) -> bool:
+def has_rung_out(engine: Engine, bus: Bus, is_decimating: bool) -> bool:
     """Whether a bus with no voice may go. One that moves a send's settings outlasts its tail."""
     inserts = bus.inserts
     if bus.is_fading_out:
         return True
+    if bus.is_silenced:  # it fades over this frame, as the sends' tails do
+        bus.is_fading_out = True
+        return False
     inserts.is_quiet = inserts.tail.quiet_samples > LONGEST_CHORUS_S * engine.span.sample_rate
-    if has_inserts(bus) or is_compressing(inserts.compressor):
-        bus.is_fading_out = bus.is_silenced
+    if is_decimating or has_inserts(bus) or is_compressing(inserts.compressor):
         return False
     _stop(inserts)
     inserts.has_started = False
     moves_sends = bus.part.shape.matrix.moves_sends and bus.sound is engine.sound
-    return bus.is_silenced or not (moves_sends and are_sends_ringing(engine))
+    return not (moves_sends and are_sends_ringing(engine))
 
 
 @kernel

@@ -158,3 +158,13 @@ def test_a_patch_that_has_been_left_wakes_a_send_with_its_own_settings():
     for instrument in (left, kept):
         instrument.send(cc(21, 127), at=0.1)
     assert played(left, 0.5) == pytest.approx(played(kept, 0.5), abs=1e-6)
+
+
+@pytest.mark.parametrize("wait", [0, 40, 100])
+def test_panic_leaves_no_tail_of_any_effect(wait):
+    values = ALL_ON | {"analogue.enabled": True, "reverb.decay_s": 30, "eq.low_db": 24}
+    instrument = synth(values, [("macro1", "reverb.size", 1)])
+    played(instrument, 0.2, 30)
+    instrument.render(wait)
+    instrument.panic()
+    assert not instrument.render(RATE // 2)[RATE // 100 :].any()
