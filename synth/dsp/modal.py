@@ -112,7 +112,7 @@ def _stretched(mode: ModeShape, inharmonicity: Floats) -> Floats:
 
 @inline
 def _ceiling_hz(pace: Pace) -> float:
-    return min(_HIGHEST_HZ, _HIGHEST_CYCLES * pace.sample_rate)
+    return min(_HIGHEST_HZ, _HIGHEST_CYCLES * pace.sample_rate / pace.oversampling)
 
 
 @inline
