@@ -8,7 +8,7 @@ import llvmlite.binding as llvm
 
 NAMES = (
     "speed", "scaling", "costs", "slowest_blocks", "start", "busy_python", "latency", "panel",
-    "sound_quality", "loudness", "songs", "soak",
+    "sound_quality", "loudness", "instruments", "songs", "soak",
 )  # fmt: skip
 
 

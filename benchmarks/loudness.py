@@ -1,8 +1,11 @@
-"""How evenly the factory bank is levelled: the loudest 400 ms of C4 at velocity 100."""
+"""How evenly the factory bank is levelled, by the loudest 400 ms of C4, and how varied it is."""
+
+import itertools
 
 import numpy as np
 from scipy import signal
 
+from benchmarks.likeness import distance_db, picture
 from synth import Synth
 from synth.bank.catalogue import factory_names
 
@@ -48,7 +51,15 @@ def bank_lufs():
     return {name: momentary_lufs(play_note(name)).max() for name in factory_names()}
 
 
+def nearest_pair():
+    """The distance of the two sounds that are most alike on C4, and their names."""
+    pictures = {name: picture(play_note(name, seconds=2).mean(axis=1)) for name in factory_names()}
+    pairs = itertools.combinations(pictures, 2)
+    return min((distance_db(pictures[one], pictures[other]), one, other) for one, other in pairs)
+
+
 def rows():
+    apart_db, one, other = nearest_pair()
     levels = bank_lufs()
     median = np.median(list(levels.values()))
     offsets = {name: level - median for name, level in levels.items()}
@@ -63,4 +74,5 @@ def rows():
         ("Bank: quietest sound", f"{offsets[quietest]:+.1f} LU ({quietest})", "at least -4 LU"),
         ("Bank: sounds within 1.5 LU of the median", f"{close} of {len(levels)}", ""),
         ("Bank: six-note chords clear of the limiter", f"{clear} of {len(levels)}", ""),
+        ("Bank: the two nearest sounds", f"{apart_db:.1f} dB ({one}, {other})", "at least 2.5 dB"),
     ]

@@ -195,7 +195,7 @@ def test_update_changes_the_routings_of_a_note_that_sounds():
 
 def test_program_change_steps_through_the_bank():
     instrument, names = Synth(), factory_names()
-    for number in (1, len(names) - 1, 0):
+    for number in (1, 127, 0):
         instrument.send(mido.Message("program_change", program=number))
         assert instrument.patch.path.stem == names[number]
 

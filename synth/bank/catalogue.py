@@ -26,7 +26,11 @@ def factory_names() -> list[str]:
 
 def list_sounds() -> list[SoundInfo]:
     """The factory sounds, then the user's. A broken file of the user's is left out."""
-    sounds = [_describe(name, path, is_factory=True) for name, path in factory_files().items()]
+    sounds = [
+        # A sound of the user's comes before a newer factory sound of the same name.
+        _describe(name if find_sound(name) == path else str(path), path, is_factory=True)
+        for name, path in factory_files().items()
+    ]
     for path in sound_files(user_folder()):
         try:
             # Where an earlier sound has taken the name, only the path leads to this one.

@@ -1,4 +1,5 @@
 import re
+import tomllib
 from collections import Counter
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from benchmarks.loudness import RATE
 from synth import Patch, Setup, Synth
 from synth.bank.catalogue import factory_names, list_sounds
+from synth.patch import folders
 from synth.patch.folders import factory_folder
 from synth.patch.setup import dumps, flatten, load_sound, loads
 from tests.bank.playing import play
@@ -20,7 +22,13 @@ CATEGORIES = "basses leads pads keys organs plucks bells brass strings lo-fi"
 def test_every_category_is_stocked():
     counts = Counter(sound.category for sound in list_sounds())
     assert all(counts[category] >= 4 for category in CATEGORIES.split())
-    assert 70 <= len(NAMES) <= 128  # A program change reaches no further.
+    assert len(NAMES) >= 128
+
+
+def test_the_first_eighty_programs_keep_their_numbers_and_names():
+    released = tomllib.loads((Path(folders.__file__).parent / "first_edition.toml").read_text())
+    assert list(released) == NAMES[:80]
+    assert all(loads(text).name == load_sound(name).name for name, text in released.items())
 
 
 def test_no_file_hides_another():
@@ -30,7 +38,7 @@ def test_no_file_hides_another():
 @pytest.mark.parametrize("name", NAMES[1:])
 def test_labels(name):
     sound = load_sound(name)
-    assert re.fullmatch(r"[a-z]+(-[a-z]+)*", name)
+    assert re.fullmatch(r"[a-z0-9]+(-[a-z]+)*", name)
     assert sound.name.lower().replace(" ", "-") == name
     assert sound.category == sound.path.parent.name
     assert "wheel" in sound.description and "pressure" in sound.description
@@ -89,6 +97,6 @@ def test_weather_has_no_pitch(name):
 
 def test_program_change_steps_through_the_bank():
     synth = Synth("poly-keys", sample_rate=RATE)
-    for number, name in enumerate(NAMES):
+    for number, name in enumerate(NAMES[:128]):
         synth.send(mido.Message("program_change", program=number))
         assert synth.patch == load_sound(name)

@@ -9,7 +9,9 @@ from synth.bank import general_midi
 from tests.bank.playing import loudest_lufs, pitch_error_cents, play
 from tests.measure import hz
 
-PITCHED_PROGRAMS = range(112)
+PITCHED_PROGRAMS = [
+    number for number in range(112) if number != 14
+]  # A bell only implies its note.
 SLOW_PROGRAMS = (*range(88, 104), 119, 122)
 SHORT_SONGS = [
     song for song in songs.SONGS if song.stem in ("5432gone_redfarn", "coconut_run2")
@@ -32,6 +34,12 @@ def test_every_program_sounds_at_a_like_level_and_in_tune(number):
 )  # fmt: skip
 def test_programs_have_sounds_of_their_family(number, category):
     assert general_midi.program(number).category == category
+
+
+@pytest.mark.parametrize(("number", "name"), [(0, "grand-piano"), (12, "marimba")])
+def test_a_program_keeps_what_the_macros_give_its_sound(number, name):
+    in_song, in_bank = play(general_midi.program(number)), play(name)
+    assert np.abs(in_song / in_song.std() - in_bank / in_bank.std()).max() < 0.05
 
 
 def test_each_call_gives_a_sound_of_its_own():

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+from benchmarks import likeness
 from benchmarks.loudness import (
     LIMITER_THRESHOLD,
     RATE,
@@ -14,7 +15,8 @@ from benchmarks.loudness import (
 )
 from synth import Synth
 from synth.bank.catalogue import factory_names
-from synth.patch.setup import load_sound
+from synth.patch.setup import load_sound, patches_of
+from synth.patch.table.modulators import MACRO_NAMES
 from tests.bank.playing import (
     distance_db,
     loudest_lufs,
@@ -27,9 +29,17 @@ from tests.bank.playing import (
 from tests.measure import hz
 
 DESIGNED = factory_names()[1:]
-ORGANS = [name for name in DESIGNED if name.endswith("-organ")]
-PITCHED = [name for name in DESIGNED if load_sound(name).category not in ("effects", "percussion")]
-WITH_SUB_OCTAVE = ["drawbar-organ", "rock-organ", "pipe-organ", "orchestra-hit"]
+ORGANS = [name for name in DESIGNED if "organ" in name]
+KITS = [name for name in DESIGNED if name.endswith("-kit")]
+UNPITCHED_CATEGORIES = ("effects", "percussion", "arpeggios")
+# The ear works out a bell's note from partials that lie elsewhere.
+BELLS = ("tubular-bell", "church-bell")
+PITCHED = [
+    name
+    for name in DESIGNED
+    if load_sound(name).category not in UNPITCHED_CATEGORIES and name not in BELLS
+]
+WITH_SUB_OCTAVE = ["drawbar-organ", "rock-organ", "pipe-organ", "orchestra-hit", "organ-trio"]
 
 
 def test_the_meter_reads_the_standard_tone():
@@ -46,7 +56,7 @@ def test_levels_match():
     assert [name for name, level in levels.items() if abs(level - median) > 4] == []
     assert {name for name, level in levels.items() if abs(level - median) > 2} <= {
         "init",  # Its values are fixed.
-        "drum-kit",  # C4 is a bongo.
+        *KITS,  # C4 is a bongo.
     }
 
 
@@ -69,12 +79,34 @@ def test_a_gesture_changes_the_sound(name, gesture):
 
 
 @pytest.mark.parametrize("name", DESIGNED)
-def test_velocity_matters_except_on_organs(name):
+def test_four_named_macros_change_more_than_the_level(name):
+    sound = load_sound(name)
+
+    def turned(macro, value):
+        synth = Synth(sound, sample_rate=RATE, voices=8)
+        synth.set(f"{macro}.value", value)
+        synth.note_on(60)
+        synth.note_off(60, at=0.7)
+        return synth.render(RATE)
+
+    for patch in patches_of(sound):
+        assert len({patch[f"{macro}.name"] for macro in MACRO_NAMES} - {""}) == 4
+    for macro in MACRO_NAMES:
+        low, high = turned(macro, 0), turned(macro, 1)
+        pictures = [likeness.picture(audio.mean(axis=1)) for audio in (low, high)]
+        spectra = [spectrogram_db(audio / audio.std()) for audio in (low, high)]
+        assert max(likeness.distance_db(*pictures), distance_db(*spectra)) > 2, macro
+        assert np.abs(high).max() < LIMITER_THRESHOLD, macro
+
+
+@pytest.mark.parametrize("name", DESIGNED)
+def test_velocity_changes_level_and_tone_except_on_organs(name):
     soft, hard = (play(name, velocity=velocity, seconds=0.4) for velocity in (30, 127))
     if name in ORGANS:
         assert np.array_equal(soft, hard)
     else:
         assert loudest_lufs(hard) - loudest_lufs(soft) > 3
+        assert likeness.distance_db(*(likeness.picture(x.mean(axis=1)) for x in (soft, hard))) > 1
 
 
 @pytest.mark.parametrize("name", PITCHED)
@@ -86,7 +118,7 @@ def test_in_tune_and_in_the_right_octave(name):
     assert (share_near(audio, hz(45)) > 0.01) == (name in WITH_SUB_OCTAVE)
 
 
-@pytest.mark.parametrize("name", [name for name in DESIGNED if name != "drum-kit"])
+@pytest.mark.parametrize("name", [name for name in DESIGNED if name not in KITS])
 def test_the_ends_of_the_keyboard_are_neither_lost_nor_shrill(name):
     middle_lufs = loudest_lufs(play(name, seconds=0.6))
     for note in (24, 108):
