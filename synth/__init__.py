@@ -16,24 +16,29 @@ if TYPE_CHECKING:
         user_patch_folder,
     )
     from synth.errors import SynthError, SynthWarning, SystemFailure
+    from synth.host.modulation import Modulation
+    from synth.host.songs.transport import Transport
     from synth.live.session import Live
     from synth.patch.parameter import Parameter
     from synth.patch.patch import Patch
     from synth.patch.routing import Routing
+    from synth.patch.set_list import SetList
     from synth.patch.setup import Part, Setup
+    from synth.rendering import render
     from synth.synthesizer import Synth
 
 __all__ = [
-    "Live", "Parameter", "Part", "Patch", "Routing", "Setup", "Synth", "SynthError", "SynthWarning",
-    "SystemFailure", "devices", "parameters", "patches", "routing_sources", "routing_targets",
-    "user_patch_folder",
+    "Live", "Modulation", "Parameter", "Part", "Patch", "Routing", "SetList", "Setup", "Synth",
+    "SynthError", "SynthWarning", "SystemFailure", "Transport", "devices", "parameters", "patches",
+    "render", "routing_sources", "routing_targets", "user_patch_folder",
 ]  # fmt: skip
 
 # Imported on first use, so that `synth --help` does not wait for NumPy.
 _HOMES = {
-    "Live": "live.session", "Parameter": "patch.parameter", "Synth": "synthesizer",
-    "Patch": "patch.patch", "Routing": "patch.routing",
-    "Part": "patch.setup", "Setup": "patch.setup",
+    "Synth": "synthesizer", "render": "rendering", "Live": "live.session",
+    "Transport": "host.songs.transport", "Parameter": "patch.parameter", "Patch": "patch.patch",
+    "Routing": "patch.routing", "Part": "patch.setup", "Setup": "patch.setup",
+    "SetList": "patch.set_list", "Modulation": "host.modulation",
     "SynthError": "errors", "SynthWarning": "errors", "SystemFailure": "errors",
 }  # fmt: skip
 

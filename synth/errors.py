@@ -1,6 +1,7 @@
 """How the synthesizer reports trouble. Every message is safe to print on a terminal."""
 
 import difflib
+import logging
 import unicodedata
 import warnings
 from collections.abc import Iterable
@@ -33,6 +34,14 @@ class SynthWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(plain(message), SynthWarning, stacklevel=2)
+
+
+def warn_or_log(message: str) -> None:
+    """For work that must go on even where warnings are errors."""
+    try:
+        warn(message)
+    except Exception:
+        logging.getLogger("synth").warning("%s", plain(message))
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -20,7 +20,7 @@ from synth.host.host import Host
 Audio = NDArray[np.float32]
 Progress = Callable[[float], None]
 
-_STRETCH_FRAMES = 1 << 16
+STRETCH_FRAMES = 1 << 16
 
 
 def stretches(
@@ -32,8 +32,7 @@ def stretches(
     earliest_end = start + scheduler.sample_at(seconds)
     end = earliest_end + scheduler.sample_at(tail_s)
     while (clock := scheduler.clock) < end:
-        audio = scheduler.render(min(_STRETCH_FRAMES, end - clock), channels)
-        host.free_unused()
+        audio = host.render(min(STRETCH_FRAMES, end - clock), channels)
         if scheduler.engine.has_died_away and scheduler.clock > earliest_end:
             end = max(earliest_end, scheduler.engine.last_sound_at, clock)
         yield audio[: end - clock]
@@ -67,7 +66,7 @@ def _normalized(
             waiting.write(stretch.tobytes())
         gain = np.float32(gain_to(level_db, peak.finish()))
         waiting.seek(0)
-        while data := waiting.read(4 * channels * _STRETCH_FRAMES):
+        while data := waiting.read(4 * channels * STRETCH_FRAMES):
             yield np.frombuffer(data, np.float32).reshape(-1, channels) * gain
 
 

@@ -88,7 +88,7 @@ def test_the_synth_keeps_a_copy_of_its_patch():
         (lambda s: s.get("filter.q", part=1), "part"),
         (lambda s: s.update("init"), "Patch or a Setup"),
         (lambda s: s.render(-1), "frames"),
-        (lambda s: s.render_to("x.ogg"), ".wav"),
+        (lambda s: s.render_to("x.xyz"), ".wav"),
         (lambda s: s.play("none", block=1), "16 to 8192"),
         (lambda s: s.play("none", midi=5), "midi"),
     ],

@@ -9,6 +9,7 @@ from synth.engine.codes import (
     DECAY,
     EXPRESSION,
     PAN,
+    PEDAL_DOWN,
     PORTAMENTO,
     PORTAMENTO_TIME,
     RELEASE,
@@ -17,15 +18,17 @@ from synth.engine.codes import (
     VOLUME,
 )
 from synth.engine.state.channels import UNSET, Bus
-from synth.engine.state.controls import CONTROL_SLOTS, FIRST_EFFECT_SLOT, GAIN_SLOT, SLOTS
+from synth.engine.state.controls import CONTROL_SLOTS, FIRST_EFFECT_SLOT, GAIN_SLOT, SLOTS, Controls
 from synth.engine.state.engine import Engine
 from synth.engine.state.matrix import CONTROLLERS
+from synth.engine.state.voices import ENVELOPES
 from synth.jit import Array, inline, kernel
 from synth.jit.memory import as_numbers, copy
 from synth.patch.table import PARAMETERS
 
 _OFFSET_OCTAVES, _Q_OCTAVES, _LADDER_OFFSET = 5.0, 3.5, 3.5
-_LONGEST_PORTAMENTO_S, _USUAL_PORTAMENTO_S = 4.0, 0.1
+_LONGEST_PORTAMENTO_S, _USUAL_PORTAMENTO_S, _HALF_PEDAL_S = 4.0, 0.1, 3.0
+_GENERAL_MIDI_VOLUME, _GENERAL_MIDI_REVERB, _GENERAL_MIDI_DARKENING_DB = 100, 40, 11.0
 
 
 def _place(name: str) -> tuple[int, float, float]:
@@ -34,6 +37,8 @@ def _place(name: str) -> tuple[int, float, float]:
 
 _CUTOFF, _Q, _LADDER = _place("filter.cutoff_hz"), _place("filter.q"), _place("filter.resonance")
 _T1, _T2, _T3, _T4 = (_place(f"env1.t{stage}") for stage in (1, 2, 3, 4))
+_RELEASES = tuple(_place(f"env{index + 1}.t4") for index in range(ENVELOPES))
+_DAMPER = SLOTS["modal.damper"]
 _GLIDE, _BEND_RANGE = SLOTS["voice.glide_s"], SLOTS["voice.bend_range"]
 
 
@@ -54,9 +59,8 @@ def _offset(bus: Bus, number: int) -> float:
     return centred(_controller(bus, number))
 
 
-@kernel
-def _loudness(bus: Bus, number: int) -> float:
-    value = _controller(bus, number)
+@inline
+def _loudness(value: int) -> float:
     return 1.0 if value == UNSET else value * value / 127**2
 
 
@@ -68,14 +72,45 @@ def _adjust(
     values[slot] = min(max(values[slot] * 2.0**octaves + by, minimum), maximum)
 
 
-@inline
-def _glide_s(bus: Bus, own_s: float) -> float:
-    switch, time = _controller(bus, PORTAMENTO), _controller(bus, PORTAMENTO_TIME)
-    if 0 <= switch < 64 or (switch == UNSET and own_s == 0.0):
-        return 0.0
+@kernel
+def portamento_s(bus: Bus) -> float:
+    """How long a glide takes, once MIDI has asked for one."""
+    time, own_s = _controller(bus, PORTAMENTO_TIME), bus.part.controls.voice_settings[_GLIDE]
     if time != UNSET:
         return _LONGEST_PORTAMENTO_S * time * time / 127**2
     return own_s if own_s > 0.0 else _USUAL_PORTAMENTO_S
+
+
+@inline
+def _glide_s(bus: Bus, own_s: float) -> float:
+    switch = _controller(bus, PORTAMENTO)
+    is_off = 0 <= switch < PEDAL_DOWN or (switch == UNSET and own_s == 0.0)
+    return 0.0 if is_off else portamento_s(bus)
+
+
+@kernel
+def _half_pedal(bus: Bus, values: Array[float]) -> None:
+    """Dampers that only brush the strings let them ring on for a while."""
+    lift = bus.channel.half_pedal
+    values[_DAMPER] *= 1.0 - lift
+    for index in range(ENVELOPES):
+        if not bus.part.shape.envelopes[index].is_timed:
+            _adjust(values, _RELEASES[index], lift, _HALF_PEDAL_S * lift * lift)
+
+
+@kernel
+def _mix(bus: Bus, wanted: Controls) -> None:
+    playing, instrument = bus.part.shape.playing, bus.channel.instrument
+    volume, reverb = _controller(bus, VOLUME), _controller(bus, REVERB)
+    if playing.is_general_midi:
+        volume = _GENERAL_MIDI_VOLUME if volume == UNSET else volume
+        reverb = _GENERAL_MIDI_REVERB if reverb == UNSET else reverb
+    if reverb != UNSET and not playing.keeps_reverb:
+        wanted.reverb.mix = reverb / 127
+    if _controller(bus, CHORUS) != UNSET and not playing.keeps_chorus:
+        wanted.chorus.mix = 0.5 * _controller(bus, CHORUS) / 127
+    wanted.gain *= _loudness(volume) * _loudness(_controller(bus, EXPRESSION)) * instrument.volume
+    wanted.pan += _offset(bus, PAN)
 
 
 @kernel
@@ -83,7 +118,11 @@ def _wanted_controls(engine: Engine, bus: Bus) -> Array[float]:
     wanted, channel = engine.scratch.controls, bus.channel
     copy(wanted, bus.part.controls)
     values = wanted.voice_settings
-    _adjust(values, _CUTOFF, _offset(bus, BRIGHTNESS) * _OFFSET_OCTAVES, 0.0)
+    brightness = _offset(bus, BRIGHTNESS)
+    if brightness < 0.0 and bus.part.shape.playing.is_general_midi:
+        # Closing the filter would take a part out of the song's mix.
+        wanted.treble_db, brightness = brightness * _GENERAL_MIDI_DARKENING_DB, 0.0
+    _adjust(values, _CUTOFF, brightness * _OFFSET_OCTAVES, 0.0)
     _adjust(values, _Q, _offset(bus, RESONANCE) * _Q_OCTAVES, 0.0)
     _adjust(values, _LADDER, 0.0, _offset(bus, RESONANCE) * _LADDER_OFFSET)
     _adjust(values, _T1, _offset(bus, ATTACK) * _OFFSET_OCTAVES, 0.0)
@@ -93,13 +132,12 @@ def _wanted_controls(engine: Engine, bus: Bus) -> Array[float]:
     values[_GLIDE] = _glide_s(bus, values[_GLIDE])
     if channel.bend_range != UNSET:
         values[_BEND_RANGE] = channel.bend_range
-    if _controller(bus, REVERB) != UNSET:
-        wanted.reverb.mix = channel.controllers[REVERB] / 127
-    if _controller(bus, CHORUS) != UNSET:
-        wanted.chorus.mix = 0.5 * channel.controllers[CHORUS] / 127
-    wanted.gain *= _loudness(bus, VOLUME) * _loudness(bus, EXPRESSION)
-    wanted.pan += _offset(bus, PAN)
+    if channel.half_pedal > 0.0:
+        _half_pedal(bus, values)
+    _mix(bus, wanted)
     wanted.tuning = channel.coarse_tuning + channel.fine_tuning
+    if not bus.part.is_drum:
+        wanted.tuning += channel.instrument.coarse_tuning + channel.instrument.fine_tuning
     wanted.bend, wanted.pressure = channel.bend, channel.pressure
     for number in range(CONTROLLERS):
         wanted.controllers[number] = max(channel.controllers[number], 0) / 127
@@ -109,8 +147,8 @@ def _wanted_controls(engine: Engine, bus: Bus) -> Array[float]:
 @kernel
 def read_controls(engine: Engine, bus: Bus) -> None:
     """Set out toward any new values."""
-    inputs_version = bus.part.version + bus.channel.version
-    if inputs_version == bus.inputs_version:
+    inputs_version = bus.part.version + bus.channel.version + bus.channel.instrument.version
+    if inputs_version == bus.inputs_version or bus.is_frozen:
         return
     is_new = bus.inputs_version == UNSET
     bus.inputs_version = inputs_version

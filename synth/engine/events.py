@@ -12,7 +12,17 @@ SOUND = 4  # a sound for the channels in `argument`'s bits
 MARK = 5  # a bookmark, which is only echoed
 LEARNT = 6  # a message of a learnt knob
 ANSWERED = 7  # Python has answered `argument` questions in all
+SET_CHANNEL, SET_INSTRUMENT, SET_MASTER = 8, 9, 10  # a number; `data1` retunes notes that sound
+RESET = 11  # the channels in `argument`'s bits; `data2` adds their instrument
+TEMPO = 12  # `value` beats a minute, at `beats` as `data1` says; it runs for `argument` samples
+KNOBS = 13  # a new table of learnt knobs
+TURNED = 14  # an echo alone: a learnt knob has given the slot in `argument` this `value`
+IGNORED = 15  # an echo alone
 SYSEX_PIECE_BYTES = 8
+# What a RESET event does with the notes, by its `data1`.
+SPARE_NOTES, RELEASE_NOTES, SILENCE_NOTES = range(3)
+# What a TEMPO event does with the place in the bar.
+GO_ON, CORRECT, JUMP = range(3)
 
 
 @inline

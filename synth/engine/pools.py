@@ -39,18 +39,10 @@ def take_bus(engine: Engine, part: PartState, channel: Channel) -> Bus | None:
     bus.inserts.chorus.samples = pools.chorus_samples + number * 2 * (
         pools.chorus_size + LINE_PADDING
     )
-    bus.sound, bus.part, bus.channel, bus.inputs_version = channel.sound, part, channel, UNSET
+    bus.sound, bus.part, bus.channel, bus.inputs_version = part.sound, part, channel, UNSET
     bus.sound.holders += 1
     bus.next, engine.buses = engine.buses, bus
-    part.buses[channel.index] = bus
     return bus
-
-
-@kernel
-def detach_bus(bus: Bus) -> None:
-    """New notes go to another bus from now on."""
-    if bus.part.buses[bus.channel.index] is bus:
-        bus.part.buses[bus.channel.index] = None
 
 
 @kernel
@@ -63,7 +55,6 @@ def free_bus(engine: Engine, bus: Bus) -> None:
         if other.next is bus:
             other.next = bus.next
         other = other.next
-    detach_bus(bus)
     bus.next, engine.pools.free_buses = engine.pools.free_buses, bus
     bus.sound.holders -= 1
 

@@ -3,22 +3,18 @@
 from synth.dsp.amplifier import has_faded_out
 from synth.dsp.envelope import IDLE
 from synth.dsp.timing import LONGEST_SPAN
-from synth.engine.codes import CONTROL, SYSTEM
+from synth.engine.dispatch import apply_event
 from synth.engine.events import (
-    ANSWERED,
-    LEARNT,
     MIDI,
-    SET,
-    SHAPE,
-    SOUND,
     dequeue,
     enqueue,
     push,
     slot_at,
     waiting_in,
 )
-from synth.engine.midi.messages import acts_on_its_sample, apply_message
-from synth.engine.midi.questions import end_long_waits, must_wait, take_answers
+from synth.engine.midi.arpeggiator import run_arpeggios
+from synth.engine.midi.messages import acts_on_its_sample
+from synth.engine.midi.questions import end_long_waits, must_wait
 from synth.engine.mix.bus import begin_bus_frame, run_bus
 from synth.engine.mix.inserts import has_inserts
 from synth.engine.mix.master import (
@@ -26,43 +22,15 @@ from synth.engine.mix.master import (
     run_master,
 )
 from synth.engine.mix.sends import are_sends_ringing
-from synth.engine.state.channels import CHANNELS
+from synth.engine.mix.volume import add_metronome
 from synth.engine.state.engine import Engine, Tap
-from synth.engine.state.events import Event
+from synth.engine.tempo import beats_at
 from synth.jit import F32, Array, entry, kernel
-from synth.jit.memory import as_numbers, clear, copy, flush_denormals, release, restore_float_mode
+from synth.jit.memory import clear, copy, flush_denormals, release, restore_float_mode
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import count_lanes
 
-ALL_CHANNELS = (1 << CHANNELS) - 1
 TAP_CHANNELS = 3
-
-
-@kernel
-def _apply(engine: Engine, event: Event) -> None:
-    if event.kind == MIDI and event.source > 0 and event.status & 0xF0 == CONTROL:
-        is_learnt = engine.channels[event.status & 0x0F].is_learnt[event.data1]
-        event.kind = LEARNT if is_learnt else MIDI
-    if event.kind == MIDI and event.status < SYSTEM:
-        apply_message(engine, event.status, event.data1, event.data2)
-    elif event.kind == ANSWERED:
-        take_answers(engine, event.argument)
-    elif event.kind == SET:
-        as_numbers(event.part.controls)[event.argument] = event.value
-        event.part.version += 1
-    elif event.kind == SHAPE:
-        event.part.shape = event.shape
-        event.part.version += 1
-    elif event.kind == SOUND:
-        for index in range(CHANNELS):
-            if event.argument >> index & 1:
-                event.sound.holders += 1
-                engine.channels[index].sound.holders -= 1
-                engine.channels[index].sound = event.sound
-        if event.argument == ALL_CHANNELS:
-            event.sound.holders += 1
-            engine.sound.holders -= 1
-            engine.sound = event.sound
 
 
 @kernel
@@ -82,7 +50,7 @@ def _apply_events(engine: Engine, until: int) -> int:
             end_long_waits(engine)
         else:
             event.time = max(event.time, clock)
-            _apply(engine, event)
+            apply_event(engine, event)
             push(engine.echoes, event)
     return until
 
@@ -104,7 +72,7 @@ def take_commands(engine: Engine) -> None:
 @kernel
 def _begin_frame(engine: Engine) -> None:
     engine.span.frame_left, engine.crossfades = engine.span.frame_size, 0
-    engine.span.beats += engine.span.frame_size * engine.span.beats_per_sample
+    engine.span.beats = beats_at(engine, engine.span.clock + engine.span.frame_size)
     bus = engine.buses
     while bus is not None:
         following = bus.next
@@ -154,7 +122,7 @@ def _write_tap(engine: Engine, tap: Tap) -> None:
 
 @kernel
 def _publish(engine: Engine) -> None:
-    voices, has_tail = 0, are_sends_ringing(engine)
+    voices, has_tail = 0, are_sends_ringing(engine) or engine.arpeggio_count > 0
     bus = engine.buses
     while bus is not None:
         has_tail |= has_inserts(bus)
@@ -179,16 +147,19 @@ def render(engine: Engine, out: Array[F32], frames: int, channels: int) -> None:
     take_commands(engine)
     _apply_events(engine, span.clock)
     while span.clock < end:
+        latest = run_arpeggios(engine, end) if engine.arpeggio_count else end
         if span.frame_left == 0:
             _begin_frame(engine)
-        latest = min(end, span.clock + min(span.frame_left, LONGEST_SPAN))
+        latest = min(latest, span.clock + min(span.frame_left, LONGEST_SPAN))
         span.count = _apply_events(engine, latest) - span.clock
         span.progress = engine.frame_progress + (span.frame_size - span.frame_left)
         _run_span(engine)
-        _write_out(engine, out, channels)
         tap = engine.tap
         if tap is not None:
             _write_tap(engine, tap)
+            if engine.master.metronome_beats:
+                add_metronome(engine)
+        _write_out(engine, out, channels)
         out = out + span.count * channels
         span.clock += span.count
         span.frame_left -= span.count

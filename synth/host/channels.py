@@ -1,100 +1,73 @@
-"""Which sound each channel plays, the edits to it, and freeing what the engine has let go of."""
+"""Which sound each of an instrument's channels plays."""
 
-from collections.abc import Container, Iterable
+import itertools
+from collections.abc import Sequence
 
-from synth.engine.events import SET, SHAPE, SOUND
-from synth.engine.renderer import ALL_CHANNELS
-from synth.engine.state.channels import CHANNELS
-from synth.engine.state.controls import SLOTS
-from synth.engine.state.voices import PatchShape
-from synth.host.blocks import touch_pages
+from synth.engine.events import SOUND
+from synth.engine.state.channels import CHANNELS, PORTS
+from synth.host.edits import Edits
 from synth.host.scheduler import Scheduler
-from synth.host.shapes import build_shape
-from synth.host.sounds import LoadedPart, LoadedSound
-from synth.host.structure import slot_value, structure_of
-from synth.host.voices.shape import has_string
+from synth.host.sounds import LoadedSound
 from synth.jit.structs import address_of
-from synth.patch.patch import Patch
+
+EVERY_CHANNEL = range(PORTS * CHANNELS)
 
 
 class ChannelSounds:
-    def __init__(self, scheduler: Scheduler, sound: LoadedSound) -> None:
-        self._scheduler = scheduler
-        self.latest_change = 0
-        self._retiring: list[
-            LoadedSound | PatchShape
-        ] = []  # the engine may not have heard of it yet
-        self._retired: list[LoadedSound | PatchShape] = []  # it is only heard out
-        self._uses_strings = self._strings_are_touched = False
+    """While a stream runs it is a little ahead of the engine, by what has been scheduled."""
+
+    def __init__(
+        self, scheduler: Scheduler, edits: Edits, first_port: int, sound: LoadedSound
+    ) -> None:
+        self._scheduler, self._edits, self._first_port = scheduler, edits, first_port
         self.main = sound
-        self.by_channel = [sound] * CHANNELS
-        self.load(0, sound)
+        self.by_channel = [sound] * len(EVERY_CHANNEL)
+        self._given_at = [0] * len(EVERY_CHANNEL)
+        self.loaded_at = 0
+        self._leaving: list[tuple[int, LoadedSound]] = []
 
     @property
     def sounds(self) -> list[LoadedSound]:
         return list(dict.fromkeys([self.main, *self.by_channel]))
 
-    def in_order(self, time: int) -> int:
-        """Changes reach the engine in the order they were made here, so the two always agree."""
-        self.latest_change = max(self.latest_change, time)
-        return self.latest_change
+    def leaving_after(self, time: int) -> list[LoadedSound]:
+        """The sounds that have been replaced here, but that the engine still plays at `time`."""
+        self._leaving = [each for each in self._leaving if each[0] > self._scheduler.clock]
+        return [sound for leaves_at, sound in self._leaving if leaves_at > time]
 
-    def load(self, time: int, sound: LoadedSound, channel: int | None = None) -> None:
-        """Give `sound` to one channel, or to all. Notes that sound keep the sound they have."""
-        time, before = self.in_order(time), self.sounds
-        self._prepare_strings(part.shape for part in sound.parts)
-        if channel is None:
-            self.main, self.by_channel = sound, [sound] * CHANNELS
-        else:
-            self.by_channel[channel] = sound
-        channels = ALL_CHANNELS if channel is None else 1 << channel
-        self._scheduler.send(time, SOUND, channels, sound=address_of(sound.struct))
-        for left in set(before) - set(self.sounds):
-            self._retire(time, left)
+    def load(self, time: int, sound: LoadedSound) -> None:
+        """Give all channels the sound. Notes that sound keep the one they have."""
+        before, self.main, self.loaded_at = self.main, sound, time
+        self.give(time, sound, EVERY_CHANNEL)
+        if before not in self.sounds:
+            self._leave(time, before)
 
-    def edit(self, time: int, part: LoadedPart, patch: Patch, keys: Container[str]) -> None:
-        """Make a part equal to `patch`. Notes that sound follow.
+    def load_until_next(self, time: int, sound: LoadedSound) -> None:
+        """For the moment that is left before a load that has been sent ahead."""
+        self._send(time, sound, EVERY_CHANNEL)
+        self._leaving = [each for each in self._leaving if each[0] <= time]
+        self._leave(self.loaded_at, sound)
 
-        `keys` are sent even if they look unchanged, since a knob may just have moved them.
-        """
-        time, structure, old = self.in_order(time), structure_of(patch), part.patch._values
-        address = address_of(part.struct)
-        if structure != part.structure:
-            shape = build_shape(structure)
-            self._prepare_strings([shape])
-            self._scheduler.send(time, SHAPE, part=address, shape=address_of(shape))
-            self._retire(time, part.shape)
-            part.shape, part.structure = shape, structure
-        for name, slot in SLOTS.items():
-            if patch._values[name] != old[name] or name in keys:
-                self._scheduler.send(
-                    time, SET, slot, slot_value(name, patch._values[name]), address
-                )
-        old.update(patch._values)
-        part.patch.routings, part.patch.cc = patch.routings, patch.cc
+    def give(self, time: int, sound: LoadedSound, channels: Sequence[int]) -> None:
+        before = {self.by_channel[channel] for channel in channels}
+        last_time = max(time, *(self._given_at[channel] for channel in channels))
+        # What has been sent ahead for these channels would otherwise have the last word.
+        for each_time in sorted({time, last_time}):
+            self._send(each_time, sound, channels)
+        for channel in channels:
+            self.by_channel[channel], self._given_at[channel] = sound, last_time
+        for left in before.difference(self.sounds):
+            self._leave(last_time, left)
 
-    def _retire(self, time: int, item: LoadedSound | PatchShape) -> None:
-        def passed(_: int) -> None:
-            self._retiring.remove(item)
-            self._retired.append(item)
+    def _send(self, time: int, sound: LoadedSound, channels: Sequence[int]) -> None:
+        self._edits.prepare(part.shape for part in sound.parts)
+        for port, its_channels in itertools.groupby(channels, lambda each: each // CHANNELS):
+            bits = sum(1 << channel % CHANNELS for channel in its_channels)
+            address = address_of(sound.struct)
+            self._scheduler.send(time, SOUND, bits, port=self._first_port + port, sound=address)
 
-        self._retiring.append(item)
-        self._scheduler.bookmark(time, passed)
-
-    def free_unused(self) -> None:
-        self._retired = [
-            item
-            for item in self._retired
-            if (item.struct if isinstance(item, LoadedSound) else item).holders > 0
-        ]
-
-    def _prepare_strings(self, shapes: Iterable[PatchShape]) -> None:
-        self._uses_strings = self._uses_strings or any(map(has_string, shapes))
-        if self._uses_strings and self._scheduler.is_live and not self._strings_are_touched:
-            touch_pages(self._scheduler.memory.string_lines)
-            self._strings_are_touched = True
-
-    def go_live(self) -> None:
-        self._scheduler.memory.touch()
-        self._scheduler.is_live = True
-        self._prepare_strings([])
+    def _leave(self, time: int, sound: LoadedSound) -> None:
+        self._edits.retire(time, sound)
+        if self._scheduler.is_live:
+            self._leaving = [each for each in self._leaving if each[0] > self._scheduler.clock]
+            self._leaving.append((time, sound))

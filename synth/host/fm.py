@@ -11,8 +11,8 @@ from synth.patch.table.voice import OSCILLATOR_NAMES
 _WIDEST_SWING, _WIDEST_SWING_OF_SINE = 1.5, 24.0
 
 
-def _highest_index(patch: Patch, key: str) -> float:
-    if key in patch.cc.values():
+def _highest_index(patch: Patch, key: str, knob_keys: frozenset[str]) -> float:
+    if key in knob_keys or key in patch.cc.values():
         return PARAMETERS[key].maximum
     routed = sum(abs(routing.amount) for routing in patch.routings if routing.target == key)
     return _number(patch, key) + routed
@@ -24,11 +24,11 @@ def _number(patch: Patch, key: str) -> float:
     return value
 
 
-def wide_fm(patch: Patch) -> frozenset[str]:
+def wide_fm(patch: Patch, knob_keys: frozenset[str]) -> frozenset[str]:
     wide = set()
     for osc, modulator in itertools.pairwise(OSCILLATOR_NAMES):
         semitones = _number(patch, f"{modulator}.semitones") - _number(patch, f"{osc}.semitones")
-        swing = _highest_index(patch, f"{osc}.fm") * 2 ** (semitones / 12)
+        swing = _highest_index(patch, f"{osc}.fm", knob_keys) * 2 ** (semitones / 12)
         is_sine = patch._values[f"{osc}.wave"] == "sine" and not patch._values[f"{osc}.partials"]
         if swing > (_WIDEST_SWING_OF_SINE if is_sine else _WIDEST_SWING):
             wide.add(osc)

@@ -1,67 +1,89 @@
 """General MIDI: each channel's program, and the sounds for them, which are loaded on first use."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 from synth.bank import general_midi
 from synth.engine.state.channels import CHANNELS
+from synth.formats.midi.sysex import Standard
+from synth.host.channels import EVERY_CHANNEL
 from synth.host.sounds import LoadedSound
+from synth.host.structure import Context
 from synth.patch.parameter import Value
-from synth.patch.patch import Patch
-from synth.patch.setup import Setup, flatten
 
 GENERAL_MIDI = "gm"
-_DRUMS, _DRUM_CHANNEL = -1, 9
-_DRUM_BANKS, _MELODY_BANK = (120, 127), 121
+DRUM_CHANNEL = 9
+_GM2_DRUMS, _GM2_MELODY, _XG_DRUMS = 120, 121, (126, 127)
+_CONTEXT = Context(is_general_midi=True)
+
+
+class Program(NamedTuple):
+    is_kit: bool
+    number: int
+
+
+def load_general_midi(program: Program) -> LoadedSound:
+    source = general_midi.drum_kit if program.is_kit else general_midi.program
+    return LoadedSound(source(program.number), _CONTEXT)
 
 
 class GeneralMidi:
     def __init__(self, overrides: dict[str, Value] | None = None) -> None:
-        self.overrides = dict(overrides or {})
-        self.sends = self._prepare(general_midi.sends())
-        self._sounds: dict[int, LoadedSound] = {}
-        self.numbers = [0] * CHANNELS
-        self._plays_drums = [channel == _DRUM_CHANNEL for channel in range(CHANNELS)]
+        self.overrides = dict(overrides or {})  # what the caller has set in every sound
+        self.sends = LoadedSound(general_midi.sends(), _CONTEXT)
+        self.loaded: dict[Program, LoadedSound] = {}
+        self.programs = [Program(False, 0)] * len(EVERY_CHANNEL)
         self._banks: dict[int, int] = {}
+        self._stated_kits: set[int] = set()
+        self.standard: Standard = "none"
+        self.reset(EVERY_CHANNEL, "none")
+        for program in set(self.programs):
+            self.sound(program)
 
     def copy(self) -> "GeneralMidi":
+        """With its edits, and with every channel as it began."""
         twin = GeneralMidi(self.overrides)
-        twin.numbers, twin._plays_drums = list(self.numbers), list(self._plays_drums)
+        for program, sound in self.loaded.items():
+            if sound.is_edited:
+                twin.loaded[program] = sound.copy()
+                twin.loaded[program].overrides = dict(sound.overrides)
         return twin
 
-    @property
-    def sounds(self) -> list[LoadedSound]:
-        return [self.sends, *self._sounds.values()]
+    def sound(self, program: Program) -> LoadedSound:
+        if program not in self.loaded:
+            self.loaded[program] = load_general_midi(program)
+        return self.loaded[program]
 
-    def _prepare(self, sound: Patch | Setup) -> LoadedSound:
-        for part in flatten(sound):
-            assert isinstance(part.patch, Patch)
-            part.patch._values.update(self.overrides)
-        return LoadedSound(sound)
-
-    def sound(self, number: int) -> LoadedSound:
-        if number not in self._sounds:
-            sound = general_midi.drum_kit() if number == _DRUMS else general_midi.program(number)
-            self._sounds[number] = self._prepare(sound)
-        return self._sounds[number]
-
-    def sound_for(self, channel: int) -> LoadedSound:
-        return self.sound(self._number_on(channel))
-
-    def replace(self, channel: int, sound: LoadedSound) -> None:
-        """From now on, the channel's program is `sound`."""
-        self._sounds[self._number_on(channel)] = sound
-
-    def _number_on(self, channel: int) -> int:
-        return _DRUMS if self._plays_drums[channel] else self.numbers[channel]
+    def reset(self, channels: Iterable[int], standard: Standard) -> None:
+        self.standard = standard
+        for channel in channels:
+            self.programs[channel] = Program(channel % CHANNELS == DRUM_CHANNEL, 0)
+            self._banks.pop(channel, None)
+            self._stated_kits.discard(channel)
 
     def select_bank(self, channel: int, bank: int) -> None:
         """It takes effect with the next program change."""
         self._banks[channel] = bank
 
     def select(self, channel: int, number: int) -> None:
-        self.numbers[channel] = number
         bank = self._banks.pop(channel, None)
-        if bank is not None:
-            is_usual_kit = channel == _DRUM_CHANNEL and bank != _MELODY_BANK
-            self._plays_drums[channel] = bank in _DRUM_BANKS or is_usual_kit
+        is_kit = self.programs[channel].is_kit if bank is None else self._is_kit(channel, bank)
+        self.programs[channel] = Program(is_kit, number)
 
     def use_drums(self, channel: int, plays_drums: bool) -> None:
-        self._plays_drums[channel] = plays_drums
+        """As SysEx says it, outright."""
+        (self._stated_kits.add if plays_drums else self._stated_kits.discard)(channel)
+        if plays_drums != self.programs[channel].is_kit:
+            self.programs[channel] = Program(plays_drums, self.programs[channel].number)
+
+    def _is_kit(self, channel: int, bank: int) -> bool:
+        """A bank number means what the song's own reset says."""
+        was_kit = self.programs[channel].is_kit
+        if self.standard in ("gm", "gs") or channel in self._stated_kits:
+            return was_kit
+        if self.standard == "xg":
+            return bank in _XG_DRUMS
+        if self.standard == "gm2":
+            return bank == _GM2_DRUMS or (was_kit and bank != _GM2_MELODY)
+        is_usual_kit = was_kit and channel % CHANNELS == DRUM_CHANNEL and bank != _GM2_MELODY
+        return is_usual_kit or bank == _GM2_DRUMS or bank == _XG_DRUMS[1]

@@ -8,7 +8,10 @@ import _signal  # type: ignore[import-not-found]  # `signal` wraps it in enums, 
 import signal
 import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from types import FrameType
+
+from synth.errors import SynthError
 
 _SIGNALS = tuple(map(int, signal.valid_signals()))
 _depth = 0
@@ -87,3 +90,16 @@ class HostLock(Uninterrupted):
     def __exit__(self, *exception: object) -> None:
         self._lock.release()
         super().__exit__()
+
+
+class Turns:
+    """A lock for long work, which signals may interrupt. The thread that has it is refused."""
+
+    def __init__(self, refusal: str) -> None:
+        self._lock, self._refusal = threading.RLock(), refusal
+
+    def turn(self) -> AbstractContextManager[bool]:
+        """The lock itself is entered, since no signal can come between its steps."""
+        if self._lock._is_owned():  # type: ignore[attr-defined]
+            raise SynthError(self._refusal)
+        return self._lock

@@ -3,17 +3,25 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.engine.midi.messages import BEND_SMOOTHING_FRAMES, NO_PARAMETER, SMOOTHING_FRAMES
-from synth.engine.state.channels import CHANNELS, UNMAPPED, UNSET, Bus, Group, SoundState, Voice
+from synth.engine.midi.messages import BEND_SMOOTHING_FRAMES, SMOOTHING_FRAMES
+from synth.engine.state.channels import (
+    LONG_AGO,
+    UNMAPPED,
+    Bus,
+    Group,
+    SoundState,
+    Voice,
+)
 from synth.engine.state.controls import BEND_SLOT, SLOTS, VOICE_SLOTS
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
+from synth.engine.tempo import USUAL_BPM
 from synth.engine.voices.shape_change import MOST_CROSSFADES
 from synth.host.blocks import MemoryBlocks, allocate_ring, touch_pages
 from synth.host.effects import allocate_effects
 from synth.host.voices.memory import allocate_strings
 from synth.jit import LANES
-from synth.jit.structs import address_of, bytes_in, shared
+from synth.jit.structs import bytes_in, shared
 from synth.patch.table import PARAMETERS
 
 _COMMANDS, _QUEUED_EVENTS, _ECHOES, _HELD = 1 << 14, 1 << 14, 1 << 17, 1 << 10
@@ -33,11 +41,9 @@ class EngineMemory:
         # The events that were held back always find their places again.
         engine.queue.capacity = _QUEUED_EVENTS
         engine.queue.events = self._blocks.take((_QUEUED_EVENTS + _HELD) * bytes_in(Event))
-        engine.span.sample_rate, engine.span.frame_size = (
-            sample_rate,
-            round(128 * sample_rate / 44100),
-        )
-        engine.span.beats_per_sample = 2 / sample_rate
+        engine.span.sample_rate = sample_rate
+        engine.span.frame_size = round(128 * sample_rate / 44100)
+        engine.tempo.bpm, engine.span.beats_per_sample = USUAL_BPM, USUAL_BPM / 60 / sample_rate
         progress = np.arange(engine.span.frame_size + LANES) / engine.span.frame_size
         engine.frame_progress = shared(progress.astype(np.float32))
         np.asarray(engine.tuning)[:] = np.nan_to_num(tuning, nan=UNMAPPED)
@@ -45,7 +51,9 @@ class EngineMemory:
         allocate_effects(engine, sample_rate, self._blocks)
         self.string_lines = allocate_strings(engine)
         self._describe_smoothing()
-        self._reset_channels()
+        engine.sound, engine.is_idle = SoundState.new(), True
+        engine.master.gain = engine.master.last_gain = 1.0
+        engine.master.click_at = LONG_AGO
 
     def touch(self) -> None:
         """Only while no other thread renders."""
@@ -75,13 +83,3 @@ class EngineMemory:
             # A jump in a time makes no sound, and the very next note should have it whole.
             if PARAMETERS[name].unit == "s" and slot < VOICE_SLOTS:
                 engine.smoothing_frames[slot] = 0
-
-    def _reset_channels(self) -> None:
-        engine = self.engine
-        engine.sound = no_parts = SoundState.new()
-        for index in range(CHANNELS):
-            channel = engine.channels[index]
-            channel.sound, channel.index = no_parts, index
-            channel.master = address_of(channel)  # type: ignore[assignment]
-            channel.bend_range, channel.registered_parameter = UNSET, NO_PARAMETER
-            np.asarray(channel.controllers)[:] = UNSET

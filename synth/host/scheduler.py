@@ -13,33 +13,50 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.engine.events import MARK, MIDI, pop_events, push_events, read_counter
+from synth.engine.events import (
+    MARK,
+    MIDI,
+    SET_CHANNEL,
+    SET_INSTRUMENT,
+    SET_MASTER,
+    pop_events,
+    push_events,
+    read_counter,
+)
+from synth.engine.midi.resets import start_channels
 from synth.engine.renderer import render
+from synth.engine.state.channels import CHANNELS, Channel, InstrumentState
 from synth.engine.state.events import Event
+from synth.engine.state.playing import Master
 from synth.host.lock import HostLock
 from synth.host.memory import EngineMemory
 from synth.host.native import native_code
-from synth.jit.structs import address_of, dtype_of
+from synth.jit import Struct
+from synth.jit.structs import address_of, dtype_of, offset_of
 
 Events = NDArray[np.void]
+Messages = NDArray[np.uint8]  # a row each: status, two data bytes, port
 Action = Callable[[int], None]  # it is given the sample that it is for
 
 EVENT = dtype_of(Event)
 MOST_EVENTS_AHEAD = 4096
 _ECHO_BATCH = 8192
+_SETTERS = {Channel: SET_CHANNEL, InstrumentState: SET_INSTRUMENT, Master: SET_MASTER}
 
 
-def messages_of(events: Events) -> NDArray[np.uint8]:
-    return np.stack([events["status"], events["data1"], events["data2"]], axis=1)
+def messages_of(events: Events) -> Messages:
+    return np.stack([events[field] for field in ("status", "data1", "data2", "port")], axis=1)
 
 
 class Scheduler:
     """Every method needs `lock` to be held."""
 
-    def __init__(self, sample_rate: int, voices: int, tuning: NDArray[np.float64]) -> None:
+    def __init__(
+        self, sample_rate: int, voices: int, tuning: NDArray[np.float64], is_mpe: bool
+    ) -> None:
         self.lock = HostLock()
         self.native = native_code()
-        self.voices, self._tuning = voices, tuning
+        self.voices, self.tuning, self.is_mpe = voices, tuning, is_mpe
         self.is_live = False  # another thread renders
         self.horizon = 0  # an action may send events up to here
         self.last_action_s = 0.0
@@ -52,10 +69,13 @@ class Scheduler:
     def start(self, sample_rate: int, clock: int) -> None:
         """Begin with a new engine. The actions that wait stay."""
         self.sample_rate = sample_rate
-        self.memory = EngineMemory(sample_rate, self.voices, self._tuning)
+        self.memory = EngineMemory(sample_rate, self.voices, self.tuning)
         self.engine = engine = self.memory.engine
         engine.span.clock = engine.clock[0] = clock
         engine.span.frame_left = -clock % engine.span.frame_size
+        engine.span.beats = (clock + engine.span.frame_left) * engine.span.beats_per_sample
+        engine.is_mpe = self.is_mpe
+        self.native.run_briefly(start_channels, engine)
         self._drafts: list[tuple[Any, ...]] = []
         self._outbox: collections.deque[Events] = collections.deque()
         self._unsent = 0
@@ -76,12 +96,21 @@ class Scheduler:
         in_engine = commands.written[0] - commands.read[0] + self.engine.queue.count
         return MOST_EVENTS_AHEAD - in_engine - self._unsent
 
+    @property
+    def time_s(self) -> float:
+        return self.clock / self.sample_rate
+
     def sample_at(self, time_s: float) -> int:
         return round(time_s * self.sample_rate)
 
-    def schedule(self, time_s: float, action: Action) -> None:
-        self.last_action_s = max(self.last_action_s, time_s)
+    def schedule(self, time_s: float, action: Action, is_awaited: bool = True) -> None:
+        if is_awaited:
+            self.last_action_s = max(self.last_action_s, time_s)
         heapq.heappush(self._waiting, (time_s, next(self._numbers), action))
+
+    def cancel_all(self) -> None:
+        self._waiting.clear()
+        self.last_action_s = 0.0
 
     def perform(self, action: Action) -> None:
         """Do it now, after all that is already due."""
@@ -93,20 +122,30 @@ class Scheduler:
             self.flush()
 
     def send(
-        self, time: int, kind: int, argument: int = 0, value: float = 0.0,
-        part: int = 0, shape: int = 0, sound: int = 0,
+        self, time: int, kind: int, argument: int = 0, value: float = 0.0, *,
+        port: int = 0, status: int = 0, data1: int = 0, data2: int = 0, beats: float = 0.0,
+        part: int = 0, shape: int = 0, sound: int = 0, knobs: int = 0,
     ) -> None:  # fmt: skip
-        self._drafts.append((time, 0, kind, 0, 0, 0, 0, 0, argument, value, part, shape, sound))
+        """The last four are addresses."""
+        head = time, 0, kind, 0, port, status, data1, data2, False
+        self._drafts.append((*head, argument, value, beats, part, shape, sound, knobs))
         self._unsent += 1
 
-    def send_message(self, time: int, status: int, data1: int, data2: int) -> None:
-        self._drafts.append((time, 0, MIDI, 0, 0, status, data1, data2, 0, 0.0, 0, 0, 0))
-        self._unsent += 1
+    def send_message(self, time: int, status: int, data1: int, data2: int, port: int = 0) -> None:
+        self.send(time, MIDI, port=port, status=status, data1=data1, data2=data2)
 
-    def send_messages(self, times: NDArray[np.int64], messages: NDArray[np.uint8]) -> None:
+    def send_number(
+        self, time: int, owner: type[Struct], field: str, value: float,
+        channel: int = 0, index: int = 0, retunes: bool = False,
+    ) -> None:  # fmt: skip
+        """Set a field, or an item of it, in the master, a channel or that channel's instrument."""
+        slot, (port, status) = offset_of(owner, field) // 8 + index, divmod(channel, CHANNELS)
+        self.send(time, _SETTERS[owner], slot, value, port=port, status=status, data1=retunes)
+
+    def send_song(self, times: NDArray[np.int64], messages: Messages) -> None:
         events = np.zeros(len(times), EVENT)
-        events["time"], events["kind"] = times, MIDI
-        events["status"], events["data1"], events["data2"] = messages.T
+        events["time"], events["kind"], events["is_from_song"] = times, MIDI, True
+        events["status"], events["data1"], events["data2"], events["port"] = messages.T
         self._seal_drafts()
         self._outbox.append(events)
         self._unsent += len(events)

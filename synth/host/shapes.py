@@ -7,12 +7,14 @@ import numpy as np
 from synth.engine.state.channels import UNSET
 from synth.engine.state.controls import SLOTS
 from synth.engine.state.matrix import CcTable
+from synth.engine.state.playing import PlayingShape
 from synth.engine.state.voices import PatchShape
 from synth.host.matrix import shape_matrix
 from synth.host.structure import Structure, slot_value
 from synth.host.voices.shape import shape_voice
 from synth.jit.structs import address_of
 from synth.patch.table import PARAMETERS
+from synth.patch.table.rows import NOTE_VALUES
 
 
 @functools.cache
@@ -25,11 +27,23 @@ def _knob(name: str) -> CcTable:
     return knob
 
 
+def _shape_playing(shape: PlayingShape, structure: Structure) -> None:
+    shape.mode, shape.is_general_midi = structure.choice("voice.mode"), structure.is_general_midi
+    shape.keeps_reverb = "reverb.mix" in structure.kept_keys
+    shape.keeps_chorus = "chorus.mix" in structure.kept_keys
+    arpeggio, discrete = shape.arpeggio, structure.discrete
+    arpeggio.mode, arpeggio.latches = structure.choice("arp.mode"), discrete["arp.latch"]
+    arpeggio.step_beats, arpeggio.octaves = (
+        NOTE_VALUES[discrete["arp.rate"]],
+        discrete["arp.octaves"],
+    )
+
+
 def build_shape(structure: Structure) -> PatchShape:
     shape = PatchShape.new()
     shape_voice(shape, structure)
     shape_matrix(shape, structure)
-    shape.mode = structure.choice("voice.mode")
+    _shape_playing(shape.playing, structure)
     for controller, name in structure.knobs.items():
         np.frombuffer(shape.knobs, np.int64)[controller] = address_of(_knob(name))  # type: ignore[call-overload]
     return shape

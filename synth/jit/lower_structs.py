@@ -201,6 +201,21 @@ def _is_null(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return cgutils.is_null(builder, address_in(builder, arguments[0]))
 
 
+@lower_cast(Pointer, types.Optional)  # type: ignore[untyped-decorator]
+def _to_optional(context: Any, builder: Any, pointer: Pointer, optional: Any, value: Any) -> Any:
+    """A variable that starts as None gets numba's own flag, which a null pointer must clear."""
+    made = context.make_helper(builder, optional)
+    made.data, made.valid = value, cgutils.is_not_null(builder, address_in(builder, value))
+    return made._getvalue()
+
+
+@lower_cast(types.Optional, Pointer)  # type: ignore[untyped-decorator]
+def _from_optional(context: Any, builder: Any, optional: Any, pointer: Pointer, value: Any) -> Any:
+    """numba's own would raise on None, which silently ends a kernel."""
+    given = context.make_helper(builder, optional, value)
+    return builder.select(cgutils.as_bool_bit(builder, given.valid), given.data, POINTER(None))
+
+
 @define(operator.is_, Pointer, Pointer)
 def _is_same(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.icmp_unsigned("==", *(address_in(builder, each) for each in arguments))

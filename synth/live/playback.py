@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from synth.engine.live.stream import INPUTS, OVERLOAD, Stream
-from synth.errors import SynthError, SystemFailure, plain, warn
+from synth.errors import SynthError, SystemFailure, plain, warn, warn_or_log
 from synth.host.host import Host
 from synth.live.audio.devices import SILENT
 from synth.live.audio.outputs import (
@@ -22,7 +22,7 @@ from synth.live.audio.pace import Headway, Pace
 from synth.live.audio.portaudio import Refusal
 from synth.live.jack.connection import JackConnection
 from synth.live.recording.recorder import Recorder
-from synth.live.threads import Every, Stopwatch, warn_or_log
+from synth.live.threads import Every, Stopwatch
 
 LOOK_AHEAD_S = 0.25
 _FIRST_BLOCK_LIMIT_S, _FADE_OUT_S, _FADE_OUT_LIMIT_S = 5.0, 0.015, 1.0

@@ -3,11 +3,12 @@
 from synth.engine.live.callback import wait_for_change
 from synth.engine.live.clock import SystemClock
 from synth.engine.live.stream import Stream
+from synth.errors import warn_or_log
 from synth.host.host import Host
 from synth.live.clock import connect_clock
 from synth.live.playback import LOOK_AHEAD_S, Playback
 from synth.live.recording.recorder import Recorder
-from synth.live.threads import Every, warn_or_log
+from synth.live.threads import Every
 
 _TICK_NS, _SAVE_EVERY_S, _WARN_EVERY_S = 8_000_000, 0.2, 5.0
 

@@ -12,12 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth.engine.live.stream import Stream
-from synth.errors import SynthError, SystemFailure, plain
+from synth.errors import SynthError, SystemFailure, plain, warn_or_log
 from synth.formats.files import claim_new
-from synth.formats.midi.writer import MidiWriter
 from synth.host.host import Host
 from synth.host.lock import Uninterrupted
-from synth.host.scheduler import Events
 from synth.live import endings
 from synth.live.audio.devices import SILENT
 from synth.live.audio.outputs import OutputWishes
@@ -31,7 +29,7 @@ from synth.live.recording.recorder import Recorder
 from synth.live.recording.tap import SAFE_FRAMES, TapReader
 from synth.live.reloading import Reloader
 from synth.live.service import Service
-from synth.live.threads import Repeater, warn_or_log
+from synth.live.threads import Repeater
 from synth.patch.checks import check_integer, check_path
 
 File = str | PathLike[str]
@@ -64,7 +62,7 @@ class Live:
         selection = check_selection(midi)
         self._stream = stream = Stream.new()
         connect_clock(stream.clock)
-        self._jack, self._tap, self._history = JackConnection(), TapReader(), History(rate)
+        self._jack, self._tap, self._history = JackConnection(), TapReader(), History(host)
         self._recorder = Recorder(host, self._tap, self._channels)
         self._ports = MidiPorts(host.scheduler, stream, self._jack, selection)
         self._playback = Playback(
@@ -77,7 +75,8 @@ class Live:
     def _start(self, record: File | None, record_midi: File | None, format: str | None) -> None:
         """Needs the scheduler's lock."""
         endings.close_at_the_end(self.close)
-        self._scheduler.listeners.append(self._hear)
+        self._scheduler.listeners.append(self._ports.hear)
+        self._host.journal.listeners.append(self._history.hear)
         self._playback.open()
         if record or record_midi:
             self.record(record, midi=record_midi, format=format)
@@ -97,11 +96,7 @@ class Live:
     def _join_engine(self) -> None:
         engine = self._scheduler.engine
         engine.tap, engine.is_mono = self._tap.struct, self._channels == 1
-        self._history = History(self._scheduler.sample_rate)
-
-    def _hear(self, echoes: Events) -> None:
-        self._history.hear(echoes)
-        self._ports.hear(echoes)
+        self._history.follow_new_engine()
 
     def _note_error(self, error: BaseException) -> None:
         if self._error is None:
@@ -225,16 +220,14 @@ class Live:
         return self._recorder.stop()
 
     def save_recent_midi(self, path: File) -> Path:
-        """Write the last ten minutes of playing to a new MIDI file, and return it."""
+        """Write the last ten minutes of playing, with its sounds, to a new MIDI take; return it."""
         with self._scheduler.lock:
             self._scheduler.collect()
-            played = self._history.snapshot(self._scheduler.clock)
-        if played is None:
+            write = self._history.capture()
+        if write is None:
             raise SynthError("nothing has been played in the last ten minutes")
         claimed = claim_new(check_path(path))
-        writer = MidiWriter(claimed, self._scheduler.sample_rate)
-        writer.write(*played)
-        writer.close(int(played[0][-1]) + self._scheduler.sample_rate)
+        write(claimed)
         return claimed
 
     def close(self) -> None:
@@ -260,7 +253,8 @@ class Live:
     def _leave_engine(self) -> None:
         scheduler = self._scheduler
         with scheduler.lock:
-            if self._hear in scheduler.listeners:
-                scheduler.listeners.remove(self._hear)
+            if self._ports.hear in scheduler.listeners:
+                scheduler.listeners.remove(self._ports.hear)
+                self._host.journal.listeners.remove(self._history.hear)
             scheduler.engine.tap, scheduler.engine.is_mono = None, False
             self._host.leave_live()

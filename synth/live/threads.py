@@ -9,21 +9,13 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from synth.errors import plain, warn
+from synth.errors import plain
 
 T = TypeVar("T")
 
 _JOIN_LIMIT_S = 2.0
 _LONGEST_STEP_S = 0.1
 _log = logging.getLogger("synth")
-
-
-def warn_or_log(message: str) -> None:
-    """For work that must go on even where warnings are errors."""
-    try:
-        warn(message)
-    except Exception:
-        _log.warning("%s", plain(message))
 
 
 def keep_for_ever(memory: object) -> None:

@@ -171,8 +171,7 @@ def test_the_lists():
     rows = json.loads(run("params --json").stdout)
     assert [row["name"] for row in rows] == list(parameters())
     assert all(
-        {"unit", "default"} < row.keys() and ("choices" in row or row["min"] < row["max"])
-        for row in rows
+        {"unit", "default"} < row.keys() and row.get("min", 0) < row.get("max", 1) for row in rows
     )
     sounds = json.loads(run("patches --json").stdout)
     assert sounds[0]["name"] == "init" and sounds[0].keys() == {"name", "category", "description"}

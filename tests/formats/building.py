@@ -117,3 +117,13 @@ def medley(frame_count, length, seed=0):
     spectra = random.normal(size=(frame_count, 24, 2)) @ [1, 1j] / np.arange(1, 25)
     frames = np.fft.irfft(np.pad(spectra, ((0, 0), (1, 0))), length)
     return 0.9 * frames / np.abs(frames).max()
+
+
+def comparable(times_s, messages):
+    """Without note-offs, which are paired; and sorted, as tracks may swap within a tick."""
+    kept = [
+        (time_s, *message)
+        for time_s, message in zip(times_s, messages, strict=True)
+        if message[0] >> 4 > 9 or (message[0] >> 4 == 9 and message[2])
+    ]
+    return sorted(kept, key=lambda each: (each[1:], each[0]))

@@ -47,7 +47,7 @@ def check_song(path):
     assert ((song.messages >= [0x80, 0, 0]) & (song.messages < [0xF0, 128, 128])).all()
     assert all(0 <= mark.index <= len(song.messages) for mark in song.marks)
     assert all(0 <= mark.time_s <= song.length_s for mark in song.marks)
-    assert all(0 <= time_s <= song.length_s for time_s, _, _ in song.drum_switches)
+    assert all(0 <= each.time_s <= song.length_s for each in song.sysex)
 
 
 def check_table(path):

@@ -14,7 +14,7 @@ from synth.formats.midi.reader import read_song
 from synth.formats.scala import read_tuning
 from synth.formats.wavetable.reader import read_wavetable
 from tests import measure
-from tests.formats.building import SCALE, struck
+from tests.formats.building import SCALE, comparable, struck
 
 CORPUS = Path(__file__).resolve().parents[3] / "shared" / "corpus"
 OPENMSX = sorted(Path("/usr/share/games/openttd/baseset/openmsx").glob("*.mid"))
@@ -67,8 +67,9 @@ def assert_agrees_with_mido(path):
             times_s.append(time_s)
             messages.append([*event.bytes(), 0][:3])
     song = read_song(path)
-    assert song.messages.tolist() == messages
-    assert_allclose([*song.times_s, song.length_s], [*times_s, time_s], atol=1e-6)
+    read = comparable(song.times_s, song.messages.tolist())
+    assert_allclose(read, comparable(times_s, messages), atol=1e-6)
+    assert song.length_s == pytest.approx(time_s, abs=1e-6)
 
 
 @pytest.mark.parametrize("path", OPENMSX, ids=lambda path: path.stem)

@@ -9,11 +9,13 @@ from synth.engine.codes import (
     DATA_ENTRY,
     DATA_ENTRY_FINE,
     EXPRESSION,
+    GLIDE_FROM,
     KEY_PRESSURE,
     NOTE_OFF,
     NOTE_ON,
     NRPN,
     NRPN_FINE,
+    PEDAL_DOWN,
     PORTAMENTO,
     PRESSURE,
     RESET_CONTROLLERS,
@@ -22,23 +24,30 @@ from synth.engine.codes import (
     SOFT,
     SOSTENUTO,
     SUSTAIN,
+    SYSTEM,
     WHEEL,
 )
 from synth.engine.controls import centred
-from synth.engine.midi.notes import listens_on, note_off, note_on
-from synth.engine.mix.master import MUTE_WANTED
-from synth.engine.pools import detach_bus
-from synth.engine.state.channels import CHANNELS, KEYS, UNSET, Channel, Voice
+from synth.engine.midi.keys import (
+    lift_all_keys,
+    move_sustain,
+    note_off,
+    note_on,
+    port_of,
+    set_pedals,
+)
+from synth.engine.midi.notes import listens_on
+from synth.engine.midi.resets import NO_PARAMETER, set_mpe_zone, silence
+from synth.engine.state.channels import CHANNELS, UNSET, Channel, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
 from synth.engine.state.matrix import CONTROLLERS
 from synth.engine.state.voices import Expression
-from synth.engine.voices.voice import express, fade_out_within_a_frame, release_unless_held
-from synth.jit import entry, inline, kernel
+from synth.engine.voices.voice import express
+from synth.jit import inline, kernel
 from synth.jit.memory import as_numbers
 
-_BEND_RANGE, _FINE_TUNING, _COARSE_TUNING, _MPE_ZONE, NO_PARAMETER = 0, 1, 2, 6, 0x3FFF
-_MASTER_BEND_RANGE = 2.0
+_BEND_RANGE, _FINE_TUNING, _COARSE_TUNING, MPE_ZONE = 0, 1, 2, 6
 _SLIDE = 0
 SMOOTHING_FRAMES, BEND_SMOOTHING_FRAMES = 5, 2
 
@@ -49,12 +58,7 @@ def acts_on_its_sample(event: Event) -> bool:
     kind, number = event.status & 0xF0, event.data1
     if kind == CONTROL:
         return number in (SUSTAIN, SOSTENUTO, DATA_ENTRY) or number >= ALL_SOUND_OFF
-    return kind < KEY_PRESSURE
-
-
-@inline
-def _belongs_to(voice: Voice, channel: Channel) -> bool:
-    return voice.channel is channel or voice.group.bus.channel is channel
+    return kind < KEY_PRESSURE or kind == SYSTEM
 
 
 @inline
@@ -76,76 +80,15 @@ def _express_notes(engine: Engine, channel: Channel, key: int, kind: int, value:
 
 
 @kernel
-def _set_pedals(engine: Engine, channel: Channel, is_sustained: bool, is_latching: bool) -> None:
-    if is_sustained == channel.is_sustained and is_latching == channel.is_latching:
-        return
-    was_latching = channel.is_latching
-    channel.is_sustained, channel.is_latching = is_sustained, is_latching
-    for place in range(engine.active_count):
-        voice = engine.active[place]
-        if voice.group.bus.channel is channel:
-            voice.is_latched = is_latching and (
-                voice.is_latched if was_latching else voice.is_key_down
-            )
-            release_unless_held(engine, voice)
-
-
-@kernel
-def lift_all_keys(engine: Engine, channel: Channel) -> None:
-    for index in range(CHANNELS):
-        other = engine.channels[index]
-        for key in range(KEYS if other is channel or other.master is channel else 0):
-            other.key_order[key] = 0
-    for place in range(engine.active_count):
-        voice = engine.active[place]
-        if _belongs_to(voice, channel):
-            voice.is_key_down = False
-            release_unless_held(engine, voice)
-
-
-@kernel
-def _silence(engine: Engine, channel: Channel) -> None:
-    lift_all_keys(engine, channel)
-    for place in range(engine.active_count):
-        if _belongs_to(engine.active[place], channel):
-            fade_out_within_a_frame(engine, engine.active[place])
-    bus = engine.buses
-    while bus is not None:
-        if bus.channel is channel:
-            bus.is_silenced = True
-            detach_bus(bus)
-        bus = bus.next
-    engine.tail_mute = max(engine.tail_mute, MUTE_WANTED)
-
-
-@kernel
 def _reset_controllers(engine: Engine, channel: Channel) -> None:
     for number in (WHEEL, EXPRESSION, SUSTAIN, PORTAMENTO, SOSTENUTO, SOFT):
         channel.controllers[number] = UNSET
-    channel.bend = channel.pressure = 0.0
-    channel.registered_parameter = NO_PARAMETER
+    channel.bend = channel.pressure = channel.half_pedal = 0.0
+    channel.glide_key, channel.registered_parameter = UNSET, NO_PARAMETER
+    channel.version += 1
     _express_notes(engine, channel, UNSET, PRESSURE, 0.0)
     _express_notes(engine, channel, UNSET, BEND, 0.0)
-    _set_pedals(engine, channel, False, False)
-
-
-@entry
-def set_mpe_zone(engine: Engine, master: Channel, member_count: int) -> None:
-    """The zone of channel 1 grows upward, and that of channel 16 downward."""
-    for index in range(CHANNELS):
-        channel, distance = engine.channels[index], abs(index - master.index)
-        if distance <= member_count or channel.master is master:
-            # A voice would never hear its pedal come up if its channel changed zones.
-            _set_pedals(engine, channel, False, False)
-            channel.master = master if distance <= member_count else channel
-            channel.bend_range = UNSET
-            channel.version += 1
-    for index in range(CHANNELS):
-        channel = engine.channels[index]
-        if channel.master.master is not channel.master:
-            channel.master = channel
-    if member_count > 0:
-        master.bend_range = _MASTER_BEND_RANGE
+    set_pedals(engine, channel, False, False)
 
 
 @kernel
@@ -154,7 +97,7 @@ def _enter_data(engine: Engine, channel: Channel, is_fine: bool) -> None:
     fine = channel.controllers[DATA_ENTRY_FINE] if is_fine else 0
     if channel.registered_parameter == _BEND_RANGE:
         for index in range(CHANNELS):
-            other = engine.channels[index]
+            other = port_of(engine, channel)[index]
             is_fellow_member = other.master is channel.master and other is not other.master
             if other is channel or (is_fellow_member and channel is not channel.master):
                 other.bend_range = coarse + fine / 100
@@ -162,8 +105,16 @@ def _enter_data(engine: Engine, channel: Channel, is_fine: bool) -> None:
         channel.fine_tuning = (coarse * 128 + fine - 8192) / 8192
     elif channel.registered_parameter == _COARSE_TUNING:
         channel.coarse_tuning = coarse - 64
-    elif channel.registered_parameter == _MPE_ZONE and channel.index in (0, CHANNELS - 1):
+    elif channel.registered_parameter == MPE_ZONE and channel.index % CHANNELS in (0, CHANNELS - 1):
         set_mpe_zone(engine, channel, coarse)
+
+
+@kernel
+def _is_patch_knob(channel: Channel, number: int) -> bool:
+    sound, is_taken = channel.master.sound, False
+    for index in range(sound.part_count):
+        is_taken |= sound.parts[index].shape.knobs[number] is not None
+    return is_taken
 
 
 @kernel
@@ -188,12 +139,14 @@ def _control_change(engine: Engine, channel: Channel, number: int, value: int) -
         channel.registered_parameter = NO_PARAMETER
     elif number in (DATA_ENTRY, DATA_ENTRY_FINE):
         _enter_data(engine, channel, number == DATA_ENTRY_FINE)
-    elif number == SUSTAIN:
-        _set_pedals(engine, master, value >= 64, master.is_latching)
-    elif number == SOSTENUTO:
-        _set_pedals(engine, master, master.is_sustained, value >= 64)
+    elif number == SUSTAIN and channel is master:
+        move_sustain(engine, channel, value)
+    elif number == SOSTENUTO and channel is master:
+        set_pedals(engine, channel, channel.is_sustained, value >= PEDAL_DOWN)
+    elif number == GLIDE_FROM and not _is_patch_knob(channel, number):
+        channel.glide_key = value
     elif number == ALL_SOUND_OFF:
-        _silence(engine, channel)
+        silence(engine, channel)
     elif number == RESET_CONTROLLERS:
         _reset_controllers(engine, channel)
     elif number >= ALL_NOTES_OFF:  # the mode messages after it lift the keys too
@@ -206,8 +159,7 @@ def _control_change(engine: Engine, channel: Channel, number: int, value: int) -
 
 
 @kernel
-def apply_message(engine: Engine, status: int, data1: int, data2: int) -> None:
-    kind, channel = status & 0xF0, engine.channels[status & 0x0F]
+def apply_message(engine: Engine, channel: Channel, kind: int, data1: int, data2: int) -> None:
     if kind == NOTE_ON and data2 > 0:
         note_on(engine, channel, data1, data2)
     elif kind in (NOTE_ON, NOTE_OFF):

@@ -1,22 +1,24 @@
-"""Keys going down and up: zones, polyphony, mono and legato."""
+"""Notes and their voices: zones, tuning, glides, and mono and legato."""
 
 from synth.engine.controls import read_controls, settle_voice_controls
+from synth.engine.midi.restrike import voice_to_restrike
 from synth.engine.mix.bus import bus_for
-from synth.engine.pools import all_lanes, set_key, take_group, take_voice
+from synth.engine.pools import all_lanes, only, set_key, take_group, take_voice
 from synth.engine.state.channels import (
     CHANNELS,
     KEYS,
-    LEGATO,
-    POLY,
+    LONG_AGO,
     UNMAPPED,
     UNSET,
     Bus,
     Channel,
     Group,
     PartState,
+    SoundState,
     Voice,
 )
 from synth.engine.state.engine import Engine
+from synth.engine.state.playing import LEGATO, POLY
 from synth.engine.voices.modulation import put_at_targets
 from synth.engine.voices.stealing import make_way
 from synth.engine.voices.voice import (
@@ -24,37 +26,57 @@ from synth.engine.voices.voice import (
     has_ended,
     is_silent,
     present_pitch,
-    release_unless_held,
     set_pitch,
     start_afresh,
     strike,
 )
 from synth.jit import LANES, inline, kernel
+from synth.jit.vectors import floats, where
+
+_CHORD_S = 0.03
 
 
 @inline
 def listens_on(part: PartState, channel: Channel) -> bool:
-    return part.channel == UNSET or part.channel == channel.master.index
+    return part.channel == UNSET or part.channel == channel.master.index % CHANNELS
 
 
-@kernel
-def _pitch_of(engine: Engine, part: PartState, key: int, velocity: int) -> float:
-    """The note that a part plays for a key, or UNMAPPED if it plays none."""
-    is_in_zone = (
+@inline
+def is_in_zone(part: PartState, key: int, velocity: int) -> bool:
+    return (
         part.lowest_key <= key <= part.highest_key
         and part.lowest_velocity <= velocity <= part.highest_velocity
     )
-    if not is_in_zone:
-        return UNMAPPED
-    moved = key + part.transpose
-    nearest = min(max(moved, 0), KEYS - 1)
-    pitch = engine.tuning[nearest]
-    return UNMAPPED if pitch == UNMAPPED else pitch + (moved - nearest)
 
 
 @kernel
-def _voice_to_reuse(bus: Bus, channel: Channel, key: int) -> Voice | None:
-    is_poly = bus.part.shape.mode == POLY
+def pitch_of(engine: Engine, part: PartState, channel: Channel, key: int) -> float:
+    """The note that a part plays for a key, or UNMAPPED if the tuning has none."""
+    master, moved = channel.master, key + part.transpose
+    if not part.is_drum:
+        moved += int(master.instrument.transpose + master.key_shift)
+    nearest = min(max(moved, 0), KEYS - 1)
+    pitch = engine.tuning[nearest] if part.is_drum else master.instrument.pitches[nearest]
+    if pitch == UNMAPPED:
+        return UNMAPPED
+    return pitch + (moved - nearest) + (0.0 if part.is_drum else master.scale_tuning[moved % 12])
+
+
+@kernel
+def retune(engine: Engine, is_before: bool) -> None:
+    """Called before and after a change of tuning, it moves the notes that sound by as much."""
+    for place in range(engine.active_count):
+        voice = engine.active[place]
+        pitch = pitch_of(engine, voice.group.bus.part, voice.channel, voice.zone_key)
+        if not is_before and UNMAPPED not in (pitch, voice.tuned_pitch):
+            lanes = voice.group.lanes
+            lanes.pitch += where(only(voice.lane), floats(pitch - voice.tuned_pitch), 0.0)
+        voice.tuned_pitch = pitch
+
+
+@kernel
+def _newest_voice(bus: Bus, channel: Channel, held_key: int) -> Voice | None:
+    """With a `held_key`, only a voice that this key holds down."""
     found: Voice | None = None
     group = bus.groups
     while group is not None:
@@ -62,9 +84,8 @@ def _voice_to_reuse(bus: Bus, channel: Channel, key: int) -> Voice | None:
             voice = group.voices[lane]
             if voice is None or voice.is_fading:
                 continue
-            if voice.key == key and voice.channel is channel:
-                return voice
-            if not is_poly and (found is None or voice.order > found.order):
+            is_held = voice.key == held_key and voice.channel is channel and voice.is_key_down
+            if (is_held or held_key == UNSET) and (found is None or voice.order > found.order):
                 found = voice
         group = group.next
     return found
@@ -84,30 +105,6 @@ def _group_with_free_lane(engine: Engine, bus: Bus) -> Group | None:
 
 
 @kernel
-def _hand_key_to(engine: Engine, voice: Voice, channel: Channel, key: int) -> None:
-    set_key(engine, voice, key)
-    voice.channel, voice.order = channel, engine.notes_struck
-    voice.is_key_down, voice.is_released = True, False
-
-
-@kernel
-def _replay(engine: Engine, voice: Voice, channel: Channel, key: int, pitch: float) -> None:
-    """Give a voice that exists another key, or its own again."""
-    part, velocity = voice.group.bus.part, channel.key_velocity[key]
-    is_legato = part.shape.mode == LEGATO
-    is_tied = is_legato and voice.is_key_down and voice.key != key and not has_ended(voice)
-    glide_from = UNMAPPED if is_legato and not is_tied else present_pitch(voice)
-    _hand_key_to(engine, voice, channel, key)
-    part.last_pitch[channel.master.index] = pitch
-    if is_silent(voice) and not is_tied:
-        start_afresh(engine, voice, pitch, glide_from, velocity, False)
-        return
-    set_pitch(voice, pitch, glide_from)
-    if not is_tied:
-        strike(engine, voice, velocity)
-
-
-@kernel
 def _choke(engine: Engine, part: PartState, channel: Channel) -> None:
     for place in range(engine.active_count):
         bus = engine.active[place].group.bus
@@ -117,67 +114,73 @@ def _choke(engine: Engine, part: PartState, channel: Channel) -> None:
 
 
 @kernel
-def _play(engine: Engine, part: PartState, channel: Channel, key: int, pitch: float) -> None:
+def _glide_from(
+    engine: Engine, bus: Bus, channel: Channel, voice: Voice | None, pitch: float
+) -> float:
+    """The notes of a chord all come from where its first does, and not from one another."""
+    part, mode = bus.part, bus.part.shape.playing.mode
+    glide, origin = part.glides[bus.channel.index % CHANNELS], UNMAPPED
+    if voice is not None and (mode != LEGATO or voice.is_key_down):
+        origin = present_pitch(voice)
+    elif mode != LEGATO:
+        origin = glide.last_pitch
+    if engine.span.clock - glide.chord_at > _CHORD_S * engine.span.sample_rate:
+        glide.chord_at, glide.chord_from = engine.span.clock, origin
+        glide.is_from_silence = voice is None or not voice.is_key_down
+    elif (mode == POLY and voice is None) or (mode != POLY and glide.is_from_silence):
+        origin = glide.chord_from
+    glide.last_pitch = pitch
+    if channel.glide_key != UNSET:
+        return pitch_of(engine, part, channel, channel.glide_key)
+    return origin
+
+
+@kernel
+def forget_glides(sound: SoundState, channel: Channel) -> None:
+    for index in range(sound.part_count):
+        glide = sound.parts[index].glides[channel.index % CHANNELS]
+        glide.last_pitch, glide.chord_at = UNMAPPED, LONG_AGO
+
+
+@kernel
+def play_note(
+    engine: Engine, part: PartState, channel: Channel, zone_key: int, octaves: int, velocity: int
+) -> Voice | None:
+    key, pitch = zone_key + 12 * octaves, pitch_of(engine, part, channel, zone_key)
+    if pitch == UNMAPPED or key >= KEYS:
+        return None
+    pitch += 12 * octaves
+    engine.is_idle = False
     if part.choke != 0:
         _choke(engine, part, channel)
-    bus = bus_for(engine, part, channel.master)
+    bus, mode = bus_for(engine, part, channel.master), part.shape.playing.mode
     read_controls(engine, bus)
     if bus.groups is None:
         settle_voice_controls(bus)
-    voice = _voice_to_reuse(bus, channel, key)
-    if voice is not None:
-        _replay(engine, voice, channel, key, pitch)
-        return
-    fades_in = make_way(engine)
-    group = _group_with_free_lane(engine, bus)
-    if group is None:
-        return
-    voice = take_voice(engine, group)
-    _hand_key_to(engine, voice, channel, key)
-    glide_from = UNMAPPED if part.shape.mode == LEGATO else part.last_pitch[channel.master.index]
-    part.last_pitch[channel.master.index] = pitch
-    start_afresh(engine, voice, pitch, glide_from, channel.key_velocity[key], fades_in)
-
-
-@kernel
-def note_on(engine: Engine, channel: Channel, key: int, velocity: int) -> None:
-    engine.notes_struck += 1
-    engine.is_idle = False
-    channel.key_order[key], channel.key_velocity[key] = engine.notes_struck, velocity
-    sound = channel.master.sound
-    for index in range(sound.part_count):
-        part = sound.parts[index]
-        pitch = _pitch_of(engine, part, key, velocity)
-        if pitch != UNMAPPED and listens_on(part, channel):
-            _play(engine, part, channel, key, pitch)
-
-
-@kernel
-def _fall_back(engine: Engine, voice: Voice) -> bool:
-    """Move a mono voice to the latest key that is still physically down, if there is one."""
-    bus = voice.group.bus
-    if bus.part.shape.mode == POLY or bus.sound is not bus.channel.sound or voice.is_fading:
-        return False
-    latest, latest_channel, latest_key, latest_pitch = 0, voice.channel, 0, UNMAPPED
-    for index in range(CHANNELS):
-        channel = engine.channels[index]
-        for key in range(KEYS if channel.master is bus.channel else 0):
-            if channel.key_order[key] > latest:
-                pitch = _pitch_of(engine, bus.part, key, channel.key_velocity[key])
-                if pitch != UNMAPPED:
-                    latest, latest_channel = channel.key_order[key], channel
-                    latest_key, latest_pitch = key, pitch
-    if latest > 0:
-        _replay(engine, voice, latest_channel, latest_key, latest_pitch)
-    return latest > 0
-
-
-@kernel
-def note_off(engine: Engine, channel: Channel, key: int) -> None:
-    channel.key_order[key] = 0
-    for place in range(engine.active_count):
-        voice = engine.active[place]
-        is_its_key = voice.key == key and voice.channel is channel and voice.is_key_down
-        if is_its_key and not _fall_back(engine, voice):
-            voice.is_key_down = False
-            release_unless_held(engine, voice)
+    voice = None if channel.glide_key == UNSET else _newest_voice(bus, channel, channel.glide_key)
+    is_tied, fades_in = voice is not None, False
+    if voice is None and mode == POLY:
+        voice = voice_to_restrike(bus, channel, key, velocity)
+    elif voice is None:
+        voice = _newest_voice(bus, channel, UNSET)
+        is_tied = mode == LEGATO and voice is not None and voice.is_key_down and voice.key != key
+    origin = _glide_from(engine, bus, channel, voice, pitch)
+    if voice is None:
+        fades_in = make_way(engine)
+        group = _group_with_free_lane(engine, bus)
+        if group is None:
+            return None
+        voice = take_voice(engine, group)
+    elif mode == LEGATO and voice.key == key:
+        origin = UNMAPPED
+    set_key(engine, voice, key)
+    voice.channel, voice.order, voice.zone_key = channel, engine.notes_struck, zone_key
+    voice.is_key_down, voice.is_released, voice.is_arpeggiated = True, False, False
+    if is_tied and not has_ended(voice):
+        set_pitch(voice, pitch, origin)
+    elif is_silent(voice):
+        start_afresh(engine, voice, pitch, origin, velocity, fades_in)
+    else:
+        set_pitch(voice, pitch, origin)
+        strike(engine, voice, velocity)
+    return voice

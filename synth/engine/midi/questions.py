@@ -1,9 +1,9 @@
-"""A program change or a SysEx from an input needs Python. What follows it waits for the answer.
+"""A program change, SysEx or reset from an input needs Python. What follows waits for the answer.
 
 Only that channel waits, and not for long: a late sound is better than a late note.
 """
 
-from synth.engine.codes import BANK, BANK_FINE, CONTROL, PROGRAM, SYSTEM
+from synth.engine.codes import BANK, BANK_FINE, CONTROL, PROGRAM, SYSTEM, SYSTEM_RESET
 from synth.engine.events import SYSEX, push, requeue, slot_at, space_in, waiting_in
 from synth.engine.state.channels import CHANNELS
 from synth.engine.state.engine import Engine
@@ -19,6 +19,7 @@ def must_wait(engine: Engine, event: Event) -> bool:
     """Take note of a question, or hold the event back if its channel waits."""
     questions, channel, kind = engine.questions, event.status & 0x0F, event.status & 0xF0
     is_question = event.data2 == 1 if event.kind == SYSEX else kind == PROGRAM
+    is_question |= event.status == SYSTEM_RESET
     if event.source == 0 or not (is_question or kind != SYSTEM):
         return False
     if kind != SYSTEM and questions.asked[channel] > questions.answered:

@@ -41,9 +41,11 @@ def _cut_a_bus(engine: Engine) -> None:
 
 @kernel
 def bus_for(engine: Engine, part: PartState, channel: Channel) -> Bus:
-    bus = part.buses[channel.index]
-    if bus is not None:
-        return bus
+    bus = engine.buses
+    while bus is not None:
+        if bus.part is part and bus.channel is channel and not bus.is_detached:
+            return bus
+        bus = bus.next
     while bus is None:
         bus = take_bus(engine, part, channel)
         if bus is None:

@@ -4,6 +4,7 @@ import math
 
 from synth.dsp.master import block_dc, is_at_rest, limit
 from synth.engine.mix.sends import begin_sends_frame, run_sends, silence_sends
+from synth.engine.mix.volume import aim_volume, apply_volume
 from synth.engine.state.engine import Engine
 from synth.jit import kernel
 from synth.jit.memory import copy
@@ -26,6 +27,7 @@ def _mute_tails(engine: Engine) -> None:
 
 @kernel
 def begin_master_frame(engine: Engine) -> None:
+    aim_volume(engine)
     _mute_tails(engine)
     begin_sends_frame(engine)
     engine.is_idle = (
@@ -48,7 +50,9 @@ def run_master(engine: Engine) -> None:
         for i in range(span.count):
             master.left[i] += (dry.left[i] - master.left[i]) * span.progress[i]
             master.right[i] += (dry.right[i] - master.right[i]) * span.progress[i]
+    apply_volume(engine, master)
     for i in range(span.count):
         mono[i] = (master.left[i] + master.right[i]) * math.sqrt(0.5)
-    limit(engine.mono_limiter, mono, mono, span)
-    limit(engine.limiter, master.left, master.right, span)
+    if not engine.bypasses_limiter:
+        limit(engine.mono_limiter, mono, mono, span)
+        limit(engine.limiter, master.left, master.right, span)

@@ -4,7 +4,7 @@ from synth.dsp.delay import run_delay, wake_delay
 from synth.dsp.reverb import aim_reverb, longest_gap, run_reverb, silence_reverb
 from synth.dsp.stereo import Stereo, add_ramped, end_frame, listen
 from synth.dsp.tapped_line import reach_of
-from synth.engine.state.channels import CHANNELS, UNSET, Bus, PartState
+from synth.engine.state.channels import UNSET, Bus, PartState
 from synth.engine.state.controls import Controls
 from synth.engine.state.effects import Send
 from synth.engine.state.engine import Engine
@@ -42,13 +42,14 @@ def feed_sends(engine: Engine, bus: Bus, audio: Stereo, end: float) -> None:
 
 
 @kernel
-def _settings_of(part: PartState) -> Controls:
+def _settings_of(engine: Engine, part: PartState) -> Controls:
     """With its routings, as they stand on the channel that played last."""
-    settings, order = part.controls, -1
-    for channel in range(CHANNELS if part.shape.matrix.moves_sends else 0):
-        bus = part.buses[channel]
-        if bus is not None and bus.inserts.modulators.newest_order > max(order, 0):
+    settings, order = part.controls, 0
+    bus = engine.buses if part.shape.matrix.moves_sends else None
+    while bus is not None:
+        if bus.part is part and not bus.is_detached and bus.inserts.modulators.newest_order > order:
             settings, order = bus.inserts.now, bus.inserts.modulators.newest_order
+        bus = bus.next
     return settings
 
 
@@ -65,11 +66,11 @@ def _read_settings(engine: Engine) -> None:
         if part.controls.reverb.mix > 0.0 or part.shape.matrix.may_feed_reverb:
             reverb_part = index
     if reverb_part != UNSET:
-        copy(sends.reverb_settings, _settings_of(sound.parts[reverb_part]).reverb)
+        copy(sends.reverb_settings, _settings_of(engine, sound.parts[reverb_part]).reverb)
     delay, last_time_s = sends.delay_settings, sends.delay_settings.time_s
     if delay_part != UNSET:
         part = sound.parts[delay_part]
-        copy(delay, _settings_of(part).delay)
+        copy(delay, _settings_of(engine, part).delay)
         delay.mode, delay.sync = part.controls.delay.mode, part.controls.delay.sync
     if delay.sync > 0.0:
         time_s = _DELAY_BEATS[int(delay.sync)] / (span.beats_per_sample * span.sample_rate)

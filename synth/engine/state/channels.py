@@ -10,12 +10,23 @@ from synth.engine.state.voices import Lanes, PatchShape
 from synth.jit import I32, LANES, U8, Array, Ref, Struct
 
 CHANNELS, KEYS = 16, 128
-POLY, MONO, LEGATO = range(3)
+# The player has the first instrument, and backing songs the others. A port has 16 channels.
+INSTRUMENTS, PORTS = 4, 8
+ALL_PORTS = INSTRUMENTS * PORTS
 UNSET = -1
 UNMAPPED = -1e9
+LONG_AGO = -(1 << 60)
+
+
+class Glide(Struct):
+    last_pitch: float
+    chord_at: int  # when the latest chord began
+    chord_from: float  # the pitch that it glides from
+    is_from_silence: bool
 
 
 class PartState(Struct):
+    sound: Ref["SoundState"]
     shape: Ref[PatchShape]
     controls: Controls
     version: int  # counts changes to the controls
@@ -26,33 +37,72 @@ class PartState(Struct):
     highest_velocity: int
     transpose: int
     choke: int
-    buses: Annotated[Array["Bus | None"], CHANNELS]
-    last_pitch: Annotated[Array[float], CHANNELS]  # where a glide starts
+    is_drum: bool  # it is neither transposed nor tuned with the rest
+    glides: Annotated[Array[Glide], CHANNELS]
 
 
 class SoundState(Struct):
-    holders: int  # channels and buses that use it
+    holders: int  # channels, buses and arpeggios that use it
+    knob_turn: int  # the last one that it has been given
     part_count: int
     parts: Array[Ref[PartState]]
 
 
+class InstrumentState(Struct):
+    """What all of an instrument's channels share. Python sets the numbers by their places."""
+
+    transpose: float
+    velocity_power: float  # 0 gives every note one velocity
+    volume: float  # this and what follows come from SysEx
+    fine_tuning: float
+    coarse_tuning: float
+    pitches: Annotated[Array[float], KEYS]
+    version: int
+
+
 class Channel(Struct):
+    """Python sets the leading numbers by their places."""
+
+    is_muted: float  # for songs
+    bend_range: float  # UNSET leaves it to the patch
+    fine_tuning: float
+    coarse_tuning: float
+    key_shift: float
+    scale_tuning: Annotated[Array[float], 12]
+    instrument: Ref[InstrumentState]
     sound: Ref[SoundState]
     master: Ref["Channel"]  # itself, unless it is a member of an MPE zone
-    index: int
+    index: int  # among those of all ports
     version: int
     key_order: Annotated[Array[int], KEYS]  # when each key went down; 0 while it is up
     key_velocity: Annotated[Array[U8], KEYS]
     controllers: Annotated[Array[I32], 128]  # UNSET until one is received
-    is_learnt: Annotated[Array[bool], 128]  # controllers from the ports that Python handles
     bend: float
     pressure: float
-    bend_range: float  # UNSET leaves it to the patch
-    fine_tuning: float
-    coarse_tuning: float
+    half_pedal: float
+    glide_key: int  # for the next note
     registered_parameter: int
     is_sustained: bool
     is_latching: bool
+
+
+class Arpeggio(Struct):
+    """One part's pattern on one channel."""
+
+    part: Ref[PartState]
+    channel: Ref[Channel]
+    key_count: int
+    keys: Annotated[Array[U8], KEYS]  # in the order they were played
+    velocities: Annotated[Array[U8], KEYS]  # by key; 0 if it is not in the pattern
+    members: Annotated[Array[U8], KEYS]  # by key: the channel of its port that it came on
+    steps: int
+    step_at: int
+    next_beats: float  # before swing
+    is_offbeat: bool
+    gate_beats: float  # when the notes that sound end
+    is_sounding: bool
+    is_unlatched: bool
+    jumps: int
 
 
 class Voice(Struct):
@@ -64,6 +114,9 @@ class Voice(Struct):
     channel: Ref[Channel]
     key: int
     order: int
+    zone_key: int  # the key that it was played by, which an arpeggio moves by octaves
+    tuned_pitch: float  # of that key
+    is_arpeggiated: bool
     is_key_down: bool
     is_latched: bool
     is_released: bool
@@ -89,6 +142,8 @@ class Bus(Struct):
     groups: Group | None
     inputs_version: int  # of the part and the channel, as last read
     version: int
+    is_detached: bool  # new notes go to another bus
+    is_frozen: bool  # its channel has been reset, so it no longer follows the controllers
     is_moving: bool
     is_silenced: bool
     is_fading_out: bool

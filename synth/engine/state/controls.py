@@ -14,6 +14,7 @@ from synth.dsp.equaliser import EqualiserSettings
 from synth.dsp.phaser import PhaserSettings
 from synth.dsp.reverb import ReverbSettings
 from synth.engine.state.matrix import CONTROLLERS, MACROS
+from synth.engine.state.playing import ArpeggioSettings
 from synth.engine.state.voices import VoiceSettings
 from synth.jit import Array, Struct
 from synth.jit.structs import VECTOR_BYTES, bytes_in, offset_of, without_wrappers
@@ -40,6 +41,7 @@ class Controls(Struct):
     phaser: PhaserSettings
     delay: DelaySettings
     reverb: ReverbSettings
+    arp: ArpeggioSettings
     gain: float
     pan: float
     tuning: float
@@ -69,6 +71,7 @@ def _slots() -> dict[str, int]:
 
 
 SLOTS = _slots()
+SLOT_NAMES = {slot: name for name, slot in SLOTS.items()}
 FIRST_EFFECT_SLOT, GAIN_SLOT, PAN_SLOT, BEND_SLOT = (
     offset_of(Controls, field) // _NUMBER_BYTES for field in ("distortion", "gain", "pan", "bend")
 )

@@ -7,12 +7,27 @@ from synth.dsp.master import DcBlocker, Limiter
 from synth.dsp.plucked_string import StringLines
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import LONGEST_SPAN, Pace, Span
-from synth.engine.state.channels import CHANNELS, KEYS, Bus, Channel, Group, SoundState, Voice
+from synth.engine.state.channels import (
+    ALL_PORTS,
+    CHANNELS,
+    INSTRUMENTS,
+    KEYS,
+    Arpeggio,
+    Bus,
+    Channel,
+    Group,
+    InstrumentState,
+    SoundState,
+    Voice,
+)
 from synth.engine.state.controls import CONTROL_SLOTS, Controls
 from synth.engine.state.effects import Sends
 from synth.engine.state.events import Event, Questions, Queue, Ring
+from synth.engine.state.playing import ClockFollower, KnobTable, Master, Tempo
 from synth.engine.state.voices import VoiceBuffers
 from synth.jit import F32, I32, U8, Array, Ref, Struct
+
+MOST_ARPEGGIOS = 128
 
 
 class Tap(Struct):
@@ -61,6 +76,7 @@ class Engine(Struct):
     smooths_in_octaves: Annotated[Array[bool], CONTROL_SLOTS]
     tuning: Annotated[Array[float], KEYS]
     is_mono: bool
+    bypasses_limiter: bool
 
     commands: Ring
     queue: Queue
@@ -69,7 +85,16 @@ class Engine(Struct):
     tap: Tap | None
 
     sound: Ref[SoundState]  # the last one given to all channels; the sends follow it
-    channels: Annotated[Array[Channel], CHANNELS]
+    instruments: Annotated[Array[InstrumentState], INSTRUMENTS]
+    channels: Annotated[Array[Channel], ALL_PORTS * CHANNELS]
+    is_mpe: bool
+    knobs: KnobTable | None
+    knob_turns: int
+    tempo: Tempo
+    follower: ClockFollower
+    arpeggio_count: int
+    arpeggios: Annotated[Array[Arpeggio], MOST_ARPEGGIOS]
+    master: Master
     buses: Bus | None
     pools: Pools
     strings: StringLines

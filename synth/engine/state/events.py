@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from synth.engine.state.channels import CHANNELS, PartState, SoundState
+from synth.engine.state.playing import KnobTable
 from synth.engine.state.voices import PatchShape
 from synth.jit import U8, Array, Ref, Struct
 
@@ -16,11 +17,14 @@ class Event(Struct):
     status: U8
     data1: U8
     data2: U8
+    is_from_song: bool
     argument: int
     value: float
+    beats: float
     part: Ref[PartState]
     shape: Ref[PatchShape]
     sound: Ref[SoundState]
+    knobs: Ref[KnobTable]
 
 
 class Ring(Struct):

@@ -19,6 +19,7 @@ from synth.dsp.oscillator import (
 from synth.dsp.timing import LONGEST_SPAN, Pace, Span
 from synth.dsp.tone import Tone
 from synth.engine.state.matrix import CONTROLLERS, LFOS, VOICE_SOURCES, CcTable, Matrix
+from synth.engine.state.playing import PlayingShape
 from synth.jit import F32, Array, Floats, Ints, Mask, Struct
 
 OSCILLATORS, ENVELOPES = 3, 3
@@ -63,7 +64,7 @@ class PatchShape(Struct):
     oversampling: int
     decimator_taps: Array[F32]
     lfo_steps_per_hz: Annotated[Array[float], LFOS]  # 0 for one that moves once a frame
-    mode: int
+    playing: PlayingShape
     matrix: Matrix
     knobs: Annotated[Array[CcTable | None], CONTROLLERS]
 
@@ -89,6 +90,7 @@ class Lanes(Struct):
     pitch: Floats
     glide_semitones: Floats
     glide_left: Floats
+    least_glide_s: Floats
     member_bend_range: Floats
     bend: Expression
     pressure: Expression

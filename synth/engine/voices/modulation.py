@@ -4,7 +4,7 @@ from synth.dsp.amplifier import aim_amplifier
 from synth.dsp.analogue import aim_analogue
 from synth.dsp.envelope import EnvelopeRules, advance_envelope, aim_amplifier_envelope
 from synth.dsp.filters import aim_filters
-from synth.dsp.maths import clamp
+from synth.dsp.maths import at_least, clamp
 from synth.dsp.modal import aim_modal
 from synth.dsp.noise import aim_noise
 from synth.dsp.oscillator import aim_oscillator
@@ -20,7 +20,7 @@ from synth.jit.memory import as_vectors, copy
 from synth.jit.vectors import any_lane, floats, where
 
 _FIRST_ENVELOPE_SLOT, _SLOTS_PER_ENVELOPE = SLOTS["env1.t1"], SLOTS["env2.t1"] - SLOTS["env1.t1"]
-_SLIDE_CUT_DB, _SLIDE_BOOST_DB, _SOFT_TREBLE_DB, _SOFT_GAIN_DB = 22.0, 10.0, -5.0, -2.5
+_SLIDE_CUT_DB, _SLIDE_BOOST_DB, _SOFT_TREBLE_DB, _SOFT_GAIN_DB = 22.0, 7.0, -5.0, -2.5
 
 
 @inline
@@ -77,7 +77,8 @@ def _advance_sources(engine: Engine, group: Group, pace: Pace) -> None:
     glides = pace.lanes & (lanes.glide_left > 0.0)
     if any_lane(glides):
         # 0 / 0 clamps to 0, so a glide that takes no time is over at once.
-        left = lanes.glide_left - pace.samples / pace.sample_rate / settings.voice.glide_s
+        glide_s = at_least(settings.voice.glide_s, lanes.least_glide_s)
+        left = lanes.glide_left - pace.samples / pace.sample_rate / glide_s
         lanes.glide_left = where(glides, clamp(left, 0.0, 1.0), lanes.glide_left)
 
 

@@ -8,9 +8,9 @@ from synth.dsp.modal import strike_modal
 from synth.dsp.oscillator import start_phases
 from synth.dsp.plucked_string import pluck
 from synth.engine.codes import BRIGHTNESS, PEDAL_DOWN, SOFT
-from synth.engine.controls import centred, read_controls
+from synth.engine.controls import centred, portamento_s, read_controls
 from synth.engine.pools import clear_lane, only
-from synth.engine.state.channels import UNMAPPED, Group, Voice
+from synth.engine.state.channels import CHANNELS, KEYS, PORTS, UNMAPPED, UNSET, Group, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression
 from synth.engine.voices.matrix import RANDOM, VELOCITY, run_matrix, start_lfos
@@ -66,6 +66,8 @@ def set_pitch(voice: Voice, pitch: float, glide_from: float) -> None:
     lanes.pitch = where(lane, pitch, lanes.pitch)
     lanes.glide_semitones = where(lane, distance, lanes.glide_semitones)
     lanes.glide_left = where(lane, 1.0, lanes.glide_left)
+    least_s = 0.0 if channel.glide_key == UNSET else portamento_s(voice.group.bus)
+    lanes.least_glide_s = where(lane, least_s, lanes.least_glide_s)
     is_member = channel.master is not channel
     bend_range = channel.bend_range if channel.bend_range >= 0.0 else _MEMBER_BEND_RANGE
     timbre = max(channel.controllers[BRIGHTNESS], 0) / 127
@@ -85,7 +87,8 @@ def present_pitch(voice: Voice) -> float:
 @kernel
 def _seed(engine: Engine, voice: Voice) -> int:
     """From the note alone, so that no part's randomness depends on what the others play."""
-    return scramble(scramble(ints(engine.span.clock)) + (voice.channel.index * 128 + voice.key))[0]
+    place = voice.channel.index % (PORTS * CHANNELS) * KEYS + voice.key
+    return scramble(scramble(ints(engine.span.clock)) + place)[0]
 
 
 @kernel
@@ -151,13 +154,17 @@ def release_lanes(engine: Engine, group: Group, lanes: Mask) -> None:
 
 
 @kernel
+def release_voice(engine: Engine, voice: Voice) -> None:
+    if not voice.is_released:
+        voice.is_released = True
+        read_controls(engine, voice.group.bus)
+        release_lanes(engine, voice.group, only(voice.lane))
+
+
+@kernel
 def release_unless_held(engine: Engine, voice: Voice) -> None:
-    bus = voice.group.bus
-    if voice.is_released or voice.is_key_down or voice.is_latched or bus.channel.is_sustained:
-        return
-    voice.is_released = True
-    read_controls(engine, bus)
-    release_lanes(engine, voice.group, only(voice.lane))
+    if not (voice.is_key_down or voice.is_latched or voice.group.bus.channel.is_sustained):
+        release_voice(engine, voice)
 
 
 @kernel

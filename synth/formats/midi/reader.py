@@ -1,6 +1,7 @@
-"""Reads a Standard MIDI File into arrays of timed channel messages."""
+"""Reads a Standard MIDI File into timed channel messages, SysEx and a tempo map."""
 
-import bisect
+import contextlib
+import itertools
 import re
 import struct
 from collections.abc import Iterator
@@ -12,14 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from synth.errors import SynthError, warn
 from synth.formats.files import read_bytes
-from synth.formats.midi.tracks import PADDING, TrackEvents
+from synth.formats.midi.ordering import early_note_offs, find_resets, merged_order
+from synth.formats.midi.tracks import META, PADDING, SYSEX, TrackEvents
 
 MAX_FILE_BYTES = 64 << 20
 MAX_CHUNKS = 65_535
 MAX_LENGTH_HOURS = 12
 
 _DEFAULT_TEMPO_US = 500_000
-_DRUM_CHANNEL = 9
+_LEFTOVERS = "left out what follows the last track that the header promises"
 _SMPTE_FRAMES_PER_S = {24: 24.0, 25: 25.0, 29: 30_000 / 1001, 30: 30.0}
 _LONGEST_WRAPPER_BYTES = 4096  # MacBinary and the like put a header of their own in front.
 _RMID_SONG = re.compile(rb"data(.{4})MThd", re.DOTALL)
@@ -35,40 +37,81 @@ class Mark:
     text: str
 
 
+@dataclass(frozen=True)
+class Sysex:
+    index: int
+    time_s: float
+    port: int
+    message: bytes
+
+
 @dataclass(frozen=True, eq=False)
 class Song:
     times_s: NDArray[np.float64]
     messages: NDArray[np.uint8]  # A row a message: status and two data bytes, an unused one 0.
+    ports: NDArray[np.uint8]
     length_s: float
     marks: list[Mark]
-    drum_switches: list[tuple[float, int, bool]]  # Time, channel from 0, whether it plays drums.
+    sysex: list[Sysex]
+    tempos: NDArray[np.float64]  # A row a change: seconds, beats, beats a minute.
+    beats_per_bar: float
 
 
 def read_song(path: str | Path) -> Song:
-    """Within one tick, messages keep the order of their tracks, then their order in the track."""
-    data, header = _unwrap(path, read_bytes(path, MAX_FILE_BYTES, "MIDI file"))
-    file_type, promised_tracks, division = struct.unpack_from(">3H", data, header + 8)
-    events = TrackEvents(path, data)
-    if file_type > 2:
-        events.faults[f"type {file_type} is not 0, 1 or 2; assumed 1"] = header + 8
+    return parse_song(path, read_bytes(path, MAX_FILE_BYTES, "MIDI file"))
 
-    track_count = 0
-    for start, end in _track_spans(path, data, header, events.faults):
-        first_tick = events.end_tick if file_type == 2 else 0
-        if file_type == 2:  # Each track is a piece of its own, which starts at the default tempo.
+
+def parse_song(path: str | Path, content: bytes) -> Song:
+    """`path` only names it in messages."""
+    data, header = _unwrap(path, content)
+    file_type, promised_tracks, division = struct.unpack_from(">3H", data, header + 8)
+    faults: dict[str, int] = {}
+    if file_type > 2:
+        faults[f"type {file_type} is not 0, 1 or 2; assumed 1"] = header + 8
+    spans = list(_track_spans(path, data, header, faults))
+    if not spans:
+        raise SynthError(f"{path}: the MIDI file has no tracks")
+    if len(spans) < promised_tracks:
+        faults[f"only {len(spans)} of {promised_tracks} tracks are there"] = len(data)
+
+    def read(some_spans: list[tuple[int, int]]) -> tuple[Song, dict[str, int]]:
+        events = _read_tracks(path, data, some_spans, in_turn=file_type == 2)
+        return _merge(path, events, _TempoMap(path, division, events)), events.faults
+
+    promised = spans[: promised_tracks or None]
+    song, track_faults = read(promised)
+    if len(promised) < len(spans):
+        # A header may miscount. But a file that was saved over a longer one keeps scraps of it.
+        whole = None
+        if not len(song.messages) or all(a[1] + 8 == b[0] for a, b in itertools.pairwise(spans)):
+            with contextlib.suppress(SynthError):
+                whole, whole_faults = read(spans)
+        if whole and (
+            not len(song.messages) or (whole_faults == track_faults and _fits(whole, song))
+        ):
+            song, track_faults = whole, whole_faults
+        else:
+            faults[_LEFTOVERS] = promised[-1][1]
+    for fault, position in (faults | track_faults).items():
+        warn(f"{path}: byte {position}: {fault}")
+    return song
+
+
+def _fits(whole: Song, promised: Song) -> bool:
+    return whole.length_s <= 2 * promised.length_s + 10
+
+
+def _read_tracks(
+    path: str | Path, data: bytes, spans: list[tuple[int, int]], in_turn: bool
+) -> TrackEvents:
+    events = TrackEvents(path, data)
+    for start, end in spans:
+        first_tick = events.end_tick if in_turn else 0
+        if in_turn:  # Each track is a piece of its own, which starts at the default tempo.
             events.tempo_ticks.append(first_tick)
             events.tempos_us.append(_DEFAULT_TEMPO_US)
         events.read_track(start, end, first_tick)
-        track_count += 1
-    if track_count == 0:
-        raise SynthError(f"{path}: the MIDI file has no tracks")
-    if track_count < promised_tracks:
-        events.faults[f"only {track_count} of {promised_tracks} tracks are there"] = len(data)
-
-    song = _merge(path, events, _TempoMap(path, division, events))
-    for fault, position in events.faults.items():
-        warn(f"{path}: byte {position}: {fault}")
-    return song
+    return events
 
 
 def _unwrap(path: str | Path, data: bytes) -> tuple[bytes, int]:
@@ -137,6 +180,10 @@ class _TempoMap:
             self._ticks, self._tick_lengths_s = ticks[order], tempos_us[order] / (1e6 * division)
         spans_s = np.diff(self._ticks) * self._tick_lengths_s[:-1]
         self._starts_s = np.concatenate([[0.0], np.cumsum(spans_s)])
+        # A song that states no tempo has no changes, not even to the default.
+        bpm = 60 / (self._tick_lengths_s * division)
+        changes = np.stack([self._starts_s, self._ticks / division, bpm], axis=1)
+        self.changes = changes if len(changes) > 1 else changes[:0]
 
     def seconds(self, ticks: ArrayLike) -> NDArray[np.float64]:
         ticks = np.asarray(ticks, np.int64)
@@ -163,45 +210,25 @@ def _merge(path: str | Path, events: TrackEvents, tempo_map: _TempoMap) -> Song:
             f"{path}: the song lasts {length_s / 3600:,.1f} hours; "
             f"the limit is {MAX_LENGTH_HOURS} hours"
         )
-    ticks = np.asarray(events.ticks, np.int64)
-    order = np.argsort(ticks, kind="stable")
-    ticks.sort()
-    packed = np.asarray(events.messages, "<u4")[order]
-    messages = np.ascontiguousarray(packed.view(np.uint8).reshape(-1, 4)[:, :3])
-
-    marks = _timed_marks(events, tempo_map, ticks, order)
-    switches = list(_drum_switches(events))
-    switch_times_s = tempo_map.seconds([tick for tick, _, _ in switches]).tolist()
-    timed_switches = [
-        (time_s, channel, is_drums)
-        for time_s, (_, channel, is_drums) in zip(switch_times_s, switches, strict=True)
-    ]
-    return Song(tempo_map.seconds(ticks), messages, length_s, marks, timed_switches)
-
-
-def _timed_marks(
-    events: TrackEvents, tempo_map: _TempoMap, ticks: NDArray[np.int64], order: NDArray[np.intp]
-) -> list[Mark]:
-    """`ticks` are those of the merged messages, and `order` their places before merging."""
-    marks = sorted(events.marks, key=lambda mark: mark[0])
-    mark_ticks = np.array([tick for tick, _, _ in marks], np.int64)
-    tick_spans = np.searchsorted(ticks, mark_ticks[:, None] + [0, 1]).tolist()
-    times_s = tempo_map.seconds(mark_ticks).tolist()
-    return [
-        Mark(bisect.bisect_left(order, gathered, *span), time_s, text)
-        for (_, gathered, text), span, time_s in zip(marks, tick_spans, times_s, strict=True)
-    ]
-
-
-def _drum_switches(events: TrackEvents) -> Iterator[tuple[int, int, bool]]:
-    """The switches in time order, with each reset spelt out for the channels that it changes."""
-    switched: dict[int, bool] = {}
-    # A reset goes first in its tick: it is never meant to undo the set-up of another track.
-    in_order = sorted(events.drum_switches, key=lambda switch: (switch[0], switch[1] is not None))
-    for tick, channel, is_drums in in_order:
-        if channel is None:
-            yield from ((tick, each, each == _DRUM_CHANNEL) for each in switched)
-            switched.clear()
+    rows = np.asarray(events.messages, "<u4").view(np.uint8).reshape(-1, 4)
+    is_reset = find_resets(events, rows)
+    order = merged_order(events, rows, is_reset)
+    if META not in rows[:, 0]:  # A take of our own holds just what was played.
+        order = np.delete(order, early_note_offs(rows[order], is_reset[order]))
+    payload_numbers = (np.cumsum(rows[:, 0] >= SYSEX) - 1)[order]
+    rows, times_s = rows[order], tempo_map.seconds(np.asarray(events.ticks, np.int64)[order])
+    marks, sysex, is_message = [], [], rows[:, 0] < SYSEX
+    for earlier, place in enumerate(np.flatnonzero(~is_message).tolist()):
+        when, payload = (
+            (place - earlier, float(times_s[place])),
+            events.payloads[payload_numbers[place]],
+        )
+        if rows[place, 0] == META:
+            marks.append(Mark(*when, payload.decode(errors="replace")))
         else:
-            switched[channel] = is_drums
-            yield tick, channel, is_drums
+            sysex.append(Sysex(*when, int(rows[place, 3]), payload))
+    messages, ports = np.ascontiguousarray(rows[is_message, :3]), rows[is_message, 3]
+    return Song(
+        times_s[is_message], messages, ports, length_s, marks, sysex, tempo_map.changes,
+        events.beats_per_bar or 4,
+    )  # fmt: skip

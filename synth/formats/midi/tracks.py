@@ -8,13 +8,13 @@ from synth.errors import SynthError
 MAX_EVENTS = 5_000_000
 
 SYSEX, SYSEX_ESCAPE, META = 0xF0, 0xF7, 0xFF
-TEXT, END_OF_TRACK, TEMPO, SEQUENCER_SPECIFIC = 0x01, 0x2F, 0x51, 0x7F
+TEXT, PORT, END_OF_TRACK, TEMPO = 0x01, 0x21, 0x2F, 0x51
+TIME_SIGNATURE, SEQUENCER_SPECIFIC = 0x58, 0x7F
 MARK_PREFIX = b"\x7dlivesynth"  # 0x7D is the manufacturer number for non-commercial use.
 PADDING = b"\x00\x1a\xff\r\n "
 
+_LONGEST_SYSEX = 4096  # No message that means anything here is longer.
 _STRAY_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
-# GS numbers its parts with the usual drum channel first.
-_CHANNEL_OF_GS_PART = (9, 0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15)
 
 
 class _BrokenTrack(Exception):
@@ -28,10 +28,12 @@ class TrackEvents:
         self._path, self._data = path, memoryview(data)
         self._events_left = MAX_EVENTS
         self.ticks = array("q")
-        self.messages = array("I")  # Status in the lowest byte, then the two data bytes.
+        self.messages = array("I")  # From the lowest byte: status, two data bytes, port.
+        self.payloads: list[bytes] = []  # One for each message whose status is SYSEX or META.
+        self.track_starts: list[int] = []
+        self.beats_per_bar: float | None = None
+        self._port_bits = 0
         self.tempo_ticks, self.tempos_us = array("q"), array("q")
-        self.marks: list[tuple[int, int, str]] = []  # Tick, messages gathered so far, text.
-        self.drum_switches: list[tuple[int, int | None, bool]] = []  # No channel: a reset.
         self.end_tick = 0
         self.faults: dict[str, int] = {}  # Each kind of damage, and the first byte that shows it.
 
@@ -40,6 +42,8 @@ class TrackEvents:
         data = self._data[:end]
         add_tick, add_message = self.ticks.append, self.messages.append
         position, status, count, last_tick = start, 0, 0, tick
+        self.track_starts.append(len(self.ticks))
+        self._port_bits = 0
         try:
             for count in range(1, self._events_left + 1):  # noqa: B007
                 last_tick = tick
@@ -78,7 +82,7 @@ class TrackEvents:
                     self.faults.setdefault("data bytes over 127 were read as 127", position - 1)
                     first, second = min(first, 127), min(second, 127)
                 add_tick(tick)
-                add_message(status | first << 8 | second << 16)
+                add_message(status | first << 8 | second << 16 | self._port_bits)
             else:
                 raise SynthError(f"{self._path}: too many events; the limit is {MAX_EVENTS:,}")
         except IndexError:
@@ -103,14 +107,30 @@ class TrackEvents:
         size, start = _read_number(data, position + (2 if status == META else 1))
         if start + size > len(data):
             raise _BrokenTrack("an event is longer than its track")
-        payload = bytes(data[start : start + size])
-        if status == SYSEX:
-            self._read_sysex(payload, tick)
-        elif status == META and data[position + 1] == TEMPO:
+        payload, kind = bytes(data[start : start + size]), data[position + 1]
+        if status == SYSEX or (status == SYSEX_ESCAPE and payload.startswith(b"\xf0")):
+            self._add(SYSEX, b"\xf0" + payload.removeprefix(b"\xf0"), tick)
+        elif status == SYSEX_ESCAPE:
+            self._continue_sysex(payload)
+        elif kind == TEMPO:
             self._read_tempo(payload, tick, position)
-        elif status == META and data[position + 1] == SEQUENCER_SPECIFIC:
-            self._read_mark(payload, tick)
+        elif kind == PORT and payload:
+            self._port_bits = payload[0] << 24
+        elif kind == TIME_SIGNATURE and len(payload) > 1 and self.beats_per_bar is None:
+            self.beats_per_bar = 4 * payload[0] / 2 ** payload[1]
+        elif kind == SEQUENCER_SPECIFIC and payload.startswith(MARK_PREFIX):
+            self._add(META, payload.removeprefix(MARK_PREFIX), tick)
         return start + size
+
+    def _add(self, status: int, payload: bytes, tick: int) -> None:
+        self.ticks.append(tick)
+        self.messages.append(status | self._port_bits)
+        self.payloads.append(payload)
+
+    def _continue_sysex(self, packet: bytes) -> None:
+        last = self.payloads[-1] if self.payloads else b""
+        if last.startswith(b"\xf0") and not last.endswith(b"\xf7") and len(last) < _LONGEST_SYSEX:
+            self.payloads[-1] += packet
 
     def _read_tempo(self, payload: bytes, tick: int, position: int) -> None:
         tempo_us = int.from_bytes(payload[:3])
@@ -119,22 +139,6 @@ class TrackEvents:
         else:
             self.tempo_ticks.append(tick)
             self.tempos_us.append(tempo_us)
-
-    def _read_mark(self, payload: bytes, tick: int) -> None:
-        if payload.startswith(MARK_PREFIX):
-            text = payload.removeprefix(MARK_PREFIX).decode(errors="replace")
-            self.marks.append((tick, len(self.ticks), text))
-
-    def _read_sysex(self, payload: bytes, tick: int) -> None:
-        match tuple(payload[:8]):
-            case (0x41, _, 0x42, 0x12, 0x40, block, 0x15, drum_map) if block >> 4 == 1:
-                self.drum_switches.append((tick, _CHANNEL_OF_GS_PART[block & 15], drum_map != 0))
-            case (
-                (0x7E, _, 0x09, 0x01 | 0x03, *_)  # General MIDI on
-                | (0x41, _, 0x42, 0x12, 0x40, 0x00, 0x7F, 0x00)  # GS reset
-                | (0x43, _, 0x4C, 0x00, 0x00, 0x7E, *_)  # XG on
-            ):
-                self.drum_switches.append((tick, None, False))
 
 
 def _read_number(data: memoryview, position: int) -> tuple[int, int]:

@@ -15,7 +15,9 @@ from synth.formats.midi.tracks import (
     MARK_PREFIX,
     MAX_EVENTS,
     META,
+    PORT,
     SEQUENCER_SPECIFIC,
+    SYSEX,
     TEMPO,
     TEXT,
 )
@@ -35,7 +37,7 @@ class MidiWriter:
         self._ticks_per_beat, tempo_us = _time_base(path, sample_rate)
         self._samples_per_million_beats = sample_rate * tempo_us
         self._ticks_per_hour = self._ticks_per_beat * 3_600_000_000 // tempo_us
-        self._tick = 0
+        self._tick = self._port = 0
         self._event_count = 2  # The tempo and the ending.
         self.is_nearly_full = False  # Against the limits of `read_song`.
         self._pending = bytearray(_delta(0) + _meta(TEMPO, tempo_us.to_bytes(3)))
@@ -50,13 +52,19 @@ class MidiWriter:
             raise
 
     def write(self, samples: NDArray[np.int64], messages: NDArray[np.uint8]) -> None:
-        """Adds channel messages. Clock and other system messages have no place in a file."""
-        for sample, (status, first, second) in zip(
+        """Adds channel messages; a fourth column is their port. System messages are left out."""
+        for sample, (status, first, second, *port) in zip(
             samples.tolist(), messages.tolist(), strict=True
         ):
             if 0x80 <= status < 0xF0:
+                self._use_port(sample, sum(port))
                 message = bytes((status, first & 0x7F, second & 0x7F))
                 self._add(sample, message[:2] if 0xC0 <= status < 0xE0 else message)
+
+    def sysex(self, sample: int, port: int, message: bytes) -> None:
+        self._use_port(sample, port)
+        body = message[1:].removesuffix(b"\xf7") + b"\xf7"
+        self._add(sample, bytes([SYSEX]) + _number(len(body)) + body)
 
     def mark(self, sample: int, text: str) -> None:
         self._add(sample, _meta(SEQUENCER_SPECIFIC, MARK_PREFIX + text.encode(errors="replace")))
@@ -94,6 +102,11 @@ class MidiWriter:
                 self.flush(end_sample)
             finally:
                 self._file.close()
+
+    def _use_port(self, sample: int, port: int) -> None:
+        if port != self._port:
+            self._port = port
+            self._add(sample, _meta(PORT, bytes([port])))
 
     def _end_track_at(self, offset: int) -> None:
         self._file.write_at(_TRACK_SIZE_OFFSET, (offset - _TRACK_OFFSET).to_bytes(4))

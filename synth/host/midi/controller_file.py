@@ -1,24 +1,29 @@
 """One binding of a controller to a parameter, and the file that keeps them."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from itertools import count
 from pathlib import Path
 from typing import Any, cast
 
-from synth.errors import SynthError, warn
+from synth.engine.codes import VELOCITY_PREFIX
+from synth.errors import SynthError, warn_or_log
 from synth.formats.files import write_text
+from synth.host.master import MASTER_ROWS
 from synth.patch.checks import check_choice, check_integer, located
 from synth.patch.document import as_list, as_table, check_keys, format_document, read_document
 from synth.patch.table import find_parameter
 
 MODES = ("absolute", "14-bit", "relative", "relative-offset", "relative-sign")
 LSB_OFFSET = 32
+_LOCK_LIMIT_S = 1.0
 
 # Bank select, data entry, the pedals, and the increments and numbers of RPNs and NRPNs.
 _RESERVED = {0, 32, 6, 38, *range(64, 70), *range(96, 102)}
-LEARNABLE = frozenset(range(120)) - _RESERVED
+_PEDALS = range(64, 70)
+MASTER_VOLUME = MASTER_ROWS["volume_db"]
+FOOTSWITCHES = {"program.next": 1, "program.previous": -1}
 
 
 @dataclass(frozen=True)
@@ -34,22 +39,31 @@ class Knob:
         mode = check_choice("mode", self.mode, MODES)
         with located(f"mode {mode}"):
             cc = check_integer("cc", self.cc, 1, LSB_OFFSET - 1 if mode == "14-bit" else 119)
-        if cc not in LEARNABLE:
+        parameter = check_turnable(self.parameter)
+        if cc in _RESERVED and cc not in learnable_for(parameter):
             raise SynthError(f"cc {cc} cannot be a knob: 0, 6, 32, 38, 64-69 and 96-101 are taken")
         checked = {
             "channel": check_integer("channel", self.channel, 1, 16),
             "cc": cc,
-            "parameter": check_turnable(self.parameter),
+            "parameter": parameter,
             "mode": mode,
         }
         for field, value in checked.items():
             object.__setattr__(self, field, value)
 
 
+def learnable_for(key: str) -> set[int]:
+    """Some keyboards send CC 88 before every note. A footswitch usually sends a pedal's number."""
+    return set(range(120)) - _RESERVED - {VELOCITY_PREFIX} | set(
+        _PEDALS if key in FOOTSWITCHES else ()
+    )
+
+
 def check_turnable(key: object) -> str:
+    if isinstance(key, str) and key.strip().lower() in (MASTER_VOLUME.name, *FOOTSWITCHES):
+        return key.strip().lower()
     parameter = find_parameter(key)
-    if parameter.kind == "partials":
-        raise SynthError(f"{parameter.name} is a list, which a knob cannot set")
+    parameter.from_knob(0)  # says so if no knob can set it
     return parameter.name
 
 
@@ -80,15 +94,20 @@ def read_knobs(path: Path) -> list[Knob]:
     return knobs
 
 
-def write_knobs(path: Path, knobs: Iterable[Knob]) -> None:
-    """Save the knobs, or warn: playing goes on whatever the disk does."""
+def change_knobs(path: Path, change: Callable[[list[Knob]], list[Knob]]) -> None:
+    """Change the file as it is now, since another synth may have written it since it was read.
+
+    A failure is a warning: playing goes on whatever the disk does.
+    """
+    from filelock import FileLock  # Deferred: most runs learn nothing.
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        _keep_copy_if_unreadable(path)
-        tables = [asdict(knob) for knob in knobs]
-        write_text(path, format_document({"knob": tables} if tables else {}))
+        with FileLock(path.with_name(f".{path.name}.lock"), timeout=_LOCK_LIMIT_S):
+            tables = [asdict(knob) for knob in change(_read_or_set_aside(path))]
+            write_text(path, format_document({"knob": tables} if tables else {}))
     except (OSError, SynthError) as error:
-        warn(f"the knobs work for now, but could not be saved in {path}: {error}")
+        warn_or_log(f"the knobs work for now, but could not be saved in {path}: {error}")
 
 
 def _read_knob(entry: object) -> Knob:
@@ -98,11 +117,12 @@ def _read_knob(entry: object) -> Knob:
     return Knob(**cast(dict[str, Any], table))
 
 
-def _keep_copy_if_unreadable(path: Path) -> None:
+def _read_or_set_aside(path: Path) -> list[Knob]:
     try:
-        read_knobs(path)
+        return read_knobs(path)
     except SynthError:
         names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
         kept = next(name for name in names if not name.exists())
         shutil.copyfile(path, kept)
-        warn(f"{path} could not be read, and is kept as {kept.name}")
+        warn_or_log(f"{path} could not be read, and is kept as {kept.name}")
+        return []

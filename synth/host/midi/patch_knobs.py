@@ -1,44 +1,69 @@
-"""The controllers that a patch gives to its parameters, under `[cc]`."""
+"""The controllers that a patch gives to its own parameters: those under `[cc]`, and its macros'."""
 
 from synth.engine.codes import CONTROL
 from synth.engine.events import MIDI, SET
+from synth.engine.state.channels import PORTS
 from synth.engine.state.controls import SLOTS
 from synth.host.instrument import Instrument
 from synth.host.scheduler import Events
-from synth.host.sounds import LoadedPart, changed
-from synth.jit.structs import address_of
+from synth.host.sounds import LoadedPart, LoadedSound, Turned
 from synth.patch.table import PARAMETERS
 
 
-def patch_knobs(instrument: Instrument) -> list[tuple[int, str, LoadedPart]]:
-    parts = [part for sound in instrument.channels.sounds for part in sound.parts]
-    return [(number, name, part) for part in parts for number, name in part.structure.knobs.items()]
+def patch_knobs(instrument: Instrument) -> list[tuple[int, str, LoadedPart, LoadedSound]]:
+    return [
+        (number, name, part, sound)
+        for sound in instrument.channels.sounds
+        for part in sound.parts
+        for number, name in part.structure.knobs.items()
+    ]
 
 
-def turn_discrete(instrument: Instrument, time: int, channel: int, cc: int, position: int) -> None:
-    for number, part in enumerate(instrument.channels.by_channel[channel].parts):
-        name = part.patch.cc.get(cc)
+def turn_discrete(
+    instrument: Instrument, time: int, channel: int, cc: int, position: int, is_by_song: bool
+) -> None:
+    sound = instrument.channels.by_channel[channel]
+    for number, part in enumerate(sound.parts):
+        name = part.structure.knobs.get(cc)
         if name and name not in SLOTS and part.listens_on(channel):
             value = PARAMETERS[name].from_knob(position / 127)
             if value != part.patch[name]:
-                instrument.channels.edit(time, part, changed(part.patch, {name: value}), ())
-                instrument.mark(time, lambda: {"set": {name: value}, "part": number})  # noqa: B023
+                turned = _turned(part, name, is_by_song)
+                instrument.set_in_part(time, part, {name: value})
+                instrument.mark(time, {"set": {name: value}, "part": number})
+                part.turned[name], sound.is_edited = turned, True
 
 
 def follow_continuous(instrument: Instrument, echoes: Events) -> None:
     """The engine has moved these values itself. Keep the patches in step."""
-    for number, name, part in patch_knobs(instrument):
-        if name not in SLOTS:
-            continue
-        is_turn = (echoes["kind"] == MIDI) & (echoes["status"] & 0xF0 == CONTROL)
-        is_turn &= echoes["data1"] == number
-        if part.zone.channel is not None:
-            is_turn &= echoes["status"] & 0x0F == part.zone.channel - 1
-        is_set = (echoes["kind"] == SET) & (echoes["argument"] == SLOTS[name])
-        is_set &= echoes["part"] == address_of(part.struct)
-        for last in echoes[is_turn | is_set][-1:]:
-            if last["kind"] == MIDI:
-                part.patch[name] = PARAMETERS[name].from_knob(last["data2"] / 127)
-                instrument.sound.is_edited = True
-            elif PARAMETERS[name].kind == "number":
-                part.patch[name] = last["value"]
+    is_turn = (echoes["kind"] == MIDI) & (echoes["status"] & 0xF0 == CONTROL)
+    turns = echoes[is_turn & (echoes["port"] // PORTS == instrument.number)]
+    last_turns = dict(zip(turns["data1"].tolist(), turns["is_from_song"].tolist(), strict=True))
+    set_slots = set(echoes["argument"][echoes["kind"] == SET].tolist())
+    for number, name, part, sound in patch_knobs(instrument) if last_turns or set_slots else ():
+        is_touched = name in SLOTS and (number in last_turns or SLOTS[name] in set_slots)
+        if is_touched and (value := part.engine_value(name)) != part.patch._values[name]:
+            if number in last_turns:
+                part.turned[name] = _turned(part, name, last_turns[number])
+            part.patch._values[name], sound.is_edited = value, True
+
+
+def _turned(part: LoadedPart, name: str, is_by_song: bool) -> Turned:
+    """A song's turns go back to where the caller left the value."""
+    earlier = part.turned.get(name)
+    if earlier is None or (is_by_song and not earlier.is_by_song):
+        return Turned(part.patch._values[name], is_by_song)
+    return Turned(earlier.before, is_by_song)
+
+
+def turn_back(instrument: Instrument, time: int, only_songs: bool) -> None:
+    for sound in instrument.channels.sounds:
+        for number, part in enumerate(sound.parts):
+            changes = {
+                name: turned.before
+                for name, turned in part.turned.items()
+                if turned.is_by_song or not only_songs
+            }
+            if changes:
+                instrument.set_in_part(time, part, changes)
+                instrument.mark(time, {"set": changes, "part": number})

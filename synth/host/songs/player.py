@@ -1,157 +1,151 @@
-"""Plays a MIDI file, a stretch at a time. One of our own takes also gets its edits again."""
+"""One pass through a song, from some place in it to its end, sent a stretch at a time."""
 
-import collections
-import functools
-import json
-import math
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from synth.engine.codes import ALL_NOTES_OFF, CONTROL, PROGRAM, SOSTENUTO, SUSTAIN
-from synth.errors import SynthError, warn
-from synth.formats.midi.reader import Mark, Song
-from synth.host.general_midi import GENERAL_MIDI, GeneralMidi
+from synth.engine.codes import ALL_NOTES_OFF, CONTROL, SOSTENUTO, SUSTAIN
+from synth.engine.state.channels import CHANNELS, PORTS
+from synth.errors import SynthError, warn_or_log
 from synth.host.host import Host
-from synth.host.instrument import Instrument
-from synth.host.sounds import LoadedSound
-from synth.patch.assignments import expand
-from synth.patch.setup import loads
-
-TAKE_FORMAT = 1
-_LATEST_CLOCK = 1 << 44
-
-
-def take_header(host: Host, clock: int) -> str:
-    """The first mark of a take: what must be the same for it to sound the same again."""
-    scheduler, instrument = host.scheduler, host.instrument
-    return json.dumps(
-        {
-            "take": TAKE_FORMAT,
-            "sound": instrument.sound_name,
-            "sample_rate": scheduler.sample_rate,
-            "voices": scheduler.voices,
-            "clock": clock,
-        }
-    )
+from synth.host.journal.catch_up import CatchUp
+from synth.host.journal.records import Done, Entry, Played
+from synth.host.master import FOR_EVER_S
+from synth.host.midi.answers import answer, are_answered
+from synth.host.scheduler import Action, Messages
+from synth.host.songs.score import Score
+from synth.host.songs.takes import replay_entry
 
 
-def _entry(mark: Mark) -> dict[str, Any]:
-    try:
-        entry = json.loads(mark.text)
-    except (ValueError, RecursionError):
-        return {}
-    return entry if isinstance(entry, dict) else {}
+class SongPass:
+    def __init__(
+        self, host: Host, score: Score, start_s: float, from_s: float,
+        on_start: Callable[[int], None], on_end: Callable[[], None],
+    ) -> None:  # fmt: skip
+        """At `start_s` on the clock, the song is `from_s` in."""
+        self._host, self._scheduler, self.score = host, host.scheduler, score
+        self.start_s, self.from_s, self._origin_s = start_s, from_s, start_s - from_s
+        self.end_s = self._origin_s + score.song.length_s
+        self._on_start, self._on_end = on_start, on_end
+        self._next = self._next_cue = 0
+        self.sent_until_s = start_s
+        self.has_started = self.has_ended = False
+        self._schedule(start_s, self._start)
 
+    def cancel(self) -> None:
+        """What has been sent ahead cannot be called back, so the keys lift now and after it."""
+        if self.has_started and not self.has_ended:
+            for time in sorted({0, self._scheduler.sample_at(self.sent_until_s)}):
+                self._lift_keys(time)
+        self.has_ended = True
 
-def header_for(song: Song, instrument: Instrument) -> dict[str, Any]:
-    """The song's header, if it is a take that was played on the instrument's sound."""
-    header = _entry(song.marks[0]) if song.marks else {}
-    is_own = header.get("take") == TAKE_FORMAT and header.get("sound") == instrument.sound_name
-    return header if is_own else {}
+    def finish(self, time: int) -> None:
+        """Without waiting for its turn, since another song begins on the same sample."""
+        while not self.has_ended:
+            self._next_step()[1](time)
 
+    def _schedule(self, time_s: float, action: Action) -> None:
+        def step(time: int) -> None:
+            if self.has_ended:
+                return
+            self.sent_until_s = max(self.sent_until_s, time_s)
+            try:
+                action(time)
+            finally:
+                if not self.has_ended:
+                    song_s, following = self._next_step()
+                    self._schedule(max(self._origin_s + song_s, self.start_s), following)
 
-def _say_what_is_left_out(song: Song, instrument: Instrument) -> None:
-    """For a song that is not played as a take, though it may be one."""
-    match _entry(song.marks[0]) if song.marks else {}:
-        case {"take": int(version)} if version > TAKE_FORMAT:
-            warn(f"this take has format {version}, from a newer livesynth; its edits are left out")
-        case {"take": _, "sound": str(sound)} if len(song.marks) > 1 or instrument.general_midi:
-            edits = "; its edits are left out" if len(song.marks) > 1 else ""
-            warn(f'this take was played on "{sound}", not on "{instrument.sound_name}"{edits}')
+        self._scheduler.schedule(time_s, step, is_awaited=False)
 
+    def _next_step(self) -> tuple[float, Action]:
+        cues, song = self.score.cues, self.score.song
+        if self._next_cue < len(cues) and cues[self._next_cue].place <= self._next:
+            return cues[self._next_cue].time_s, self._take_cue
+        if self._next < len(song.times_s):
+            return float(song.times_s[self._next]), self._send_stretch
+        return song.length_s, self._end
 
-def restore_take(host: Host, song: Song) -> None:
-    """Make an unused instrument what the take's one was: noise and LFOs follow the clock."""
-    scheduler, instrument = host.scheduler, host.instrument
-    if scheduler.is_live or scheduler.clock > 0 or scheduler.next_action_s < math.inf:
-        return
-    match header_for(song, instrument):
-        case {"sample_rate": scheduler.sample_rate, "clock": int(clock), "voices": int(voices)}:
-            scheduler.render(0)
-            if scheduler.engine.notes_struck == 0 and 0 <= clock < _LATEST_CLOCK:
-                host.restart(scheduler.sample_rate, clock)
-                scheduler.engine.voice_limit = min(max(voices, 1), scheduler.voices)
+    def _start(self, time: int) -> None:
+        self._on_start(time)
+        self.has_started, master, score = True, self._host.master, self.score
+        if not score.song.marks:
+            master.lead(
+                time, master.own_bpm, self.from_s * master.own_bpm / 60, FOR_EVER_S, jumps=True
+            )
+            master.beats_per_bar = max(round(score.song.beats_per_bar), 1)
+            master.send_metronome(time)
+        if self.from_s > 0:
+            self._catch_up(time)
 
+    def _catch_up(self, time: int) -> None:
+        """Do all that lies before the start, but for its notes."""
+        score, scheduler, past = self.score, self._scheduler, CatchUp()
+        count = int(np.searchsorted(score.song.times_s, self.from_s))
+        for cue in [*(cue for cue in score.cues if cue.time_s < self.from_s), None]:
+            end = cue.place if cue else count
+            messages = score.messages[self._next : end]
+            messages = messages[messages[:, 0] >= CONTROL]
+            past.add(Played(np.zeros(len(messages), np.int64), messages))
+            self._next = end
+            if cue:
+                past.add(Done(scheduler.sample_at(cue.time_s), cue.entry))
+                self._next_cue += 1
+        for record in past.records(scheduler.sample_at(self.from_s), scheduler.sample_rate, False):
+            if isinstance(record, Done):
+                instrument = record.entry.get("port", 0) // PORTS
+                self._replay(time, {"instrument": instrument} | record.entry)
+            else:
+                for index in range(len(record.messages)):
+                    self._send(np.array([time]), record.messages[index : index + 1])
 
-class SongPlayer:
-    def __init__(self, host: Host, song: Song, start_s: float) -> None:
-        instrument = host.instrument
-        self._scheduler, self._answers = host.scheduler, host.answers
-        self._instrument, self._song, self._start_s = instrument, song, start_s
-        self._is_own_take = bool(header_for(song, instrument))
-        if not self._is_own_take:
-            _say_what_is_left_out(song, instrument)
-        self._marks = collections.deque(song.marks[1:] if self._is_own_take else [])
-        self._next = 0
-        if instrument.general_midi:
-            for number in np.unique(song.messages[song.messages[:, 0] & 0xF0 == PROGRAM, 1]):
-                instrument.general_midi.sound(int(number))
-        for time_s, channel, plays_drums in song.drum_switches:
-            switch = functools.partial(self._use_drums, channel, plays_drums)
-            self._scheduler.schedule(start_s + time_s, switch)
-        self._scheduler.last_action_s = max(self._scheduler.last_action_s, start_s + song.length_s)
-        self._schedule_next()
+    def _take_cue(self, time: int) -> None:
+        self._next_cue += 1
+        self._replay(time, self.score.cues[self._next_cue - 1].entry)
 
-    def _use_drums(self, channel: int, plays_drums: bool, time: int) -> None:
-        if self._instrument.general_midi:
-            self._instrument.general_midi.use_drums(channel, plays_drums)
-            self._instrument.reassign(time, channel)
-
-    def _schedule_next(self) -> None:
-        song = self._song
-        if self._marks and self._marks[0].index <= self._next:
-            time_s, action = self._marks[0].time_s, self._replay_edit
-        elif self._next < len(song.times_s):
-            time_s, action = float(song.times_s[self._next]), self._send_stretch
-        else:
-            time_s, action = song.length_s, self._lift_keys
-        self._scheduler.schedule(self._start_s + time_s, action)
+    def _replay(self, time: int, entry: Entry) -> None:
+        try:
+            replay_entry(self._host, time, entry)
+        except SynthError as error:
+            at_s = time / self._scheduler.sample_rate - self._origin_s
+            warn_or_log(f"the take's edit at {at_s:.2f} s is left out: {error}")
 
     def _send_stretch(self, time: int) -> None:
         """Up to the horizon, or to the next thing that Python must do in between."""
-        instrument, scheduler, song = self._instrument, self._scheduler, self._song
-        end = min(
-            self._next + scheduler.space, self._marks[0].index if self._marks else len(song.times_s)
-        )
-        times_s = song.times_s[self._next : max(end, self._next + 1)] + self._start_s
+        scheduler, score = self._scheduler, self.score
+        end = self._next + scheduler.space
+        for cue in score.cues[self._next_cue : self._next_cue + 1]:
+            end = min(end, cue.place)
+        times_s = score.song.times_s[self._next : max(end, self._next + 1)] + self._origin_s
         times = np.rint(times_s * scheduler.sample_rate).astype(np.int64)
         is_next = (times < scheduler.horizon) & (times_s <= scheduler.next_action_s)
         count = max(1, int(is_next.sum()))
-        messages = song.messages[self._next : self._next + count]
-        questions = np.flatnonzero(self._answers.are_needed(messages))
-        if len(questions):
-            count = int(questions[0]) + 1
-        scheduler.send_messages(times[:count], messages[:count])
-        # A take holds the answers that were given as it was played, each at its own sample.
-        if len(questions) and (instrument.general_midi or not self._is_own_take):
-            status, data1, data2 = map(int, messages[count - 1])
-            self._answers.answer(
-                int(times[count - 1]), status, data1, data2, may_change_sound=False
-            )
+        count = self._send(times[:count], score.messages[self._next : self._next + count])
         self._next += count
-        self._schedule_next()
+        self.sent_until_s = max(self.sent_until_s, float(times_s[count - 1]))
 
-    def _replay_edit(self, time: int) -> None:
-        mark, instrument = self._marks.popleft(), self._instrument
-        try:
-            match _entry(mark):
-                case {"load": str(text)}:
-                    instrument.load(
-                        time, GeneralMidi() if text == GENERAL_MIDI else LoadedSound(loads(text))
-                    )
-                case {"update": str(text)}:
-                    instrument.update(time, LoadedSound(loads(text)))
-                case {"set": dict(values), "part": int() | None as part}:
-                    changes = {}
-                    for key, value in values.items():
-                        changes.update(expand(key, value))
-                    instrument.set(time, changes, part)
-        except SynthError as error:
-            warn(f"the take's edit at {mark.time_s:.2f} s is left out: {error}")
-        self._schedule_next()
+    def _send(self, times: NDArray[np.int64], messages: Messages) -> int:
+        """As far as the first that needs an answer. Returns how many that is."""
+        instruments = self._host.instruments
+        questions = np.flatnonzero(are_answered(instruments.values(), messages))
+        count = int(questions[0]) + 1 if len(questions) else len(messages)
+        self._scheduler.send_song(times[:count], messages[:count])
+        status, data1, data2, port = messages[count - 1].tolist()
+        if len(questions) and (instrument := instruments.get(port // PORTS)):
+            # A take holds the answers that were given as it was played, each at its own sample.
+            is_marked = self.score.has_own_sound or instrument.number != self.score.instrument
+            if instrument.general_midi or not is_marked:
+                answer(instrument, int(times[count - 1]), (status, data1, data2, port), True)
+        return count
+
+    def _end(self, time: int) -> None:
+        self.has_ended = True
+        self._lift_keys(time)
+        self._on_end()
 
     def _lift_keys(self, time: int) -> None:
-        for channel in np.unique(self._song.messages[:, 0] & 0x0F):
+        for port, channel in (divmod(each, CHANNELS) for each in self.score.channels):
             for number in (SUSTAIN, SOSTENUTO, ALL_NOTES_OFF):
-                self._scheduler.send_message(time, CONTROL | int(channel), number, 0)
+                self._scheduler.send_message(time, CONTROL | channel, number, 0, port)
+        self._host.master.run_free(time)

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from synth.engine.live.inputs import Input
+from synth.errors import warn_or_log
 from synth.live.midi.bridge import Bridge
 from synth.live.midi.bridge_process import VIRTUAL_SOURCE
-from synth.live.threads import Every, warn_or_log
+from synth.live.threads import Every
 
 _RESTART_EVERY_S, _RETRY_AFTER_PROBLEM_S = 0.5, 10.0
 

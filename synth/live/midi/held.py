@@ -36,7 +36,7 @@ class HeldByPorts:
         is_pedal = np.isin(echoes["data1"], (SUSTAIN, SOSTENUTO, SOFT))
         echoes = echoes[(echoes["kind"] == MIDI) & (~is_control | is_pedal)]
         for source, message in zip(
-            echoes["source"].tolist(), messages_of(echoes).tolist(), strict=True
+            echoes["source"].tolist(), messages_of(echoes)[:, :3].tolist(), strict=True
         ):
             status, data1, data2 = message
             kind = status & 0xF0

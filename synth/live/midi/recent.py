@@ -41,7 +41,9 @@ class RecentMessages:
         """Clocks are left out, as they would hide all else."""
         is_unfinished = (echoes["kind"] == SYSEX) & (echoes["data2"] == 0)
         is_shown = (echoes["status"] >= codes.NOTE_OFF) & (echoes["status"] != codes.CLOCK)
-        self._messages.extend(messages_of(echoes[is_shown & ~is_unfinished][-_KEPT:]).tolist())
+        self._messages.extend(
+            messages_of(echoes[is_shown & ~is_unfinished][-_KEPT:])[:, :3].tolist()
+        )
 
     def texts(self) -> list[str]:
         return [_describe(*message) for message in self._messages]

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from synth.errors import warn_or_log
 from synth.formats.audio.containers import open_writer
 from synth.formats.audio.format import AudioFormat
 from synth.live.recording.disk import DiskThread
 from synth.live.recording.tap import SAFE_FRAMES, TapReader
-from synth.live.threads import warn_or_log
 
 
 class AudioTake:

@@ -5,8 +5,7 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from synth.errors import SystemFailure
-from synth.live.threads import warn_or_log
+from synth.errors import SystemFailure, warn_or_log
 
 _SLOW_BACKLOG_S = 3.0
 _MOST_BACKLOG_BYTES = 512 << 20

@@ -1,46 +1,112 @@
 """The last ten minutes of playing, whether or not anyone was recording."""
 
 import collections
+import itertools
+from collections.abc import Callable
+from pathlib import Path
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-from synth.engine.events import MIDI
-from synth.host.scheduler import Events, messages_of
+from synth.engine.codes import ALL_NOTES_OFF, CONTROL, SOSTENUTO, SUSTAIN
+from synth.engine.state.channels import CHANNELS
+from synth.formats.midi.writer import MidiWriter
+from synth.host.host import Host
+from synth.host.journal.catch_up import CatchUp
+from synth.host.journal.records import Done, Played, Record, as_records
+from synth.host.songs.takes import header, opening, sound_of, write_record
+from synth.patch.setup import Sound, patches_of
 
-_HISTORY_S, _MOST_HISTORY_EVENTS = 600, 4_000_000
+_HISTORY_S = 600
+# In messages, and what an entry and a patch weigh beside one.
+_MOST_WEIGHT, _ENTRY_WEIGHT, _PATCH_WEIGHT = 4_000_000, 30, 800
+
+
+def _weight(record: Record) -> int:
+    if isinstance(record, Played):
+        return len(record.times)
+    sounds = [value for value in record.entry.values() if isinstance(value, Sound)]
+    return _ENTRY_WEIGHT + _PATCH_WEIGHT * sum(len(patches_of(sound)) for sound in sounds)
+
+
+def _end_of(record: Record) -> int:
+    return int(record.times[-1]) if isinstance(record, Played) else record.time
 
 
 class History:
-    def __init__(self, sample_rate: int) -> None:
-        self._sample_rate, self._count = sample_rate, 0
-        self._stretches: collections.deque[tuple[NDArray[np.int64], NDArray[np.uint8]]]
-        self._stretches = collections.deque()
+    """What is older is boiled down to the state that it has left. It needs the host's lock."""
 
-    def hear(self, echoes: Events) -> None:
-        played = echoes[echoes["kind"] == MIDI]
-        if not len(played):
+    def __init__(self, host: Host) -> None:
+        self._host, self._rate = host, host.scheduler.sample_rate
+        self._records: collections.deque[Record] = collections.deque()
+        self._past, self._weight = CatchUp(), 0
+        self._first_sound = sound_of(host.instrument)
+        for record in opening(host, host.scheduler.clock):
+            self._past.add(record)
+
+    def follow_new_engine(self) -> None:
+        """Its clock counts at another rate, and its keys and pedals are up."""
+        ratio, self._rate = (
+            self._host.scheduler.sample_rate / self._rate,
+            self._host.scheduler.sample_rate,
+        )
+        if ratio == 1 or not self._records:
             return
-        times, messages = played["time"].copy(), messages_of(played)
-        self._count += len(played)
-        # A stretch holds a second: an array for each few messages would be mostly overhead.
-        if self._stretches and times[-1] - self._stretches[-1][0][0] < self._sample_rate:
-            earlier_times, earlier_messages = self._stretches.pop()
-            times = np.concatenate([earlier_times, times])
-            messages = np.concatenate([earlier_messages, messages])
-        self._stretches.append((times, messages))
-        self._forget_before(int(times[-1]))
+        self._records = collections.deque(
+            Played(np.rint(each.times * ratio).astype(np.int64), each.messages)
+            if isinstance(each, Played)
+            else Done(round(each.time * ratio), each.entry)
+            for each in self._records
+        )
+        lifts = itertools.product(range(CHANNELS), (SUSTAIN, SOSTENUTO, ALL_NOTES_OFF))
+        messages = [(CONTROL | channel, number, 0, 0) for channel, number in lifts]
+        self.hear(*as_records(self._host.scheduler.clock, messages))
+
+    def hear(self, record: Record) -> None:
+        self._weight += _weight(record)
+        last = self._records[-1] if self._records else None
+        # A record holds up to a second: an array for each few messages would be mostly overhead.
+        if (
+            isinstance(record, Played)
+            and isinstance(last, Played)
+            and _end_of(record) - last.times[0] < self._rate
+        ):
+            self._records.pop()
+            record = Played(
+                np.hstack([last.times, record.times]), np.vstack([last.messages, record.messages])
+            )
+        self._records.append(record)
+        self._forget_before(_end_of(record))
 
     def _forget_before(self, clock: int) -> None:
-        oldest = clock - _HISTORY_S * self._sample_rate
-        stretches = self._stretches
-        while stretches and (stretches[0][0][-1] < oldest or self._count > _MOST_HISTORY_EVENTS):
-            self._count -= len(stretches.popleft()[0])
+        oldest, records = clock - _HISTORY_S * self._rate, self._records
+        while records and (_end_of(records[0]) < oldest or self._weight > _MOST_WEIGHT):
+            self._forget_one()
 
-    def snapshot(self, clock: int) -> tuple[NDArray[np.int64], NDArray[np.uint8]] | None:
-        """Samples from the first message on, and the messages."""
-        self._forget_before(clock)
-        if not self._stretches:
+    def _forget_one(self) -> None:
+        record = self._records.popleft()
+        self._weight -= _weight(record)
+        self._past.add(record)
+        if isinstance(record, Done) and "load" in record.entry and "instrument" not in record.entry:
+            self._first_sound = record.entry["load"]
+
+    def capture(self) -> Callable[[Path], None] | None:
+        """Returns what writes it as a take, which needs no lock; None if nothing was played."""
+        self._forget_before(self._host.scheduler.clock)
+        while self._records and not isinstance(self._records[0], Played):
+            self._forget_one()
+        if not self._records:
             return None
-        times, messages = map(np.concatenate, zip(*self._stretches, strict=True))
-        return times - times[0], messages
+        start, rate = int(cast(Played, self._records[0]).times[0]), self._rate
+        first = header(self._host, start, self._first_sound)
+        records = [first, *self._past.records(start, rate, with_keys=True), *self._records]
+
+        def write(path: Path) -> None:
+            writer = MidiWriter(path, rate)
+            try:
+                for record in records:
+                    write_record(writer, start, record)
+            finally:
+                writer.close(_end_of(records[-1]) - start + rate)
+
+        return write

@@ -4,7 +4,7 @@ import contextlib
 import threading
 from pathlib import Path
 
-from synth.errors import SynthError, SystemFailure
+from synth.errors import SynthError, SystemFailure, warn_or_log
 from synth.formats.audio.format import choose_format
 from synth.formats.files import claim_new
 from synth.host.host import Host
@@ -12,7 +12,6 @@ from synth.host.lock import Uninterrupted
 from synth.live.recording.audio_take import AudioTake
 from synth.live.recording.midi_take import MidiTake
 from synth.live.recording.tap import TapReader
-from synth.live.threads import warn_or_log
 
 Take = AudioTake | MidiTake
 

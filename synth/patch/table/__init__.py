@@ -6,18 +6,23 @@ Checking, `--set`, controllers, matrix targets, the panel and the reference page
 from synth.errors import SynthError, did_you_mean
 from synth.patch.checks import shown
 from synth.patch.parameter import Parameter, Value
+from synth.patch.table.arpeggiator import ARPEGGIATOR
 from synth.patch.table.effects import EFFECTS
 from synth.patch.table.modal import MODAL
 from synth.patch.table.modulators import MACROS, MODULATORS
 from synth.patch.table.voice import VOICE_AT_REST, VOICE_CONTROL, VOICE_PATH
 
 PARAMETERS: dict[str, Parameter] = {
-    row.name: row for row in [*VOICE_PATH, *MODAL, *MODULATORS, *MACROS, *VOICE_CONTROL, *EFFECTS]
+    row.name: row
+    for rows in (VOICE_PATH, MODAL, MODULATORS, MACROS, VOICE_CONTROL, ARPEGGIATOR, EFFECTS)
+    for row in rows
 }
 RESTING_VALUES = VOICE_AT_REST | {"modal.level": 0}
 DEFAULTS: dict[str, Value] = {name: row.default for name, row in PARAMETERS.items()}
 TARGETS = tuple(
-    name for name, row in PARAMETERS.items() if row.kind in ("number", "hold") and row not in MACROS
+    name
+    for name, row in PARAMETERS.items()
+    if row.kind in ("number", "hold") and row not in MACROS + ARPEGGIATOR
 )
 SECTIONS = tuple(dict.fromkeys(name.partition(".")[0] for name in PARAMETERS))
 

@@ -11,6 +11,7 @@ from tests.formats.building import (
     END,
     SCALE,
     chunk,
+    comparable,
     header,
     meta,
     midi,
@@ -204,15 +205,8 @@ def test_a_random_song_agrees_with_mido(tmp_path):
     song = read_song(tmp_path / "song.mid")
     played = list(zip(np.cumsum([event.time for event in file]), file, strict=True))
     played = [(time_s, [*event.bytes(), 0][:3]) for time_s, event in played if not event.is_meta]
-    assert song.messages.tolist() == [message for _, message in played]
-    np.testing.assert_allclose(song.times_s, [time_s for time_s, _ in played], atol=1e-9)
-
-
-def test_gs_messages_switch_drums_and_a_reset_undoes_them(read):
-    drums_on_11, tune_on_10 = sysex("41104212401a15020ff7"), sysex("41104212401015001bf7")
-    reset = "7e7f0901f7"
-    song = read(midi(drums_on_11 + tune_on_10 + sysex(reset, wait=96), sysex(reset)))
-    assert song.drum_switches == [(0, 10, True), (0, 9, False), (0.5, 10, False), (0.5, 9, True)]
+    read = comparable(song.times_s, song.messages.tolist())
+    np.testing.assert_allclose(read, comparable(*zip(*played, strict=True)), atol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_it_renders_its_pitches_times_and_edit(rate, key, start_s, end_s, second
 
 @pytest.mark.parametrize(
     ("sound", "version", "warning"),
-    [("gm", b"1", 'played on "Init", not on "gm"; its edits'), ("init", b"2", "format 2")],
+    [("gm", b"1", 'played on "Init", not on "gm"; its edits'), ("init", b"9", "format 9")],
 )
 def test_edits_are_never_left_out_in_silence(tmp_path, sound, version, warning):
     changed = tmp_path / "take.mid"

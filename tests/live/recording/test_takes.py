@@ -13,7 +13,6 @@ import soundfile
 from synth import Synth, SynthError, SynthWarning
 from synth.formats.audio.wav import WavWriter
 from synth.formats.midi import writer as midi_writer
-from synth.host.scheduler import EVENT
 from synth.live.recording import disk
 from synth.live.recording import midi_history as takes
 from tests.measure import cc, patch, pitch_hz, rms
@@ -172,14 +171,3 @@ def test_a_take_holds_the_keys_that_are_down_as_it_begins(frames_before):
     instrument.play("none", midi=[], record_midi="take.mid").close()
     notes = [message for message in mido.MidiFile("take.mid") if message.type == "note_on"]
     assert [note.bytes() for note in notes] == [[0x93, 64, 90], [0x93, 60, 70]]
-
-
-def test_the_history_joins_messages_that_trickle_in():
-    history, echo = takes.History(48000), np.zeros(1, EVENT)
-    for index in range(1000):
-        echo["time"], echo["status"], echo["data1"] = 480 * index, 0xD0, index % 128
-        history.hear(echo)
-    times, messages = history.snapshot(480_000)
-    assert np.array_equal(times, 480 * np.arange(1000))
-    assert np.array_equal(messages[:, 1], np.arange(1000) % 128)
-    assert len(history._stretches) == 10

@@ -1,0 +1,115 @@
+"""What each kind of event does."""
+
+from synth.engine.codes import CONTROL, NOTE_ON, SONG_POSITION, STOP, SYSTEM
+from synth.engine.events import (
+    ANSWERED,
+    IGNORED,
+    KNOBS,
+    LEARNT,
+    MIDI,
+    RELEASE_NOTES,
+    RESET,
+    SET,
+    SET_CHANNEL,
+    SET_INSTRUMENT,
+    SET_MASTER,
+    SHAPE,
+    SILENCE_NOTES,
+    SOUND,
+    TEMPO,
+)
+from synth.engine.midi.arpeggiator import NO_ARPEGGIO, take_held_keys
+from synth.engine.midi.clock import follow_midi_clock
+from synth.engine.midi.keys import lift_all_keys
+from synth.engine.midi.knobs import turn_learnt_knob
+from synth.engine.midi.messages import apply_message
+from synth.engine.midi.notes import retune
+from synth.engine.midi.questions import take_answers
+from synth.engine.midi.resets import give_sound, reset_channel, reset_instrument, silence
+from synth.engine.mix.volume import set_volume
+from synth.engine.state.channels import CHANNELS
+from synth.engine.state.engine import Engine
+from synth.engine.state.events import Event
+from synth.engine.tempo import set_tempo
+from synth.jit import kernel
+from synth.jit.memory import as_numbers
+
+ALL_CHANNELS = (1 << CHANNELS) - 1
+
+
+@kernel
+def _apply_midi(engine: Engine, event: Event) -> None:
+    kind, channel = event.status & 0xF0, engine.channels[event.port * CHANNELS + event.status % 16]
+    if kind == CONTROL and (event.source > 0 or event.kind == LEARNT):
+        turn_learnt_knob(engine, event)
+    elif SONG_POSITION <= event.status <= STOP:
+        follow_midi_clock(engine, event)
+    elif kind == NOTE_ON and event.data2 > 0 and event.is_from_song and channel.is_muted:
+        event.kind = IGNORED
+    if event.kind == MIDI and kind != SYSTEM:
+        apply_message(engine, channel, kind, event.data1, event.data2)
+
+
+@kernel
+def _set_number(engine: Engine, event: Event) -> None:
+    channel = engine.channels[event.port * CHANNELS + event.status]
+    if event.data1:
+        retune(engine, True)
+    if event.kind == SET_CHANNEL:
+        as_numbers(channel)[event.argument] = event.value
+        channel.version += 1
+    elif event.kind == SET_INSTRUMENT:
+        as_numbers(channel.instrument)[event.argument] = event.value
+        channel.instrument.version += 1
+    else:
+        as_numbers(engine.master)[event.argument] = event.value
+        set_volume(engine, engine.master.volume_db)
+    if event.data1:
+        retune(engine, False)
+
+
+@kernel
+def _apply_to_channels(engine: Engine, event: Event) -> None:
+    port = engine.channels + event.port * CHANNELS
+    for index in range(CHANNELS):
+        if not event.argument >> index & 1:
+            continue
+        if event.kind == SOUND:
+            give_sound(engine, port[index], event.sound)
+            continue
+        if event.data1 == SILENCE_NOTES:
+            silence(engine, port[index])
+        elif event.data1 == RELEASE_NOTES:
+            lift_all_keys(engine, port[index])
+        reset_channel(engine, port[index])
+    if event.kind == RESET and event.data2:
+        reset_instrument(engine, port[0].instrument)
+    if event.kind == SOUND and event.port == 0 and event.argument == ALL_CHANNELS:
+        event.sound.holders += 1
+        engine.sound.holders -= 1
+        engine.sound = event.sound
+
+
+@kernel
+def apply_event(engine: Engine, event: Event) -> None:
+    """It may change the event into what its echo should say."""
+    if event.kind in (MIDI, LEARNT):
+        _apply_midi(engine, event)
+    if event.kind == SET:
+        as_numbers(event.part.controls)[event.argument] = event.value
+        event.part.version += 1
+    elif event.kind == SHAPE:
+        event.part.shape = event.shape
+        event.part.version += 1
+        if event.shape.playing.arpeggio.mode != NO_ARPEGGIO:
+            take_held_keys(engine, event.part)
+    elif event.kind in (SOUND, RESET):
+        _apply_to_channels(engine, event)
+    elif event.kind in (SET_CHANNEL, SET_INSTRUMENT, SET_MASTER):
+        _set_number(engine, event)
+    elif event.kind == TEMPO:
+        set_tempo(engine, event)
+    elif event.kind == KNOBS:
+        engine.knobs = event.knobs
+    elif event.kind == ANSWERED:
+        take_answers(engine, event.argument)

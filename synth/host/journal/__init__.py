@@ -1,0 +1,1 @@
+"""What has been played and done, and the state that it has left."""
