@@ -35,6 +35,8 @@ def test_toml_examples_load(text, tmp_path):
     path.write_text(text)
     if "[[knob]]" in text:
         assert len(read_knobs(path)) == text.count("[[knob]]")
+    elif "sounds = [" in text:
+        assert synth.SetList.load(path).sounds
     else:
         instrument = synth.Synth(path)
         instrument.note_on(60)
@@ -51,6 +53,6 @@ def test_links_lead_somewhere(page):
 
 def test_the_api_page_names_all_that_is_public():
     page = (ROOT / "docs" / "api.md").read_text()
-    members = [name for owner in (synth.Synth, synth.Live) for name in vars(owner)]
+    members = [name for owner in (synth.Synth, synth.Live, synth.Transport) for name in dir(owner)]
     public = [name for name in [*synth.__all__, *members] if not name.startswith("_")]
     assert [name for name in public if not re.search(rf"\b{name}\b", page)] == []
