@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from synth import Synth
+import synth
 from tests import measure
 
 TAKE = Path(__file__).resolve().parent / "format2" / "take.mid"
@@ -14,8 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::synth.errors.SynthWarning")
 
 @pytest.mark.parametrize("rate", [48000, 44100])
 def test_it_renders_its_sound_master_controls_tuning_and_ports(rate):
-    synth = Synth("init", sample_rate=rate)
-    audio = measure.mono(synth, synth.play_file(TAKE))
+    audio = synth.render(TAKE, sample_rate=rate).mean(axis=1)
 
     def between(first_s, last_s):
         return audio[round(first_s * rate) : round(last_s * rate)]
