@@ -26,9 +26,7 @@ FOR_EVER_S = 1e9
 class MasterControls:
     def __init__(self, scheduler: Scheduler, journal: Journal) -> None:
         self._scheduler, self._journal = scheduler, journal
-        self.own: dict[str, Value] = dict(
-            _USUAL
-        )  # the caller's, which a take may change for a time
+        self.own = dict(_USUAL)  # the caller's, which a take may change for a time
         self.values = [dict(_USUAL) for _ in range(INSTRUMENTS)]
         self.own_bpm, self.is_led = USUAL_BPM, False  # by a song, since the caller last set it
         self.follows_clock, self.has_metronome, self.beats_per_bar = True, False, 4
@@ -102,21 +100,12 @@ class MasterControls:
 
     def tempo_entry(self) -> Entry | None:
         """Where the bar stands now, unless it has only ever run on at the usual tempo."""
-        scheduler, tempo, clock = (
-            self._scheduler,
-            self._scheduler.engine.tempo,
-            self._scheduler.clock,
-        )
-        if (tempo.bpm, tempo.anchor_at, tempo.anchor_beats, tempo.runs_until) == (
-            USUAL_BPM,
-            0,
-            0,
-            0,
-        ):
+        scheduler, engine = self._scheduler, self._scheduler.engine
+        tempo, clock = engine.tempo, scheduler.clock
+        has_been_set = tempo.anchor_at or tempo.anchor_beats or tempo.runs_until
+        if tempo.bpm == USUAL_BPM and not has_been_set:
             return None
-        beats = (
-            tempo.anchor_beats + (clock - tempo.anchor_at) * scheduler.engine.span.beats_per_sample
-        )
+        beats = tempo.anchor_beats + (clock - tempo.anchor_at) * engine.span.beats_per_sample
         runs_s = max(tempo.runs_until - clock, 0) / scheduler.sample_rate
         return {"tempo": tempo.bpm, "beats": beats, "runs_s": runs_s}
 
