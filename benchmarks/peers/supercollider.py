@@ -27,10 +27,13 @@ def _sweep():
 
 @synthdef()
 def reference(table=0, frequency=440, gain=0.1, pan=0):
-    cutoff = work.CUTOFF_HZ * 2 ** (work.SWEEP_OCTAVES * _sweep())
+    """As lean as it can be made: two bare lines stand for the envelopes, and nothing is released."""
+    top_hz = work.CUTOFF_HZ * 2**work.SWEEP_OCTAVES
+    cutoff = u.XLine.kr(start=top_hz, stop=work.CUTOFF_HZ, duration=work.SWEEP_S)
+    level = u.Line.kr(start=gain, stop=gain * work.SUSTAIN, duration=work.DECAY_S)
     wave = Osc.ar(buffer_id=table, frequency=frequency)
     filtered = u.RLPF.ar(source=wave, frequency=cutoff, reciprocal_of_q=1 / work.Q)
-    voice = u.Pan2.ar(source=filtered.distort(), position=pan, level=_amplifier() * gain)
+    voice = u.Pan2.ar(source=filtered.distort(), position=pan, level=level)
     u.Out.ar(bus=0, source=voice)
 
 

@@ -129,6 +129,7 @@ class Group(Struct):
     shape: Ref[PatchShape]
     settings_version: int
     crossfade: int  # over this frame: 1 fades in a new shape, -1 fades out the old one
+    crosses_decimator: bool  # one of those two shapes is oversampled, and the other is not
     voice_count: int
     voices: Annotated[Array[Voice | None], LANES]
     lanes: Lanes

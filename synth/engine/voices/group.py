@@ -2,13 +2,14 @@
 
 from synth.dsp.amplifier import has_faded_out, run_amplifier, run_fade
 from synth.dsp.analogue import run_analogue
+from synth.dsp.decimator import DECIMATOR_DELAY
 from synth.dsp.envelope import IDLE, aim_step, turn_corners
 from synth.dsp.filters import run_filters
-from synth.dsp.maths import smaller, smoothstep
+from synth.dsp.maths import clamp, smaller, smoothstep
 from synth.dsp.modal import run_modal
 from synth.dsp.noise import run_held_noise, run_white_noise
 from synth.dsp.oscillator import run_oscillator
-from synth.dsp.timing import LONGEST_SPAN, Ramp
+from synth.dsp.timing import LONGEST_SPAN, Ramp, Span
 from synth.dsp.tone import is_tone_in_use, run_tone
 from synth.engine.pools import clear_lane, free_voice
 from synth.engine.state.channels import Group
@@ -98,6 +99,17 @@ def _run_sources(engine: Engine, group: Group) -> None:
 
 
 @kernel
+def _crossfade(group: Group, signal: Array[Floats], span: Span) -> None:
+    """Where only one of the two shapes is delayed by a decimator, the other one waits for it."""
+    wait = DECIMATOR_DELAY if group.crosses_decimator else 0
+    length = span.frame_size - wait * span.oversampling
+    done = span.frame_size - span.frame_left - (wait if span.oversampling == 1 else 0)
+    for i in range(span.count):
+        share = smoothstep(clamp(floats((done + i) / length), 0.0, 1.0))
+        signal[i] *= share if group.crossfade > 0 else 1.0 - share
+
+
+@kernel
 def _run_side(engine: Engine, group: Group, side: int, signal: Array[Floats], count: int) -> Mask:
     """Returns the lanes that have gone wrong, which it has silenced."""
     shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
@@ -113,11 +125,7 @@ def _run_side(engine: Engine, group: Group, side: int, signal: Array[Floats], co
         for i in range(samples):
             signal[i] = where(is_broken, 0.0, signal[i])
     if group.crossfade != 0:
-        frame_size = scratch.span.frame_size
-        before = frame_size - scratch.span.frame_left
-        for i in range(samples):
-            share = smoothstep(floats((before + i) / frame_size))
-            signal[i] *= share if group.crossfade > 0 else 1.0 - share
+        _crossfade(group, signal, scratch.span)
     return is_broken
 
 

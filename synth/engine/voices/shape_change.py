@@ -33,6 +33,8 @@ def change_shape(engine: Engine, group: Group) -> None:
     group.bus.groups, outgoing.next, group.next = outgoing.next, group.next, outgoing
     outgoing.shape, outgoing.crossfade, outgoing.settings_version = old, -1, group.settings_version
     group.shape, group.crossfade, group.settings_version = new, 1, UNSET
+    crosses_decimator = (old.oversampling > 1) != (new.oversampling > 1)
+    group.crosses_decimator = outgoing.crosses_decimator = crosses_decimator
     read_settings(group)
     if new.modal.in_use and not old.modal.in_use:
         clear(address_of(lanes.modal), bytes_in(lanes.modal))

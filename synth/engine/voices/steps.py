@@ -7,7 +7,7 @@ the note falls in the frame, and would put sidebands around a tremolo.
 import math
 
 from synth.dsp.lfo import rate_hz_of
-from synth.dsp.maths import at_least, larger
+from synth.dsp.maths import at_least, larger, smaller
 from synth.dsp.timing import LAGGING, MEASURING, STRAIGHT
 from synth.engine.state.channels import Group
 from synth.engine.state.engine import Engine
@@ -22,34 +22,36 @@ _SHORT_STAGE_S = 0.1
 
 
 @inline
-def _steps_a_frame(engine: Engine, group: Group, lanes: Mask, frame_left: int) -> int:
-    shape, state, steps = group.shape, group.lanes, floats(0.0)
-    lanes &= state.is_occupied
-    short = int(_SHORT_STAGE_S * engine.span.sample_rate)
+def _next_step_samples(engine: Engine, group: Group, lanes: Mask, frame_left: int) -> int:
+    """An even share of what is left of the frame, or as far as an envelope's corner."""
+    shape, state, span = group.shape, group.lanes, engine.span
+    wanted, reach = floats(0.0), ints(frame_left)
     for index in range(ENVELOPES):
-        envelope = state.envelopes[index]
-        is_fast = (envelope.length < short) | (envelope.remaining < frame_left)
-        if shape.envelopes[index].needs_steps and any_lane(lanes & is_fast):
-            return _MOST_STEPS
+        if shape.envelopes[index].needs_steps:
+            envelope = state.envelopes[index]
+            is_short = envelope.length < int(_SHORT_STAGE_S * span.sample_rate)
+            wanted = where(is_short, _MOST_STEPS, wanted)
+            reach = smaller(reach, envelope.remaining)
     for index in range(LFOS):
-        steps_per_hz = shape.lfo_steps_per_hz[index]
-        if steps_per_hz > 0.0:
-            rate_hz = rate_hz_of(state.settings.lfo[index], shape.lfos[index], engine.span)
-            steps = at_least(steps, rate_hz * steps_per_hz)
-    return min(1 - lowest(where(lanes, ints(-steps), 0)), _MOST_STEPS)
+        if shape.lfo_steps_per_hz[index] > 0.0:
+            rate_hz = rate_hz_of(state.settings.lfo[index], shape.lfos[index], span)
+            wanted = at_least(wanted, rate_hz * shape.lfo_steps_per_hz[index])
+    lanes &= state.is_occupied
+    if not any_lane(lanes & ((wanted >= 1.0) | (reach < frame_left))):
+        return frame_left
+    steps_a_frame = min(1 - lowest(where(lanes, ints(-wanted), 0)), _MOST_STEPS)
+    samples = math.ceil(frame_left / math.ceil(frame_left * steps_a_frame / span.frame_size))
+    return max(lowest(where(lanes, smaller(reach, ints(samples)), samples)), 1)
 
 
 @kernel
 def take_step(engine: Engine, group: Group, lanes: Mask, frame_left: int) -> None:
     """Aim `lanes` at the end of their next step."""
-    state, frame_size, samples = group.lanes, engine.span.frame_size, frame_left
-    steps = _steps_a_frame(engine, group, lanes, frame_left)
-    if steps > 1:
-        samples = math.ceil(frame_left / math.ceil(frame_left * steps / frame_size))
+    state, samples = group.lanes, _next_step_samples(engine, group, lanes, frame_left)
     jumped = state.may_have_jumped & lanes
     state.may_have_jumped &= ~lanes
     state.next_step = where(lanes, frame_left - samples, state.next_step)
-    lag_samples = where(jumped, frame_size, state.lag_samples) - samples
+    lag_samples = where(jumped, engine.span.frame_size, state.lag_samples) - samples
     state.lag_samples = where(lanes, larger(lag_samples, ints(0)), state.lag_samples)
     if not any_lane(lanes & (lag_samples > 0)):
         modulate(engine, group, lanes, samples, frame_left, STRAIGHT)
