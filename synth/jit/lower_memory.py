@@ -70,8 +70,9 @@ def _gather4(builder: Any, samples: Any, indices: Any) -> list[Any]:
 
 @primitive(memory.gather4_stored, types.UniTuple(FLOATS, 4)(_SAMPLES, ArrayPointer(Ints)))
 def _gather4_stored(builder: Any, samples: Any, indices: Any) -> list[Any]:
-    pairs = [builder.load(_word_at(builder, indices, INT64(i), INT64)) for i in range(0, LANES, 2)]
-    return _load_quads(builder, _pair_places(builder, samples, pairs, _QUAD))
+    stored = [builder.load(_word_at(builder, indices, INT64(i), INT32)) for i in range(LANES)]
+    places = [_word_at(builder, samples, builder.zext(each, INT64), _QUAD) for each in stored]
+    return _load_quads(builder, places)
 
 
 def _load_quads(builder: Any, places: list[Any]) -> list[Any]:
