@@ -15,7 +15,7 @@ from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import register_model
 
-from synth.jit.binding import INT64, declare, define
+from synth.jit.binding import INT64, call_intrinsic, declare, define
 from synth.jit.lower_pointers import (
     ADDRESS,
     POINTER,
@@ -37,7 +37,7 @@ from synth.jit.structs import (
     storage_of,
     without_wrappers,
 )
-from synth.jit.vectors import Floats, Ints, Mask
+from synth.jit.vectors import LANES, Floats, Ints, Mask
 
 _STORED_TYPES = {
     int: types.int64, float: types.float64, bool: types.boolean, type(None): types.none,
@@ -118,6 +118,12 @@ def _read(context: Any, builder: Any, annotation: Any, address: Any) -> Any:
     return context.cast(builder, value, stored, value_type(annotation))
 
 
+def _fenced(builder: Any, vector: Any) -> Any:
+    """Keeps LLVM from making `x = where(mask, y, x)` a masked store, which is very slow on AMD."""
+    name, as_floats = f"llvm.arithmetic.fence.v{LANES}f32", builder.bitcast(vector, FLOATS.ir)
+    return builder.bitcast(call_intrinsic(builder, name, FLOATS.ir, as_floats), vector.type)
+
+
 def _write(context: Any, builder: Any, annotation: Any, address: Any, value: Any, of: Any) -> None:
     stored = stored_type(annotation)
     if isinstance(stored, Pointer) and not storage_of(annotation).is_pointer:
@@ -129,6 +135,8 @@ def _write(context: Any, builder: Any, annotation: Any, address: Any, value: Any
         value = builder.sext(value, memory_ir)
     elif stored == types.boolean:
         value = builder.zext(value, memory_ir)
+    elif isinstance(stored, Vector):
+        value = _fenced(builder, value)
     place = builder.bitcast(address, memory_ir.as_pointer())
     builder.store(value, place, align=4 if isinstance(stored, Vector) else None)
 
