@@ -74,14 +74,19 @@ def _saturated(x: Floats) -> Floats:
 
 @inline
 def _run_curve(
-    state: Analogue, is_biased: bool, is_oversampled: bool, signal: Array[Floats], count: int
+    state: Analogue,
+    is_biased: bool,
+    is_oversampled: bool,
+    signal: Array[Floats],
+    spare: Array[Floats],
+    count: int,
 ) -> None:
     gain, gain_step, last = state.gain.value, state.gain.step, state.last_input
     bias, bias_step, counter = state.bias.value, state.bias.step, state.counter
     for i in range(count):
-        x = signal[i]
-        change = x - last if is_oversampled else floats(0.0)
-        near, far = x - 0.25 * change, x - 0.75 * change
+        near = far = x = signal[i]
+        if is_oversampled:
+            near, far = x - 0.25 * (x - last), x - 0.75 * (x - last)
         if is_biased:
             drift = state.drift * random_at(counter)
             near, far = _biased(near, bias, drift), _biased(far, bias, drift)
@@ -89,12 +94,15 @@ def _run_curve(
         else:
             near, far = _unbiased(near), _unbiased(far)
         if is_oversampled:
-            signal[i] = 0.5 * (_saturated(near * gain) + _saturated(far * gain))
+            signal[i], spare[i] = near * gain, far * gain
         else:
             signal[i] = _saturated(near * gain)
         gain, last = gain + gain_step, x
     state.gain.value, state.last_input = gain, last
     state.bias.value, state.counter = bias, counter
+    if is_oversampled:
+        for i in range(count):
+            signal[i] = 0.5 * (_saturated(signal[i]) + _saturated(spare[i]))
 
 
 @kernel
@@ -115,7 +123,12 @@ def _average(state: Analogue, signal: Array[Floats], count: int) -> None:
 
 @kernel
 def run_analogue(
-    state: Analogue, shape: AnalogueShape, is_oversampled: bool, signal: Array[Floats], count: int
+    state: Analogue,
+    shape: AnalogueShape,
+    is_oversampled: bool,
+    signal: Array[Floats],
+    spare: Array[Floats],
+    count: int,
 ) -> None:
     if not shape.in_use:
         if is_oversampled:
@@ -123,10 +136,10 @@ def run_analogue(
         return
     # Constant arguments give each case a loop of its own.
     if shape.uses_bias_or_drift:
-        _run_curve(state, True, is_oversampled, signal, count)
+        _run_curve(state, True, is_oversampled, signal, spare, count)
     elif is_oversampled:
-        _run_curve(state, False, True, signal, count)
+        _run_curve(state, False, True, signal, spare, count)
     else:
-        _run_curve(state, False, False, signal, count)
+        _run_curve(state, False, False, signal, spare, count)
     if shape.uses_crush:
         _crush(state, signal, count)

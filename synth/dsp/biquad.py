@@ -19,7 +19,7 @@ def biquad_step(
     cross = g * own
     # Written so that each state waits on two operations of the last sample, not on four.
     drive = x - low_state
-    next_band = cross * drive + (own - 1.0) * band_state
+    next_band = cross * drive + (own * band_state - band_state)
     next_low = (g * cross) * drive + (cross * band_state + low_state)
     low = 0.5 * (low_state + next_low)
     if response == LOWPASS:

@@ -120,7 +120,9 @@ def _run_side(engine: Engine, group: Group, side: int, signal: Array[Floats], co
     for i in range(samples - oversampling, samples):
         size += magnitude(signal[i])
     is_broken = ~(size < _ABSURD)
-    run_analogue(lanes.analogue[side], shape.analogue, oversampling > 1, signal, samples)
+    run_analogue(
+        lanes.analogue[side], shape.analogue, oversampling > 1, signal, scratch.wave, samples
+    )
     if any_lane(is_broken):
         for i in range(samples):
             signal[i] = where(is_broken, 0.0, signal[i])

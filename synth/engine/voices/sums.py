@@ -68,12 +68,9 @@ def _run_ahead(engine: Engine, group: Group, new: Mask, frame_left: int) -> None
 
 
 @kernel
-def start_struck_voices(engine: Engine, group: Group, frame_left: int) -> None:
-    """Their modulation starts on this sample. The notes of a chord share the work."""
+def _start_struck(engine: Engine, group: Group, frame_left: int) -> None:
     lanes = group.lanes
     struck, new = lanes.is_struck, lanes.is_new
-    if not any_lane(struck):
-        return
     lanes.is_struck, lanes.is_new = struck & ~struck, new & ~new
     if any_lane(new):
         lead = DECIMATOR_DELAY if group.shape.oversampling > 1 else 0
@@ -84,6 +81,13 @@ def start_struck_voices(engine: Engine, group: Group, frame_left: int) -> None:
             struck &= ~new
     if frame_left > 0 and any_lane(struck):
         begin_steps(engine, group, struck, frame_left)
+
+
+@inline
+def start_struck_voices(engine: Engine, group: Group, frame_left: int) -> None:
+    """Their modulation starts on this sample. The notes of a chord share the work."""
+    if any_lane(group.lanes.is_struck):
+        _start_struck(engine, group, frame_left)
 
 
 @kernel
