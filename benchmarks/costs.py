@@ -9,14 +9,17 @@ CHANGES = {
     "Table of many frames": {"osc1.wave": "vowels", "osc1.position": 0.4},
     "blep-saw": {"osc1.wave": "blep-saw"},
     "blep-pulse": {"osc1.wave": "blep-pulse"},
+    "pwm": {"osc1.wave": "pwm"},
     "string": {"osc1.wave": "string", "osc1.feedback": 1},
     "Noise": {"osc1.level": 0, "noise.level": 1},
     **{mode: {"osc1.interpolation": mode} for mode in ("vintage", "modern", "hifi", "dac8")},
     "Two oscillators": {"osc2.level": 1},
     "Two, with FM": {"osc1.fm": 2},
+    "Hard sync": {"osc1.sync": 7},
     "Unison of 8": {"osc1.unison": 8},
     "Saw and biquad": {"filter.type": "lowpass"},
     "Saw and ladder": {"filter.type": "ladder"},
+    "Saw and two biquads": {"filter.type": "lowpass", "filter2.type": "highpass"},
     "Saw and saturation": {"analogue.enabled": True},
     "Saw and all four analogue stages": {
         "analogue.enabled": True, "analogue.bias": 30, "analogue.drift": 30, "analogue.crush": 2,
@@ -31,7 +34,11 @@ def _cost(sound, count: int = COUNT, seconds: float = 1.0) -> float:
 
 def rows() -> work.Rows:
     for name, values in CHANGES.items():
-        yield name, f"{_cost(patch(values)):.2f} ns a voice-sample", ""
+        sounds = (patch(values | {"voice.oversampling": each}) for each in ("off", "2x"))
+        off, doubled = (_cost(sound, seconds=0.5) for sound in sounds)
+        yield name, f"{off:.2f} ns a voice-sample; {doubled:.2f} at 2x", ""
+    tremolo = patch({"lfo1.rate_hz": 20}, [("lfo1", "amp.gain_db", 6)])
+    yield "Saw, modulated in eighths of a frame", f"{_cost(tremolo):.2f} ns a voice-sample", ""
     dry = _cost(patch(), 1, 5)
     for effect in EFFECTS:
         wet = _cost(patch({f"{effect}.mix": 0.5}), 1, 5)

@@ -1,4 +1,4 @@
-"""The reference voice at every size of chord and of block, beside scsynth."""
+"""The reference voice at every size of chord and of block, beside scsynth: not oversampled."""
 
 from benchmarks import voices, work
 from benchmarks.peers import supercollider
@@ -7,10 +7,11 @@ BLOCKS = (32, 128, 1024)
 
 
 def rows() -> work.Rows:
+    sound = voices.reference({"voice.oversampling": "off"})
     for count in (1, 8, 64, 512, 4096):
         seconds, results = min(8.0, 1000 / count), []
         for block in BLOCKS:
-            ours = voices.ns_per_frame(voices.holding(voices.reference(), count), block, seconds)
+            ours = voices.ns_per_frame(voices.holding(sound, count), block, seconds)
             theirs = supercollider.ns_per_frame(
                 "reference", count, block, 1000 / max(count, 4) ** 0.8
             )

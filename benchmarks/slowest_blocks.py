@@ -63,4 +63,4 @@ def rows() -> work.Rows:
             f"{name} {np.percentile(_measure(sound, event), 99.9):.1%}"
             for name, sound in sounds.items()
         )
-        yield title, "; ".join(results), "99.9th percentile under 25%"
+        yield title, "; ".join(results), "99.9th percentile under 35%"

@@ -1,11 +1,14 @@
-"""Aliasing, clicks and the reverb, measured as the tests measure them."""
+"""Aliasing, modulation, clicks and the reverb, measured as the tests measure them."""
 
 import numpy as np
 
+from benchmarks.peers import vital
 from benchmarks.work import Rows
+from tests import aliasing
 from tests.dsp import test_effects as effects
 from tests.engine.voices import test_clicks as clicks
 from tests.measure import click_db, held, hz, inharmonic_db
+from tests.modulation import ATTACKS, WOBBLES, sidebands_db, treble_spread_db
 
 _NOTES_SHOWN = (21, 24, 36, 48, 60, 72, 84, 96, 108)
 
@@ -16,6 +19,32 @@ def _aliasing() -> Rows:
     yield f"Inharmonic energy of a saw, notes {str(_NOTES_SHOWN)[1:-1]}", f"{shown} dB", ""
     worst = max(by_note, key=by_note.get)
     yield "... the worst of notes 21 to 108", f"{by_note[worst]:.1f} dB, at {worst}", "under -90 dB"
+
+
+def _beside_vital() -> Rows:
+    keys = list(aliasing.KEYS)
+    for case, values in aliasing.CASES.items():
+        ours = np.array([aliasing.aliasing_db(values, key) for key in keys])
+        theirs = np.array(vital.aliasing_db(case, keys))
+        margin = (aliasing.limits_db(case, theirs) - ours).min()
+        shown = (", ".join(f"{db:.0f}" for db in each[::24]) for each in (ours, theirs))
+        result = "{} dB; Vital {} dB".format(*shown)
+        yield f"{case}, notes 48, 72, 96", f"{result}; least margin {margin:.1f} dB", "over 0 dB"
+    for name, values, notes, target in [
+        ("pwm", {"osc1.wave": "pwm", "osc1.width": 0.25}, range(21, 109), "under -90 dB"),
+        ("Hard sync of 7 semitones", {"osc1.sync": 7}, keys, "under -60 dB at 72"),
+    ]:
+        by_note = {note: aliasing.aliasing_db(values, note) for note in notes}
+        result = f"{by_note[72]:.0f} dB; {max(by_note.values()):.0f} dB"
+        yield f"{name}: note 72, and the worst of {notes[0]} to {notes[-1]}", result, target
+
+
+def _modulation() -> Rows:
+    for name, (*wobble, limit_db) in WOBBLES.items():
+        yield f"Sidebands of a {name}", f"{sidebands_db(*wobble):.0f} dB", f"under {limit_db} dB"
+    for name, attack in ATTACKS.items():
+        spread = f"{treble_spread_db(*attack):.2f} dB"
+        yield f"Treble of a {name}, over the places in a frame", spread, "under 1 dB"
 
 
 def _clicks() -> Rows:
@@ -39,5 +68,7 @@ def _reverb() -> Rows:
 
 def rows() -> Rows:
     yield from _aliasing()
+    yield from _beside_vital()
+    yield from _modulation()
     yield from _clicks()
     yield from _reverb()

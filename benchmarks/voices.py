@@ -31,7 +31,7 @@ def reference(changes: dict[str, object] | None = None) -> Patch:
     return patch(_COMMON | values | (changes or {}), [_SWEEP])
 
 
-def heavy() -> Patch:
+def heavy(changes: dict[str, object] | None = None) -> Patch:
     """Three oscillators in seven copies, a stereo ladder, eight routings, and three effects."""
     values = {
         "osc1.level": 0.5, "osc2.level": 0.4, "osc3.level": 0.3, "osc3.semitones": -12,
@@ -51,7 +51,7 @@ def heavy() -> Patch:
         ("lfo2", "filter.resonance", 0.5),
         ("lfo2", "amp.pan", 0.3),
     ]
-    return patch(_COMMON | values, routings)
+    return patch(_COMMON | values | (changes or {}), routings)
 
 
 def holding(sound: Patch, voices: int) -> Synth:

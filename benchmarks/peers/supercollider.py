@@ -27,7 +27,7 @@ def _sweep():
 
 @synthdef()
 def reference(table=0, frequency=440, gain=0.1, pan=0):
-    """As lean as it can be made: two bare lines stand for the envelopes, and nothing is released."""
+    """At its leanest: two bare lines stand for the envelopes, and nothing is released."""
     top_hz = work.CUTOFF_HZ * 2**work.SWEEP_OCTAVES
     cutoff = u.XLine.kr(start=top_hz, stop=work.CUTOFF_HZ, duration=work.SWEEP_S)
     level = u.Line.kr(start=gain, stop=gain * work.SUSTAIN, duration=work.DECAY_S)

@@ -13,9 +13,11 @@ import math
 from synth.dsp.maths import at_least, at_most, random_at
 from synth.dsp.timing import REFERENCE_RATE, Pace, Ramp, aim
 from synth.jit import Array, Floats, Ints, Struct, inline, kernel
-from synth.jit.vectors import floats, ints, magnitude, where
+from synth.jit.vectors import any_lane, floats, ints, magnitude, where
 
 _FULL_SCALE = 32767.0
+# Below this, only the bias's corners alias, and the smooth saturation needs no second point.
+_MELLOW_SHARE_OF_RATE = 0.075
 
 
 class AnalogueSettings(Struct):
@@ -34,6 +36,7 @@ class AnalogueShape(Struct):
 class Analogue(Struct):
     gain: Ramp
     last_input: Floats
+    spread: Ramp  # of the two points in the saturation: 1/2, or 0 where one between them will do
     bias: Ramp
     drift: Floats
     crush: Floats
@@ -41,8 +44,14 @@ class Analogue(Struct):
 
 
 @kernel
-def aim_analogue(state: Analogue, settings: AnalogueSettings, pace: Pace) -> None:
-    aim(state.gain, at_least(settings.drive * 0.5, floats(1.0)) * (_FULL_SCALE / 32768), pace)
+def aim_analogue(
+    state: Analogue, settings: AnalogueSettings, brightness_hz: Floats, pace: Pace
+) -> None:
+    gain = at_least(settings.drive * 0.5, floats(1.0))
+    aim(state.gain, gain * (_FULL_SCALE / 32768), pace)
+    if pace.oversampling > 1:
+        is_mellow = brightness_hz * gain * gain < _MELLOW_SHARE_OF_RATE * pace.sample_rate
+        aim(state.spread, where(is_mellow, 0.0, floats(0.5)), pace)
     aim(state.bias, settings.bias * 0.01, pace)
     # A higher rate spreads the drift's noise more thinly.
     reach = math.sqrt(max(1.0, pace.sample_rate / REFERENCE_RATE)) * (0.5 / 10000)
@@ -81,6 +90,7 @@ def _run_curve(
     spare: Array[Floats],
     count: int,
 ) -> None:
+    """When oversampled, it stops before the saturation, with the second point in `spare`."""
     gain, gain_step, last = state.gain.value, state.gain.step, state.last_input
     bias, bias_step, counter = state.bias.value, state.bias.step, state.counter
     for i in range(count):
@@ -100,9 +110,21 @@ def _run_curve(
         gain, last = gain + gain_step, x
     state.gain.value, state.last_input = gain, last
     state.bias.value, state.counter = bias, counter
-    if is_oversampled:
+
+
+@kernel
+def _saturate_points(spread: Ramp, near: Array[Floats], far: Array[Floats], count: int) -> None:
+    """Leaves the mean in `near`."""
+    value, step = spread.value, spread.step
+    if not any_lane((value != 0.0) | (step != 0.0)):
         for i in range(count):
-            signal[i] = 0.5 * (_saturated(signal[i]) + _saturated(spare[i]))
+            near[i] = _saturated(0.5 * (near[i] + far[i]))
+        return
+    for i in range(count):
+        middle, reach = 0.5 * (near[i] + far[i]), (near[i] - far[i]) * value
+        near[i] = 0.5 * (_saturated(middle + reach) + _saturated(middle - reach))
+        value += step
+    spread.value = value
 
 
 @kernel
@@ -141,5 +163,7 @@ def run_analogue(
         _run_curve(state, False, True, signal, spare, count)
     else:
         _run_curve(state, False, False, signal, spare, count)
+    if is_oversampled:
+        _saturate_points(state.spread, signal, spare, count)
     if shape.uses_crush:
         _crush(state, signal, count)

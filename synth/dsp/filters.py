@@ -4,14 +4,15 @@ In an oversampled voice, each phase of the signal has a filter of its own at the
 filter at the higher rate would be warped less, and so be brighter: by 5 dB at 11 kHz for a ladder.
 """
 
+import math
 from typing import Annotated
 
-from synth.dsp.biquad import run_biquad, run_biquad_pair
+from synth.dsp.biquad import LOWPASS, run_biquad, run_biquad_pair
 from synth.dsp.ladder import run_ladder, run_ladder_pair
 from synth.dsp.maths import at_least, at_most, quarter_sine
 from synth.dsp.timing import MOST_OVERSAMPLING, Pace, Ramp, aim
 from synth.jit import Array, Floats, Struct, inline, kernel
-from synth.jit.vectors import floats
+from synth.jit.vectors import floats, square_root
 
 OFF, LADDER = 0, 6  # the biquad's responses lie between
 _HIGHEST_CUTOFF = 0.49
@@ -62,6 +63,20 @@ def aim_filters(
         _aim_filter(state.first, first, shape.first, pace)
     if shape.second != OFF:
         _aim_filter(state.second, second, shape.second, pace)
+
+
+@inline
+def _brightness_hz(settings: FilterSettings, response: int) -> Floats:
+    if response == LOWPASS:
+        return settings.cutoff_hz * square_root(at_least(settings.q, floats(1.0)))
+    return settings.cutoff_hz if response == LADDER else floats(math.inf)
+
+
+@inline
+def brightness_hz(first: FilterSettings, second: FilterSettings, shape: FiltersShape) -> Floats:
+    """Roughly how high the output reaches. A resonant peak counts as reaching higher."""
+    one, other = _brightness_hz(first, shape.first), _brightness_hz(second, shape.second)
+    return at_least(one, other) if shape.is_parallel else at_most(one, other)
 
 
 @kernel

@@ -16,7 +16,7 @@ from synth.engine.state.channels import Group
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import OSCILLATORS, VoiceBuffers
 from synth.engine.voices.modulation import rules_for
-from synth.engine.voices.steps import take_step
+from synth.engine.voices.steps import take_steps
 from synth.jit import LANES, Array, Floats, Mask, inline, kernel
 from synth.jit.vectors import any_lane, count_lanes, floats, lowest, magnitude, where
 
@@ -162,7 +162,7 @@ def run_group(engine: Engine, group: Group, clock: int, frame_left: int, count: 
     while done < count:
         is_due = lanes.next_step >= frame_left
         if any_lane(is_due):
-            take_step(engine, group, is_due, frame_left)
+            take_steps(engine, group, is_due, frame_left)
         steady = lowest(smaller(envelope.remaining, frame_left - lanes.next_step))
         steady = min(steady, count - done, longest)
         if steady > 0:

@@ -3,7 +3,7 @@
 from synth.dsp.amplifier import aim_amplifier
 from synth.dsp.analogue import aim_analogue
 from synth.dsp.envelope import EnvelopeRules, advance_envelope, aim_amplifier_envelope
-from synth.dsp.filters import aim_filters
+from synth.dsp.filters import aim_filters, brightness_hz
 from synth.dsp.maths import at_least, clamp
 from synth.dsp.modal import aim_modal
 from synth.dsp.noise import aim_noise
@@ -112,7 +112,8 @@ def _aim_modules(group: Group, pace: Pace, own_pace: Pace) -> None:
     for side in range(2 if shape.is_stereo else 1):
         aim_filters(lanes.filters[side], settings.filter, settings.filter2, shape.filters, pace)
         if shape.analogue.in_use:
-            aim_analogue(lanes.analogue[side], settings.analogue, own_pace)
+            bright_hz = brightness_hz(settings.filter, settings.filter2, shape.filters)
+            aim_analogue(lanes.analogue[side], settings.analogue, bright_hz, own_pace)
     aim_amplifier(lanes.amplifier, settings.amp, controls.gain, controls.pan, pace)
 
 

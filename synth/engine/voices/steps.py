@@ -4,8 +4,6 @@ Straight ramps from frame to frame would cut the corners of a short envelope, by
 the note falls in the frame, and would put sidebands around a tremolo.
 """
 
-import math
-
 from synth.dsp.lfo import rate_hz_of
 from synth.dsp.maths import at_least, larger, smaller
 from synth.dsp.timing import LAGGING, MEASURING, STRAIGHT
@@ -14,7 +12,7 @@ from synth.engine.state.engine import Engine
 from synth.engine.state.matrix import LFOS
 from synth.engine.state.voices import ENVELOPES
 from synth.engine.voices.modulation import advance_jumping_lfos, modulate
-from synth.jit import Mask, inline, kernel
+from synth.jit import Floats, Ints, Mask, inline, kernel
 from synth.jit.vectors import any_lane, floats, ints, lowest, where
 
 _MOST_STEPS = 8
@@ -22,7 +20,13 @@ _SHORT_STAGE_S = 0.1
 
 
 @inline
-def _next_step_samples(engine: Engine, group: Group, lanes: Mask, frame_left: int) -> int:
+def _rounded_up(value: Floats) -> Ints:
+    whole = ints(value)
+    return where(floats(whole) < value, whole + 1, whole)
+
+
+@inline
+def _step_lengths(engine: Engine, group: Group, frame_left: int) -> Ints:
     """An even share of what is left of the frame, or as far as an envelope's corner."""
     shape, state, span = group.shape, group.lanes, engine.span
     wanted, reach = floats(0.0), ints(frame_left)
@@ -36,18 +40,16 @@ def _next_step_samples(engine: Engine, group: Group, lanes: Mask, frame_left: in
         if shape.lfo_steps_per_hz[index] > 0.0:
             rate_hz = rate_hz_of(state.settings.lfo[index], shape.lfos[index], span)
             wanted = at_least(wanted, rate_hz * shape.lfo_steps_per_hz[index])
-    lanes &= state.is_occupied
-    if not any_lane(lanes & ((wanted >= 1.0) | (reach < frame_left))):
-        return frame_left
-    steps_a_frame = min(1 - lowest(where(lanes, ints(-wanted), 0)), _MOST_STEPS)
-    samples = math.ceil(frame_left / math.ceil(frame_left * steps_a_frame / span.frame_size))
-    return max(lowest(where(lanes, smaller(reach, ints(samples)), samples)), 1)
+    if any_lane(wanted >= 1.0):
+        steps_a_frame = floats(smaller(ints(wanted) + 1, ints(_MOST_STEPS)))
+        steps = _rounded_up(steps_a_frame * frame_left / span.frame_size)
+        reach = smaller(reach, _rounded_up(frame_left / floats(steps)))
+    return where(state.is_occupied, larger(reach, ints(1)), 0)
 
 
-@kernel
-def take_step(engine: Engine, group: Group, lanes: Mask, frame_left: int) -> None:
-    """Aim `lanes` at the end of their next step."""
-    state, samples = group.lanes, _next_step_samples(engine, group, lanes, frame_left)
+@inline
+def _take_step(engine: Engine, group: Group, lanes: Mask, samples: int, frame_left: int) -> None:
+    state = group.lanes
     jumped = state.may_have_jumped & lanes
     state.may_have_jumped &= ~lanes
     state.next_step = where(lanes, frame_left - samples, state.next_step)
@@ -62,8 +64,19 @@ def take_step(engine: Engine, group: Group, lanes: Mask, frame_left: int) -> Non
 
 
 @kernel
+def take_steps(engine: Engine, group: Group, lanes: Mask, frame_left: int) -> None:
+    """Aim each of `lanes` at the end of its own next step, so that no voice affects another."""
+    lengths = _step_lengths(engine, group, frame_left)
+    while any_lane(lanes):
+        samples = lowest(where(lanes & (lengths > 0), lengths, frame_left))
+        alike = lanes & (lengths <= samples)  # with the empty lanes
+        _take_step(engine, group, alike, samples, frame_left)
+        lanes &= ~alike
+
+
+@kernel
 def begin_steps(engine: Engine, group: Group, lanes: Mask, frame_left: int) -> None:
     """At the start of a frame, or of a note."""
     advance_jumping_lfos(engine, group, lanes, frame_left, frame_left)
     group.lanes.may_have_jumped |= lanes
-    take_step(engine, group, lanes, frame_left)
+    take_steps(engine, group, lanes, frame_left)

@@ -6,7 +6,7 @@ import pytest
 from scipy import signal
 
 from synth import Part, Setup, Synth
-from tests.aliasing import CASES, CLEAN_ENOUGH_DB, KEYS, aliasing_db
+from tests.aliasing import CASES, KEYS, aliasing_db, limits_db
 from tests.measure import amplitudes_at, click_db, db, held, hz, mono, patch, rms, sine_synth, synth
 
 VITAL_DB = json.loads(Path(__file__).with_name("vital_figures.json").read_text())["cases"]
@@ -26,8 +26,15 @@ def at(oversampling):
 
 @pytest.mark.parametrize("case", CASES)
 def test_aliases_less_than_vital_on_every_key(case):
-    limits = np.maximum(VITAL_DB[case], CLEAN_ENOUGH_DB) if case != "ring" else CLEAN_ENOUGH_DB
+    limits = limits_db(case, VITAL_DB[case])
     assert (np.array([aliasing_db(CASES[case], key) for key in KEYS]) < limits).all()
+
+
+@pytest.mark.parametrize("drive", [2, 3, 5])
+def test_a_filtered_saw_is_clean_at_every_cutoff(drive):
+    values = DRIVEN | {"analogue.drive": drive, "filter.type": "lowpass"}
+    for cutoff_hz in (250, 750, 3000, 7000, 7500):
+        assert aliasing_db(values | {"filter.cutoff_hz": cutoff_hz}, 84) < -75, cutoff_hz
 
 
 @pytest.mark.parametrize("rate", [44100, 48000])
@@ -97,7 +104,9 @@ def test_a_filter_keeps_its_response(kind, oversampling):
     assert np.abs(db(oversampled / plain)).max() < 0.2
 
 
-@pytest.mark.parametrize("source", [{}, {"osc1.fm": 3}, {"osc1.level": 0, "noise.level": 0.1}])
+@pytest.mark.parametrize(
+    "source", [{}, {"osc1.fm": 1, "osc2.wave": "sine"}, {"osc1.level": 0, "noise.level": 0.1}]
+)
 def test_the_phases_of_a_singing_ladder_stay_together(source):
     values = {"filter.type": "ladder", "filter.cutoff_hz": 300, "filter.resonance": 4}
     values |= {"osc1.level": 0.1, "lfo1.rate_hz": 0.3} | source

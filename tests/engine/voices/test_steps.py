@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.measure import RATE, cc, click_db, envelope_of, mono, sine_synth
+from tests.measure import RATE, cc, click_db, envelope_of, mono, sine_synth, synth
 from tests.modulation import ATTACKS, WOBBLES, sidebands_db, treble_spread_db
 
 TREMOLO = ("lfo1", "amp.gain_db", 6)
@@ -57,3 +57,18 @@ def test_jumps_still_take_a_frame_while_the_steps_are_short(jump):
         return click_db(mono(instrument, 1.1))
 
     assert clicks_db(20) < min(clicks_db(1) + 6, -45)
+
+
+@pytest.mark.parametrize("values", [{}, {"analogue.enabled": True}, {"osc1.wave": "string"}])
+def test_a_chord_is_the_sum_of_its_notes(values):
+    shape, sweep = ATTACKS["5 ms filter envelope"]
+    routings = [sweep, TREMOLO, ("note", "lfo1.rate_hz", 1), ("note", "filter.cutoff_hz", 3)]
+
+    def render(notes):
+        instrument = synth(shape | values | {"amp.gain_db": -24}, routings)
+        for note in notes:
+            instrument.note_on(note, at=note**2 % 700 / RATE)
+        return instrument.render(4000)
+
+    notes = range(36, 96, 6)
+    assert render(notes) == pytest.approx(sum(render([note]) for note in notes), abs=1e-6)
