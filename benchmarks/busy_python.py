@@ -20,8 +20,4 @@ def rows() -> Rows:
             while time.monotonic() < start_s + SECONDS:
                 json.dumps(chore)
             served = (live.blocks - first) / ((time.monotonic() - start_s) * RATE / BLOCK)
-        # PortAudio keeps its JACK client until it is ended, and would abort without its server.
-        import sounddevice
-
-        sounddevice._terminate()
     yield f"Blocks of {BLOCK} served, with Python busy", f"{served:.2%}", "at least 99%"

@@ -1,7 +1,12 @@
-"""Ten minutes of dense playing, program changes and recording, beside an idle JACK client."""
+"""Ten minutes of dense playing, program changes and recording, beside an idle JACK client.
 
+Then the same playing, cut short again and again by faults.
+"""
+
+import contextlib
 import gc
 import multiprocessing
+import signal
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -12,11 +17,12 @@ import psutil
 import soundfile
 
 from benchmarks.work import Rows
-from tests.rig import JackServer, Keyboard
+from tests.rig import RATE, JackServer, Keyboard, Prompt
 from tests.terminal import Terminal
 
 BLOCK, MINUTES, PHRASE_S = 128, 10, 5.0
-_SETTLING_S, _RINGING_S = 3.0, 30.0
+ROUNDS_OF_FAULTS = 12
+_SETTLING_S, _RINGING_S, _LETTING_GO_S = 3.0, 30.0, 1.0
 
 
 def _phrase(chance: np.random.Generator) -> list[tuple[float, list[int]]]:
@@ -41,7 +47,7 @@ def _idle_underruns(seconds: float) -> int:
         return idle.underruns
 
 
-def rows() -> Rows:
+def steady_rows() -> Rows:
     chance, resident_mb = np.random.default_rng(0), []
     phrases = round(60 * MINUTES / PHRASE_S)
     playing = [
@@ -87,3 +93,93 @@ def rows() -> Rows:
     yield "Resident at the start, and after 1, 5 and 10 minutes", f"{', '.join(marks)} MB", "flat"
     yield "Hung notes", str(hung), "0"
     yield "The take", f"{recorded_s:.0f} s of {played_s:.0f} s played", "whole"
+
+
+class _Faults:
+    """Each comes while keys and the pedal are down. The sound is one whose notes end at once."""
+
+    def __init__(self, prompt: Prompt, servers: contextlib.ExitStack) -> None:
+        self._prompt, self._servers, self._chance = prompt, servers, np.random.default_rng(1)
+        self.hung, self.away_s, self.returns_s = 0, 0.0, list[float]()
+        self._start_server(RATE)
+
+    def _start_server(self, rate: int) -> None:
+        server = JackServer("bench", BLOCK, rate, waits_for_clients=False)
+        self._server = self._servers.enter_context(server)
+
+    @contextlib.contextmanager
+    def _playing(self):
+        with Keyboard(self._server) as keyboard:
+            phrase = [each for each in _phrase(self._chance) if each[1][0] != 0xC0]
+            keyboard.wait_until_heard().schedule(phrase)
+            time.sleep(1.5)
+            assert self._prompt("s.sounding_notes"), "the keyboard is not heard"
+            yield
+
+    def _count_hung(self) -> None:
+        time.sleep(_LETTING_GO_S)
+        self.hung += len(self._prompt("s.sounding_notes"))
+
+    def unplug_keyboard(self) -> None:
+        with self._playing():
+            pass
+        self._count_hung()
+
+    def suspend_process(self) -> None:
+        """For the rest of the phrase, so its last note-offs are never heard."""
+        with self._playing():
+            self._prompt.process.send_signal(signal.SIGSTOP)
+            time.sleep(PHRASE_S - 1)
+            self._prompt.process.send_signal(signal.SIGCONT)
+            self.away_s += PHRASE_S - 1
+            self._count_hung()
+
+    def restart_server(self, ending: int, rate: int) -> None:
+        with self._playing():
+            self._server.process.send_signal(ending)
+            gone_s = time.monotonic()
+            self._prompt.until("live.is_waiting")
+        self._servers.close()
+        self._start_server(rate)
+        back_s = time.monotonic()
+        self._prompt.until("not live.is_waiting")
+        self.returns_s.append(time.monotonic() - back_s)
+        self.away_s += time.monotonic() - gone_s
+        self._count_hung()
+
+
+def fault_rows() -> Rows:
+    resident_mb = []
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.ExitStack() as servers,
+        Prompt({"JACK_DEFAULT_SERVER": "livesynth-bench"}) as prompt,
+    ):
+        faults, take = _Faults(prompt, servers), Path(folder, "take")
+        takes = f"record='{take}.wav', record_midi='{take}.mid'"
+        prompt(f"live = s.play('system', {BLOCK}, {takes}, reconnect=True)")
+        start_s, process = time.monotonic(), psutil.Process(prompt.process.pid)
+        for number in range(ROUNDS_OF_FAULTS):
+            faults.unplug_keyboard()
+            faults.suspend_process()
+            ending, rate = (
+                (signal.SIGKILL, signal.SIGTERM)[number % 2],
+                (44100, RATE)[number // 2 % 2],
+            )
+            faults.restart_server(ending, rate)
+            resident_mb.append(process.memory_info().rss / 1e6)
+        prompt("live.close()")
+        played_s = time.monotonic() - start_s - faults.away_s
+        lengths_s = [soundfile.info(path).duration for path in Path(folder).glob("*.wav")]
+    rounds = f"{ROUNDS_OF_FAULTS} times a keyboard unplugged, a suspension and a server restarted"
+    yield f"Hung notes after {rounds}", str(faults.hung), "0"
+    yield "Sound again after the server's return", f"{max(faults.returns_s):.1f} s at most", "3 s"
+    recorded = f"{sum(lengths_s):.0f} s in {len(lengths_s)} files, of {played_s:.0f} s played"
+    yield "The take through the faults", recorded, f"whole, in {ROUNDS_OF_FAULTS + 1} files"
+    marks = (f"{resident_mb[index]:.0f}" for index in (0, ROUNDS_OF_FAULTS // 2 - 1, -1))
+    yield "Resident after the first, middle and last round", f"{', '.join(marks)} MB", "flat"
+
+
+def rows() -> Rows:
+    yield from steady_rows()
+    yield from fault_rows()

@@ -13,10 +13,11 @@ os.environ.setdefault("SYNTH_CACHE_DIR", platformdirs.user_cache_dir("livesynth"
 @pytest.fixture(autouse=True)
 def config(tmp_path, monkeypatch):
     """An empty configuration folder and working directory for every test."""
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    for name in ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+        monkeypatch.setenv(name, str(tmp_path / "config"))
     monkeypatch.chdir(tmp_path)
     folder = tmp_path / "config" / "livesynth"
-    # Not every system heeds XDG_CONFIG_HOME, and a test must never touch the real folder.
+    # An older platformdirs heeds neither on some systems.
     monkeypatch.setattr("platformdirs.user_config_path", lambda *_, **__: folder)
     return folder
 

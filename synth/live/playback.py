@@ -1,6 +1,9 @@
 """Keeps the engine sounding on an output, while that is changed, falls behind or is lost."""
 
+import ctypes
+import gc
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -70,13 +73,16 @@ class Playback:
     def _fit_engine(self) -> None:
         scheduler, stream, rate = self._scheduler, self._stream, self.output.sample_rate
         with scheduler.lock:
-            if rate != scheduler.sample_rate:
+            is_new = rate != scheduler.sample_rate
+            if is_new:
                 self._recorder.pause()
                 self._host.restart(rate, round(scheduler.clock * rate / scheduler.sample_rate))
                 for index in range(INPUTS):
                     np.asarray(stream.inputs[index].latest_times)[:] = 0
                 self._on_new_engine()
             stream.engine, stream.voices = scheduler.engine, scheduler.voices
+        if is_new and scheduler.is_live:
+            _return_memory()
 
     def start(self) -> None:
         scheduler, output, blocks = self._scheduler, self.output, self._stream.blocks
@@ -261,3 +267,10 @@ def _comes_true(condition: Callable[[], bool], limit_s: float) -> bool:
             return False
         time.sleep(0.001)
     return True
+
+
+def _return_memory() -> None:
+    """An old engine is large. Its structs refer to one another, and glibc keeps what is freed."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(ctypes.c_size_t(0))
