@@ -11,7 +11,7 @@ from benchmarks.work import Rows
 from tests.rig import RATE, JackServer, Keyboard, Player, note_delays_s, wait_for
 from tests.terminal import Terminal
 
-BLOCK, LARGE_PERIOD, NOTES, SPACING_S = 128, 1024, 1000, 0.04
+BLOCK, LARGE_PERIOD, NOTES, BURSTS, SPACING_S = 128, 1024, 1000, 30, 0.04
 _SOUND = ("init", "--set", "osc1.wave=square", "--set", "env1.attack=0")
 _SQUARE_LEAD = 80
 
@@ -39,6 +39,19 @@ def _measure(server: JackServer, keyboard: Keyboard, source: str, notes: int = N
     return f"median {median:.2f} ms; 99% within {spread:.2f} ms of it"
 
 
+def _after_program_changes(server: JackServer, keyboard: Keyboard, channel: int) -> str:
+    """In General MIDI, a note on `channel` follows 16 program changes on the first."""
+    delays_ms, chance = [], np.random.default_rng(2)
+    keyboard.wait_until_heard().play((0, [0xC1, _SQUARE_LEAD]))
+    time.sleep(3)
+    for _ in range(BURSTS):
+        programs = [*chance.integers(128, size=15), _SQUARE_LEAD]
+        burst = [[0xC0, number] for number in programs]
+        delays_s = note_delays_s(server, keyboard, "PortAudio", 1, 0.2, channel, burst)
+        delays_ms.append(1000 * delays_s[0])
+    return f"median {np.median(delays_ms):.2f} ms; at most {max(delays_ms):.2f} ms"
+
+
 def rows() -> Rows:
     target = f"median at most {2000 * BLOCK / RATE + 1:.2f} ms; 99% within 1 ms"
     with JackServer("bench", BLOCK, waits_for_clients=False) as server, Keyboard(server) as keys:
@@ -52,6 +65,10 @@ def rows() -> Rows:
             ) as play:
                 play.shows("underruns")
                 yield name, _measure(server, keys, source), its_target
+        with Player("gm", "--set", "reverb.mix=0", environment=server.environment):
+            for name, channel, more in [("its", 0, "under 10 ms"), ("another", 1, "no")]:
+                result = _after_program_changes(server, keys, channel)
+                yield f"After 16 program changes on {name} channel", result, f"{more} more"
         with _fluidsynth(server, keys):
             yield "FluidSynth", _measure(server, keys, "fluidsynth"), ""
     with (

@@ -17,7 +17,7 @@ import psutil
 import soundfile
 
 from benchmarks.work import Rows
-from tests.rig import RATE, JackServer, Keyboard, Prompt
+from tests.rig import RATE, JackServer, Keyboard, Prompt, server_name
 from tests.terminal import Terminal
 
 BLOCK, MINUTES, PHRASE_S = 128, 10, 5.0
@@ -153,7 +153,7 @@ def fault_rows() -> Rows:
     with (
         tempfile.TemporaryDirectory() as folder,
         contextlib.ExitStack() as servers,
-        Prompt({"JACK_DEFAULT_SERVER": "livesynth-bench"}) as prompt,
+        Prompt({"JACK_DEFAULT_SERVER": server_name("bench")}) as prompt,
     ):
         faults, take = _Faults(prompt, servers), Path(folder, "take")
         takes = f"record='{take}.wav', record_midi='{take}.mid'"

@@ -35,11 +35,16 @@ def end_process(process, patience_s):
     process.wait()
 
 
+def server_name(role):
+    """JACK remembers eight names, and only frees a killed server's when it is used again."""
+    worker = os.environ.get("PYTEST_XDIST_WORKER", "gw0")
+    return f"livesynth-{role}" + ("" if worker == "gw0" else f"-{worker}")
+
+
 class JackServer:
     def __init__(self, role, block=128, rate=RATE, playback_ports=2, waits_for_clients=True):
         """A server that waits for its clients loses no block on a busy machine."""
-        # JACK remembers eight names, and only frees a killed server's when it is used again.
-        self.name = f"livesynth-{role}"
+        self.name = server_name(role)
         self.environment = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1"}
         command = [
             "jackd",
@@ -162,15 +167,17 @@ class Listener:
         return np.concatenate([start + np.arange(len(block)) for start, block in blocks])
 
 
-def note_delays_s(server, keyboard, source, notes, spacing_s=0.04):
+def note_delays_s(server, keyboard, source, notes, spacing_s=0.04, channel=0, lead=()):
     """From each note-on to its first sound, for a sound that starts at once and has no tail.
 
-    A note that never sounded counts as late by the whole time to the next one.
+    The messages in `lead` come just before each note. A note that never sounded counts as late by
+    the whole time to the next one.
     """
     keyboard.wait_until_heard().note_frames.clear()
     listener = Listener(server, source)
     times_s = spacing_s * (np.arange(notes) + np.random.default_rng(1).uniform(0, 0.1, notes))
-    playing = [(0, [0x90, 81, 127]), (0.012, [0xB0, _ALL_SOUND_OFF, 0])]
+    playing = [(0, message) for message in [*lead, [0x90 | channel, 81, 127]]]
+    playing.append((0.3 * spacing_s, [0xB0 | channel, _ALL_SOUND_OFF, 0]))
     keyboard.play(*((time_s + after_s, data) for time_s in times_s for after_s, data in playing))
     end = keyboard.frame + RATE // 5
     wait_for(lambda: keyboard.frame > end, "the last note")
@@ -178,7 +185,9 @@ def note_delays_s(server, keyboard, source, notes, spacing_s=0.04):
     sounding = listener.frames[moves > 0.002 * moves.max()]
     starts = sounding[np.diff(sounding, prepend=-RATE) > RATE // 200]
     starts, sent = np.append(starts, listener.frames[-1] + RATE), np.array(keyboard.note_frames)
-    return np.minimum((starts[np.searchsorted(starts, sent)] - sent) / RATE, spacing_s)
+    # A synthesizer that works in blocks may begin a note a little before its frame.
+    found = starts[np.searchsorted(starts, sent - RATE // 500)]
+    return np.clip((found - sent) / RATE, 0, spacing_s)
 
 
 class Player:

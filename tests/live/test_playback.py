@@ -10,7 +10,17 @@ import pytest
 import soundfile
 
 from tests.measure import pitch_hz
-from tests.rig import RATE, JackServer, Keyboard, Listener, Player, Prompt, note_delays_s, wait_for
+from tests.rig import (
+    RATE,
+    JackServer,
+    Keyboard,
+    Listener,
+    Player,
+    Prompt,
+    note_delays_s,
+    server_name,
+    wait_for,
+)
 
 each_route = pytest.mark.parametrize("device", ["system", "jack-direct"])
 CLICK = ("init", "--set", "osc1.wave=square", "--set", "env1.attack=0")
@@ -44,7 +54,7 @@ def test_a_lost_server_is_taken_up_again_at_its_new_rate(needs_jack, device):
 
 
 def test_one_process_plays_on_server_after_server(needs_jack):
-    with Prompt({"JACK_DEFAULT_SERVER": "livesynth-doomed"}) as prompt:
+    with Prompt({"JACK_DEFAULT_SERVER": server_name("doomed")}) as prompt:
         assert "needs a JACK server" in prompt("s.play('jack-direct')")
         for ending in ("closed", signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP):
             with JackServer("doomed", 256) as server:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from synth.errors import SynthError, SystemFailure, did_you_mean
-from synth.live.audio.portaudio import JACK, WASAPI, Device
+from synth.live.audio.portaudio import ALSA, JACK, WASAPI, Device
 
 SILENT, JACK_DIRECT = "none", "jack-direct"
 NO_OUTPUT = "no audio output was found; plug one in, or start PipeWire, PulseAudio or JACK"
@@ -15,13 +15,19 @@ def _rank(device: Device) -> tuple[bool, bool, bool]:
     return not (is_wasapi and device.is_default_of_system), not device.is_default, not is_wasapi
 
 
+def _bypass_plug_in(found: list[Device], on_jack: list[Device]) -> list[Device]:
+    """ALSA's way to JACK adds a buffer, and hides the server's clock."""
+    return on_jack + found if (found[0].name, found[0].system) == ("jack", ALSA) else found
+
+
 def find_devices(devices: Sequence[Device], wanted: str | int | None) -> list[Device]:
     """The best match, and after it the same hardware by other routes, in case it will not open."""
+    on_jack = [each for each in devices if each.system == JACK and each.is_default_of_system]
     if wanted is None:
         if not devices:
             raise SystemFailure(NO_OUTPUT)
         best, *others = sorted(devices, key=_rank)
-        return [best, *(device for device in others if device.is_default)]
+        return _bypass_plug_in([best, *(each for each in others if each.is_default)], on_jack)
     text = str(wanted).lower()
     for matches in (
         lambda device: str(device.number) == text,
@@ -30,7 +36,8 @@ def find_devices(devices: Sequence[Device], wanted: str | int | None) -> list[De
     ):
         if found := list(filter(matches, devices)):
             best = min(found, key=lambda device: device.system != WASAPI)
-            return list(dict.fromkeys([best, found[0]]))
+            found = list(dict.fromkeys([best, found[0]]))
+            return _bypass_plug_in(found, on_jack) if text == "jack" else found
     names = [device.name for device in devices]
     choices = [f"{device.number} ({device.name})" for device in devices]
     choices += [JACK_DIRECT] * any(device.system == JACK for device in devices)
