@@ -40,7 +40,7 @@ def render(
     else:
         opened = open_song(song)
         synth = Synth(own_sound(opened) if patch is None else patch, sample_rate, _VOICES)
-        synth._play_song(opened, None, is_backing=False)
+        synth._play_alone(opened)
     audio = stretches(synth._host, synth._scheduled_s, tail_s)
     return np.concatenate([np.zeros((0, 2), np.float32), *audio])
 

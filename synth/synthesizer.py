@@ -23,7 +23,7 @@ from synth.host.scheduler import Action, Scheduler
 from synth.host.songs.score import Score
 from synth.host.songs.songs import Songs
 from synth.host.songs.sources import open_song
-from synth.host.songs.takes import own_sound
+from synth.host.songs.takes import own_sound, use_own_tuning
 from synth.host.songs.transport import Transport
 from synth.host.sounds import LoadedSound, changed
 from synth.host.wavetables.cache import prepare_tables
@@ -248,6 +248,13 @@ class Synth(SynthControls):
         this synth's sound: in General MIDI, or if it is a take, with its own sounds.
         """
         return self._play_song(open_song(path), at, bool(backing))
+
+    def _play_alone(self, song: Song) -> float:
+        """On a synth that was made for this song."""
+        with self._scheduler.lock:
+            self._catch_up()
+            use_own_tuning(self._host, song)
+        return self._play_song(song, None, is_backing=False)
 
     def _play_song(self, song: Song, at: float | None, is_backing: bool) -> float:
         source = own_sound(song) if is_backing else None

@@ -1,12 +1,13 @@
 """What a MIDI take holds beside the playing: its header, the state it opens with, and its marks."""
 
 import json
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from synth.engine.codes import CONTROL, DATA_ENTRY, PROGRAM, RPN, RPN_FINE
-from synth.engine.state.channels import PORTS
+from synth.engine.state.channels import KEYS, PORTS
 from synth.errors import SynthError, warn_or_log
 from synth.formats.midi.reader import Mark, Song
 from synth.formats.midi.writer import MidiWriter
@@ -31,6 +32,7 @@ _MOST_BEATS, _FASTEST_SONG_BPM = 1e12, 1e8
 def header(host: Host, clock: int, sound: Sound | str) -> Done:
     """What must be the same for a take to sound the same again."""
     scheduler = host.scheduler
+    pitches = [None if math.isnan(pitch) else pitch for pitch in scheduler.tuning.tolist()]
     return Done(clock, {
         "take": TAKE_FORMAT,
         "sound": sound if isinstance(sound, str) else sound.name,
@@ -38,7 +40,25 @@ def header(host: Host, clock: int, sound: Sound | str) -> Done:
         "voices": scheduler.voices,
         "clock": clock,
         "patch": sound,
+        **({"tuning": pitches} if _has_tuning(host) else {}),
     })  # fmt: skip
+
+
+def _has_tuning(host: Host) -> bool:
+    return not np.array_equal(host.scheduler.tuning, np.arange(KEYS))
+
+
+def use_own_tuning(host: Host, song: Song) -> None:
+    """For a synth that was made for this song alone. A tuning that it was given comes first."""
+    match header_of(song):
+        case {"tuning": list(pitches)} if len(pitches) == KEYS and not _has_tuning(host):
+            host.scheduler.tuning = np.array([_check_pitch(pitch) for pitch in pitches])
+            host.restart(host.scheduler.sample_rate, 0)
+
+
+def _check_pitch(pitch: object) -> float:
+    what = "a pitch in the take's tuning"
+    return math.nan if pitch is None else check_number(what, pitch, -math.inf, math.inf)
 
 
 def sound_of(instrument: Instrument) -> Sound | str:

@@ -15,7 +15,7 @@ from synth.live.recording.midi_history import History
 from synth.live.recording.midi_take import MidiTake
 from synth.live.recording.tap import TapReader
 from tests.host.playing import RATE, SteppedStream, difference_db, message, song
-from tests.measure import cc, patch, rms
+from tests.measure import cc, patch, pitch_hz, rms
 from tests.rig import wait_for
 
 SOUND = {
@@ -124,6 +124,25 @@ def test_a_damaged_mark_is_left_out_with_a_warning(entry):
         file.tracks[0].insert(0, mido.MetaMessage("sequencer_specific", data=data))
     with pytest.warns(SynthWarning, match="is left out"):
         assert rms(synth.render(file, "init")) > 0.01
+
+
+def test_a_take_keeps_its_tuning_unless_another_is_given():
+    Path("quarters.scl").write_text("Quarter tones\n1\n50.0\n")
+    player = Synth("init", RATE, scl="quarters.scl")
+    history = History(player._host)
+    player._host.journal.listeners.append(history.hear)
+    player.note(78, hold_s=0.5)
+    player.render(RATE)
+    history.capture()(Path("take.mid"))
+
+    def key_heard(audio):
+        return 69 + 12 * np.log2(pitch_hz(audio[2000:20000, 0], rate=RATE) / 440)
+
+    assert key_heard(synth.render("take.mid")) == pytest.approx(69, abs=0.01)
+    Path("thirds.scl").write_text("Third tones\n3\n66.667\n133.333\n200.0\n")
+    other = Synth("init", RATE, scl="thirds.scl")
+    other._play_alone(read_song("take.mid"))
+    assert key_heard(other.render(RATE)) == pytest.approx(72, abs=0.01)
 
 
 def test_the_last_ten_minutes_hold_their_sound_and_its_state():
