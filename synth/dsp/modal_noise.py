@@ -8,9 +8,10 @@ import math
 from typing import Annotated
 
 from synth.dsp.maths import OCTAVES_PER_DB, exp2, random_at
+from synth.dsp.modal_modes import ModalSettings
 from synth.dsp.timing import Pace
 from synth.jit import Array, Floats, Ints, Mask, Struct, inline, kernel
-from synth.jit.vectors import any_lane, floats, square_root, where
+from synth.jit.vectors import any_lane, square_root, where
 
 _NO_NOISE_DB = -60.0
 _INAUDIBLE = 1e-4
@@ -44,24 +45,17 @@ def _gain(cutoff_hz: Floats, pace: Pace) -> Floats:
 
 
 @kernel
-def aim_burst(
-    burst: Burst,
-    low_cut_hz: Floats,
-    colour_hz: Floats,
-    hardness_hz: Floats,
-    decay_s: Floats,
-    pace: Pace,
-) -> None:
-    lanes = pace.lanes
+def aim_burst(burst: Burst, settings: ModalSettings, pace: Pace) -> None:
+    lanes, colour_hz, hardness_hz = pace.lanes, settings.noise_hz, settings.hardness_hz
     if not any_lane(lanes & (burst.level > 0.0)):
         return
     has_died = lanes & (burst.level < _INAUDIBLE)
     burst.level = where(has_died, 0.0, burst.level)
     for index in range(_POLES):
         burst.states[index] = where(has_died, 0.0, burst.states[index])
-    fall = exp2((-60 * OCTAVES_PER_DB / pace.sample_rate) / decay_s)
+    fall = exp2((-60 * OCTAVES_PER_DB / pace.sample_rate) / settings.noise_decay_s)
     burst.fall = where(lanes, fall, burst.fall)
-    low_cut = _gain(low_cut_hz, pace)
+    low_cut = _gain(settings.low_cut_hz, pace)
     burst.low_cut = where(lanes, low_cut, burst.low_cut)
     burst.colour = where(lanes, _gain(colour_hz, pace), burst.colour)
     burst.hardness = where(lanes, _gain(hardness_hz, pace), burst.hardness)
@@ -86,9 +80,8 @@ def _highpass(x: Floats, state: Floats, gain: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def run_burst(burst: Burst, out: Array[Floats], count: int) -> None:
+    """Add to `out`."""
     if not any_lane(burst.level > 0.0):
-        for i in range(count):
-            out[i] = floats(0.0)
         return
     level, fall, scale, counter = burst.level, burst.fall, burst.scale, burst.counter
     low_cut, colour, hardness, states = burst.low_cut, burst.colour, burst.hardness, burst.states
@@ -98,7 +91,8 @@ def run_burst(burst: Burst, out: Array[Floats], count: int) -> None:
         x, s1 = _lowpass(x, s1, hardness)
         x, s2 = _lowpass(x, s2, hardness)
         x, s3 = _highpass(x, s3, low_cut)
-        out[i], s4 = _highpass(x, s4, low_cut)
+        x, s4 = _highpass(x, s4, low_cut)
+        out[i] += x
         level *= fall
     burst.level, burst.counter = level, counter + count
     states[0], states[1], states[2], states[3], states[4] = s0, s1, s2, s3, s4

@@ -7,7 +7,8 @@ from synth.dsp.analogue import Analogue, AnalogueSettings, AnalogueShape
 from synth.dsp.envelope import Envelope, EnvelopeSettings, EnvelopeShape
 from synth.dsp.filters import Filters, FilterSettings, FiltersShape
 from synth.dsp.lfo import Lfo, LfoSettings, LfoShape
-from synth.dsp.modal import Modal, ModalSettings, ModalShape
+from synth.dsp.modal import Modal, ModalShape
+from synth.dsp.modal_modes import ModalSettings
 from synth.dsp.noise import Noise, NoiseSettings
 from synth.dsp.oscillator import (
     Buffer,

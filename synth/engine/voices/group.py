@@ -70,7 +70,7 @@ def _run_sources(engine: Engine, group: Group) -> None:
     shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
     modulator, wave, is_first = scratch.other_wave, scratch.wave, True
     if shape.modal.in_use:
-        run_modal(lanes.modal, shape.modal, wave, scratch.span)
+        run_modal(lanes.modal, wave, modulator, scratch.span)
         _mix_in(engine, lanes.modal.level, wave, is_first, shape.is_stereo, False)
         is_first = False
     if shape.uses_noise and shape.noise_is_held:

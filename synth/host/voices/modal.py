@@ -1,14 +1,17 @@
 """The modes of the bodies that the modal source can strike."""
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.dsp.modal import ALONE, FIRST_STRING, MOST_MODES, SECOND_STRING, ModalShape, ModeShape
-from synth.jit.structs import dtype_of, shared
+from synth.dsp.modal import ModalShape
+from synth.dsp.modal_modes import ALONE, FIRST_STRING, MOST_MODES, SECOND_STRING, ModeBlock
+from synth.jit import LANES
+from synth.jit.structs import aligned_bytes, dtype_of, shared
 
 # Each partial's frequency against the note's, and its half waves along the body.
 Partials = tuple[NDArray[Any], NDArray[Any]]
@@ -16,6 +19,7 @@ Partials = tuple[NDArray[Any], NDArray[Any]]
 _PAIRED_PARTIALS = 24
 _MEMBRANE_PARTIALS = 48
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
+_UNUSED = (1e6, 0, 0, 0, 0, ALONE)  # far above hearing, where whatever still rings dies at once
 _NUMBERS = np.arange(1, MOST_MODES + 1)
 
 
@@ -67,17 +71,21 @@ _BODIES: dict[str, Callable[[], Partials]] = {
 
 
 @functools.cache
-def _modes(body: str, strings: int) -> tuple[NDArray[Any], int]:
-    """The table, and how many of its modes the body has. The rest lie far above hearing."""
+def _blocks(body: str, strings: int, most: int) -> tuple[NDArray[Any], int]:
+    """The table, and how many of its blocks a strike reaches."""
     ratios, half_waves = _BODIES[body]()
     paired = _PAIRED_PARTIALS if strings == 2 else 0
     rows = [
         (ratio, np.log2(ratio), waves, _sign(partial), partial, string)
         for partial, (ratio, waves) in enumerate(zip(ratios, half_waves, strict=True), 1)
         for string in ((FIRST_STRING, SECOND_STRING) if partial <= paired else (ALONE,))
-    ]
-    unused = [(1e6, 0, 0, 0, 0, ALONE)] * MOST_MODES
-    return np.array((rows + unused)[:MOST_MODES], dtype_of(ModeShape)), min(len(rows), MOST_MODES)
+    ][:most]
+    columns = np.transpose(rows + [_UNUSED] * (MOST_MODES - len(rows)))
+    record = dtype_of(ModeBlock)
+    blocks = aligned_bytes(MOST_MODES // LANES * record.itemsize).view(record)
+    for name, column in zip(ModeBlock.__annotations__, columns, strict=True):
+        blocks[name] = column.reshape(-1, LANES)
+    return blocks, math.ceil(len(rows) / LANES)
 
 
 def _sign(partial: int) -> int:
@@ -88,5 +96,6 @@ def _sign(partial: int) -> int:
 
 def shape_modal(shape: ModalShape, discrete: dict[str, Any]) -> None:
     """All but `in_use`, which follows from the level."""
-    modes, count = _modes(discrete["modal.body"], discrete["modal.strings"])
-    shape.modes, shape.mode_count = shared(modes), min(count, discrete["modal.modes"])
+    choices = (discrete[f"modal.{name}"] for name in ("body", "strings", "modes"))
+    blocks, shape.block_count = _blocks(*choices)
+    shape.blocks = shared(blocks)

@@ -1,0 +1,234 @@
+"""The modes of one voice: how a strike starts them, how they are tuned, and how they ring.
+
+A mode is a phasor that turns and shrinks a little every sample. That holds its pitch in 32 bits at
+any rate, and its level when the pitch moves.
+
+Modes are stored like any state, a voice to a lane. But they do not depend on one another, so they
+are worked on in blocks of eight of one voice. Then a lone cymbal costs an eighth of a chord, and a
+treble note does not pay for the partials of a bass note.
+"""
+
+from typing import Annotated
+
+from synth.dsp.maths import (
+    OCTAVES_PER_DB,
+    at_least,
+    at_most,
+    exp2,
+    phase_of,
+    quarter_sine,
+    random_at,
+    triangle,
+)
+from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
+from synth.jit.memory import gather, scatter
+from synth.jit.vectors import any_lane, floats, ints, square_root, swap_lanes, where
+
+MOST_MODES = 128
+BLOCKS_AT_ONCE = 4  # Each block waits for its own last sample, and four of them fill that wait.
+ALONE, FIRST_STRING, SECOND_STRING = range(3)
+_ONE_LANE = tuple(range(0, LANES * LANES, LANES))
+_INAUDIBLE_POWER = 1e-8
+_CENT = 2 ** (1 / 1200) - 1
+# Losses are in halvings of the amplitude.
+_LOSS_IN_60_DB = 60 * OCTAVES_PER_DB
+_DAMPER_LOSS_PER_S, _ULTRASONIC_LOSS_PER_S = 30.0, 3000.0
+_LEAST_LOSS_PER_SAMPLE = 3e-7  # more than rounding can give back
+
+
+class ModalSettings(Struct):
+    level: Floats
+    semitones: Floats
+    stiffness: Floats
+    position: Floats
+    hardness_hz: Floats
+    tilt_db: Floats
+    low_cut_hz: Floats
+    unevenness: Floats
+    decay_s: Floats
+    damping_hz: Floats
+    damper: Floats
+    detune_cents: Floats
+    second_level: Floats
+    second_decay: Floats
+    noise_db: Floats
+    noise_hz: Floats
+    noise_decay_s: Floats
+
+
+class ModeBlock(Struct):
+    """What a body fixes of eight modes."""
+
+    ratio: Floats  # to the note's frequency, before stiffness
+    octaves: Floats  # the same, as a logarithm
+    half_waves: Floats  # along the body, which is where `position` finds its nodes
+    sign: Floats  # 0 for a mode that is left out
+    partial: Ints
+    string: Ints
+
+
+class Modes(Struct):
+    real: Annotated[Array[F32], MOST_MODES * LANES]
+    imaginary: Annotated[Array[F32], MOST_MODES * LANES]  # what is heard
+    cosine: Annotated[Array[F32], MOST_MODES * LANES]
+    sine: Annotated[Array[F32], MOST_MODES * LANES]
+
+
+class Bodies(Struct):
+    """What each voice's modes follow, beside the settings."""
+
+    note_hz: Floats
+    inharmonicity: Floats  # the B of a stiff string
+    damper: Floats
+    ceiling_hz: Floats
+    period_s: Floats
+    key_seed: Ints
+
+
+@inline
+def _read(values: Array[F32], block: int, lane: int) -> Floats:
+    return gather(values + (block * LANES * LANES + lane), ints(_ONE_LANE))
+
+
+@inline
+def _write(values: Array[F32], block: int, lane: int, new: Floats) -> None:
+    scatter(values + (block * LANES * LANES + lane), ints(_ONE_LANE), new)
+
+
+@inline
+def _frequency_hz(block: ModeBlock, bodies: Bodies, lane: int) -> Floats:
+    """Stiffness stretches the series, and leaves the note itself in tune."""
+    inharmonicity = bodies.inharmonicity[lane]
+    stretch = (block.ratio * block.ratio * inharmonicity + 1.0) / (inharmonicity + 1.0)
+    return square_root(stretch) * block.ratio * bodies.note_hz[lane]
+
+
+@inline
+def _string_share(block: ModeBlock, settings: ModalSettings, lane: int) -> Floats:
+    first = floats(1.0 / (1.0 + settings.second_level[lane]))
+    return where(block.string == ALONE, 1.0, where(block.string == FIRST_STRING, first, 1 - first))
+
+
+@kernel
+def _excitation(block: ModeBlock, settings: ModalSettings, bodies: Bodies, lane: int) -> Floats:
+    """How strongly a strike reaches each mode's partial."""
+    hz = _frequency_hz(block, bodies, lane)
+    place = quarter_sine(triangle(phase_of(block.half_waves * (0.5 * settings.position[lane]))))
+    chance = random_at(block.partial + bodies.key_seed[lane]) * settings.unevenness[lane]
+    slope = exp2(block.octaves * (OCTAVES_PER_DB * settings.tilt_db[lane]) + chance)
+    high, low = hz / settings.hardness_hz[lane], settings.low_cut_hz[lane] / hz
+    softness = 1.0 + 0.5 * high * high
+    strength = place * slope / (softness * softness * (1.0 + low * low))
+    return where(hz < bodies.ceiling_hz[lane], strength * block.sign, 0.0)
+
+
+@kernel
+def excite_modes(
+    modes: Modes,
+    blocks: Array[ModeBlock],
+    count: int,
+    settings: ModalSettings,
+    bodies: Bodies,
+    lane: int,
+) -> None:
+    """Every strike has the power of a full sine, so that its tone and its level are set apart."""
+    power = floats(1e-30)
+    for index in range(count):
+        strength = _excitation(blocks[index], settings, bodies, lane)
+        power += where(blocks[index].string == SECOND_STRING, 0.0, strength * strength)
+    power += swap_lanes(power, 1)
+    power += swap_lanes(power, 2)
+    scale = 1.0 / square_root(power + swap_lanes(power, 4))
+    for index in range(count):
+        strength = _excitation(blocks[index], settings, bodies, lane)
+        strength *= scale * _string_share(blocks[index], settings, lane)
+        # A mode that still rings is topped up, without a step in what is heard.
+        heard = _read(modes.imaginary, index, lane)
+        real = square_root(at_least(strength * strength - heard * heard, floats(0.0)))
+        _write(modes.real, index, lane, where(strength < 0.0, -real, real))
+
+
+@inline
+def _damping(hz: Floats, damping_hz: float) -> Floats:
+    high = hz / damping_hz
+    return 1.0 + 0.5 * high * (1.0 + high)
+
+
+@kernel
+def tune_modes(
+    modes: Modes,
+    blocks: Array[ModeBlock],
+    count: int,
+    settings: ModalSettings,
+    bodies: Bodies,
+    lane: int,
+) -> int:
+    """Set each mode's turn and loss for a sample. Returns the blocks up to the last that rings."""
+    period_s, ceiling_hz = bodies.period_s[lane], floats(bodies.ceiling_hz[lane])
+    damping_hz, ringing_count = settings.damping_hz[lane], 0
+    note_damping = _damping(floats(bodies.note_hz[lane]), damping_hz)
+    note_loss = _LOSS_IN_60_DB / (note_damping * settings.decay_s[lane])
+    for index in range(count):
+        real, imaginary = _read(modes.real, index, lane), _read(modes.imaginary, index, lane)
+        rings = real * real + imaginary * imaginary > _INAUDIBLE_POWER
+        if any_lane(~rings & ((real != 0.0) | (imaginary != 0.0))):
+            _write(modes.real, index, lane, where(rings, real, 0.0))
+            _write(modes.imaginary, index, lane, where(rings, imaginary, 0.0))
+        if not any_lane(rings):
+            continue
+        block, ringing_count = blocks[index], index + 1
+        hz, is_second = _frequency_hz(block, bodies, lane), block.string == SECOND_STRING
+        chance = random_at(bodies.key_seed[lane] - block.partial) * settings.unevenness[lane]
+        chance = where(block.partial == 1, 0.0, chance)
+        loss = note_loss * _damping(hz, damping_hz) * (1.0 + 0.5 * chance)
+        loss = where(is_second, loss / settings.second_decay[lane], loss)
+        loss += at_least(block.octaves, floats(0.0)) * (_DAMPER_LOSS_PER_S * bodies.damper[lane])
+        # Of two strings the weaker moves the further, which leaves the pair in tune.
+        apart = (1.0 + 0.8 * chance) * (_CENT * settings.detune_cents[lane])
+        apart *= 1.0 - _string_share(block, settings, lane)
+        hz += hz * where(is_second, apart, -apart)
+        loss = where(hz < ceiling_hz, loss, _ULTRASONIC_LOSS_PER_S) * period_s
+        radius = exp2(-at_least(loss, floats(_LEAST_LOSS_PER_SAMPLE)))
+        half_turns = at_most(hz, ceiling_hz) * (2.0 * period_s)
+        # By the tangent of half the angle, so that errors in the sines cannot change the radius.
+        rise, run = quarter_sine(half_turns), quarter_sine(1.0 - half_turns)
+        twice_rise = 2.0 * radius * rise / (rise * rise + run * run)
+        _write(modes.cosine, index, lane, radius - twice_rise * rise)
+        _write(modes.sine, index, lane, twice_rise * run)
+    return ringing_count
+
+
+Phasors = tuple[Floats, Floats, Floats, Floats]
+
+
+@inline
+def _load(modes: Modes, block: int, lane: int) -> Phasors:
+    real, imaginary = _read(modes.real, block, lane), _read(modes.imaginary, block, lane)
+    return real, imaginary, _read(modes.cosine, block, lane), _read(modes.sine, block, lane)
+
+
+@inline
+def _turned(phasors: Phasors) -> Phasors:
+    real, imaginary, cosine, sine = phasors
+    return real * cosine - imaginary * sine, real * sine + imaginary * cosine, cosine, sine
+
+
+@inline
+def _store(modes: Modes, block: int, lane: int, phasors: Phasors) -> None:
+    _write(modes.real, block, lane, phasors[0])
+    _write(modes.imaginary, block, lane, phasors[1])
+
+
+@kernel
+def run_modes(modes: Modes, first: int, lane: int, sums: Array[Floats], count: int) -> None:
+    """Add BLOCKS_AT_ONCE blocks to `sums`, or start it with them if they are the lowest."""
+    a, b = _load(modes, first, lane), _load(modes, first + 1, lane)
+    c, d = _load(modes, first + 2, lane), _load(modes, first + 3, lane)
+    for i in range(count):
+        heard = (a[1] + b[1]) + (c[1] + d[1])
+        sums[i] = heard if first == 0 else sums[i] + heard
+        a, b, c, d = _turned(a), _turned(b), _turned(c), _turned(d)
+    _store(modes, first, lane, a)
+    _store(modes, first + 1, lane, b)
+    _store(modes, first + 2, lane, c)
+    _store(modes, first + 3, lane, d)
