@@ -1,4 +1,4 @@
-"""One oscillator of a voice: its pitch, its unison copies, FM and AM, and its place in the mix."""
+"""One oscillator of a voice: its pitch, its unison copies, sync, FM and AM, and its place in the mix."""
 
 import math
 from typing import Annotated
@@ -7,6 +7,7 @@ from synth.dsp.blep import read_blep_pulse, read_blep_saw
 from synth.dsp.grit import GritReader, GritTable, read_grit
 from synth.dsp.maths import at_most, exp2, phase_of, random_at, scramble
 from synth.dsp.plucked_string import String, StringLines, run_string
+from synth.dsp.pwm import Edges, read_pwm
 from synth.dsp.resampler import Ticks
 from synth.dsp.sync import Restarts, Sync, aim_sync, restart_phases, round_restarts
 from synth.dsp.timing import LONGEST_SPAN, REFERENCE_RATE, Pace, Ramp, Span, aim, highest_of
@@ -73,8 +74,7 @@ class OscillatorBuffers(Struct):
     copy: Buffer
     side: Buffer  # left minus right, of the unison copies
     restarts: Restarts
-    edge_phases: Annotated[Array[Ints], LONGEST_SPAN]
-    edge: Buffer
+    edges: Edges
     ticks: Ticks
 
 
@@ -176,29 +176,6 @@ def _run_phase(
 
 
 @kernel
-def _read_pwm(
-    oscillator: Oscillator,
-    saw: Wavetable,
-    phases: Array[Ints],
-    out: Array[Floats],
-    buffers: OscillatorBuffers,
-    span: Span,
-) -> None:
-    """The difference of two saws, one for each edge."""
-    reader, position, edges = oscillator.reader, oscillator.position, buffers.edge_phases
-    for i in range(span.count):
-        edges[i] = phases[i] + (1 << 31)
-    read_clean(reader, saw, position, edges, buffers.edge, buffers.places, span)
-    duty, step = oscillator.width.value, oscillator.width.step
-    for i in range(span.count):
-        edges[i] -= phase_of(duty)
-        duty += step
-    read_clean(reader, saw, position, edges, out, buffers.places, span)
-    for i in range(span.count):
-        out[i] -= buffers.edge[i]
-
-
-@kernel
 def _read_wave(
     oscillator: Oscillator,
     shape: OscillatorShape,
@@ -209,10 +186,11 @@ def _read_wave(
     span: Span,
 ) -> None:
     position, increment, count = oscillator.position, oscillator.increment, span.count
+    reader, width = oscillator.reader, oscillator.width
     if shape.method == CLEAN:
-        read_clean(oscillator.reader, shape.table, position, phases, out, buffers.places, span)
+        read_clean(reader, shape.table, position, phases, out, buffers.places, span)
     elif shape.method == PWM:
-        _read_pwm(oscillator, shape.table, phases, out, buffers, span)
+        read_pwm(reader, shape.table, width, phases, out, buffers.edges, buffers.places, span)
     elif shape.method == GRIT:
         read_grit(oscillator.grit_readers[copy], shape.grit_table, position, phases, out, span)
     else:
@@ -220,7 +198,7 @@ def _read_wave(
         if shape.method == BLEP_SAW:
             read_blep_saw(increment, ratio, phases, out, count)
         else:
-            read_blep_pulse(increment, ratio, oscillator.width, phases, out, count)
+            read_blep_pulse(increment, ratio, width, phases, out, count)
 
 
 @kernel

@@ -135,6 +135,7 @@ def _publish(engine: Engine) -> None:
                 engine.last_sound_at, has_tail = engine.span.clock, True
             group = group.next
         bus = bus.next
+    has_tail |= engine.last_sound_at > engine.span.clock  # still in a decimator
     engine.sounding_voices, engine.has_died_away = voices, not has_tail
     release(engine.clock, engine.span.clock)
 

@@ -174,4 +174,5 @@ def run_group(engine: Engine, group: Group, clock: int, frame_left: int, count: 
             corners = turn_corners(envelope, rules_for(engine, group, 0))
             aim_step(envelope, lanes.settings.env[0], corners, frame_left)
             if any_lane(corners & lanes.is_occupied):
-                engine.last_sound_at = max(engine.last_sound_at, clock + done)
+                heard_at = clock + done + (DECIMATOR_DELAY if oversampling > 1 else 0)
+                engine.last_sound_at = max(engine.last_sound_at, heard_at)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from synth import Part, Setup, Synth
+from synth import Part, Setup, Synth, render
 from tests.aliasing import CASES, KEYS, aliasing_db, limits_db
 from tests.measure import amplitudes_at, click_db, db, held, hz, mono, patch, rms, sine_synth, synth
 
@@ -157,3 +157,10 @@ def test_the_end_of_a_note_is_heard_wherever_it_falls_in_a_frame():
 
     for start in range(110, 130):
         assert note("2x", start) == pytest.approx(note("off", start), abs=0.005)
+
+
+def test_a_render_lasts_until_the_release_has_come_through_the_decimator():
+    plain, oversampled = (
+        render([(0, 0.05, 60)], patch(at(each) | {"env1.t4": 0})) for each in ("off", "2x")
+    )
+    assert len(oversampled) == len(plain) + 10
