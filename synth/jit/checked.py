@@ -108,18 +108,21 @@ def track(memory: Any, address: int) -> None:
 
 @ctypes.CFUNCTYPE(None, ctypes.c_char_p, *[ctypes.c_int64] * 5)  # type: ignore[untyped-decorator]
 def _report(place: bytes, at: int, size: int, start: int, end: int, item_size: int) -> None:
+    message = place.decode() + (_cause(at, size, start, end, item_size) if item_size else "")
+    if not _violations:
+        with contextlib.suppress(OSError):
+            os.write(2, f"{message}\n".encode())
+        _violations.append(message)
+
+
+def _cause(at: int, size: int, start: int, end: int, item_size: int) -> str:
     if start < end:
         first, last = (at - start) // item_size, (at + size - 1 - start) // item_size
         reached = f"item {first}" if first == last else f"items {first} to {last}"
-        cause = f"it reaches {reached} of {(end - start) // item_size}"
-    elif start == 0:
-        cause = "it follows a null pointer"
-    else:
-        cause = "it follows a pointer to memory that was freed, or never allocated"
-    if not _violations:
-        with contextlib.suppress(OSError):
-            os.write(2, f"{place.decode()}: {cause}\n".encode())
-        _violations.append(f"{place.decode()}: {cause}")
+        return f": it reaches {reached} of {(end - start) // item_size}"
+    if start == 0:
+        return ": it follows a null pointer"
+    return ": it follows a pointer to memory that was freed, or never allocated"
 
 
 def symbols() -> dict[str, int]:

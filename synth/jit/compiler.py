@@ -5,8 +5,13 @@ The result needs nothing of numba or Python at run time, so it cannot allocate, 
 GIL.
 """
 
+import contextlib
+import functools
 import gc
 import importlib
+import os
+import random
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -21,24 +26,58 @@ from synth.jit.loader import OBJECT_LINE, PROGRESS_LINE, target_machine
 from synth.jit.mistakes import Mistake
 
 _CACHED_KERNELS_KEPT = 8000
-_TRANSLATED, _OPTIMISED = 0.6, 0.85  # shares of a first compile's time
+_MOST_OTHER_CORES, _KERNELS_FOR_A_CORE = 3, 80
+_TRANSLATED, _OPTIMISED = 0.5, 0.85  # shares of a first compile's time
 
 
-def _translated() -> Iterator[bytes]:
-    translator, mistakes = None, []
-    for function in ROLES:
-        name = f"bitcode/{fingerprint(function)}"
-        if not (code := cache.read(name)):
-            from synth.jit.translator import Translator
+def _cache_names() -> dict[Callable[..., Any], str]:
+    return {function: f"bitcode/{fingerprint(function)}" for function in ROLES}
 
-            translator = translator or Translator()
+
+@functools.cache
+def _translator() -> Any:
+    from synth.jit.translator import Translator
+
+    return Translator()
+
+
+def _bitcode(function: Callable[..., Any], cache_name: str) -> bytes:
+    if not (code := cache.read(cache_name)):
+        code = _translator().bitcode(function)
+        cache.write(cache_name, code)
+    return code
+
+
+@contextlib.contextmanager
+def _other_cores(module_name: str, missing: int) -> Iterator[None]:
+    """More processes fill the cache, each in an order of its own. Nothing waits for them."""
+    count = min((os.cpu_count() or 1) - 1, missing // _KERNELS_FOR_A_CORE, _MOST_OTHER_CORES)
+    command = [sys.executable, "-P", "-m", "synth.jit.compiler", module_name, "--fill-cache"]
+    with contextlib.ExitStack() as ending:
+        for _ in range(count):
+            process = subprocess.Popen(
+                command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            )
+            ending.enter_context(process)
+            ending.callback(process.kill)
+        yield
+
+
+def _fill_cache(module_name: str) -> None:
+    importlib.import_module(module_name)
+    for function, name in random.sample(list(_cache_names().items()), len(ROLES)):
+        with contextlib.suppress(Mistake):
+            _bitcode(function, name)
+
+
+def _translated(module_name: str) -> Iterator[bytes]:
+    names, mistakes = _cache_names(), []
+    with _other_cores(module_name, sum(not cache.read(name) for name in names.values())):
+        for function, name in names.items():
             try:
-                code = translator.bitcode(function)
+                yield _bitcode(function, name)
             except Mistake as mistake:
                 mistakes.append(mistake)
-                continue
-            cache.write(name, code)
-        yield code
     cache.prune("bitcode/*", _CACHED_KERNELS_KEPT)
     if mistakes:
         raise ExceptionGroup("mistakes in kernels", mistakes)
@@ -57,7 +96,7 @@ def build(module_name: str, progress: Callable[[float], None] = lambda share: No
     """The optimised LLVM module that exports every entry which `module_name` imports."""
     importlib.import_module(module_name)
     modules = []
-    for code in _translated():
+    for code in _translated(module_name):
         modules.append(llvm.parse_bitcode(code))
         progress(_TRANSLATED * len(modules) / len(ROLES))
     if IS_CHECKED:
@@ -77,7 +116,6 @@ def build(module_name: str, progress: Callable[[float], None] = lambda share: No
 
 
 def main(module_name: str) -> None:
-    gc.set_threshold(100_000)  # numba makes a great many objects, and few become garbage
     try:
         module = build(module_name, lambda share: print(f"{PROGRESS_LINE}{share:.2f}", flush=True))
     except Mistake as mistake:
@@ -88,4 +126,5 @@ def main(module_name: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    gc.set_threshold(100_000)  # numba makes a great many objects, and few become garbage
+    (_fill_cache if "--fill-cache" in sys.argv else main)(sys.argv[1])

@@ -24,7 +24,8 @@ def _toolchain() -> bytes:
         repr((versions, sys.version, sys.platform, platform.machine())).encode()
     )
     for path in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(path.read_bytes())
+        if path.stem not in ("cache", "compiler", "loader", "mistakes"):
+            digest.update(path.read_bytes())
     return digest.digest()
 
 

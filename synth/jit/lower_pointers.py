@@ -126,11 +126,18 @@ def _check(builder: Any, at: Any, size: Any, start: Any, end: Any, item_size: in
         builder.icmp_unsigned(">", size, builder.sub(span, offset)),
     )
     with builder.if_then(is_outside, likely=False):
-        text = cgutils.make_bytearray(builder.place.encode() + b"\0")
-        place = builder.bitcast(cgutils.global_constant(builder.module, "place", text), ADDRESS)
-        facts = at, size, start, end, INT64(item_size)
-        call_intrinsic(builder, "synth_report", ir.VoidType(), place, *facts)
-        builder.ret(VIOLATED)
+        _report(builder, builder.place, at, size, start, end, INT64(item_size))
+
+
+def report_raise(builder: Any, cause: str) -> None:
+    _report(builder, f"{builder.place}: {cause}", *[INT64(0)] * 5)
+
+
+def _report(builder: Any, message: str, *facts: Any) -> None:
+    text = cgutils.make_bytearray(message.encode() + b"\0")
+    address = builder.bitcast(cgutils.global_constant(builder.module, "message", text), ADDRESS)
+    call_intrinsic(builder, "synth_report", ir.VoidType(), address, *facts)
+    builder.ret(VIOLATED)
 
 
 def as_number(builder: Any, pointer: Any) -> Any:

@@ -225,5 +225,12 @@ def _from_optional(context: Any, builder: Any, optional: Any, pointer: Pointer, 
 
 
 @define(operator.is_, Pointer, Pointer)
+@define(operator.is_, Pointer, types.Optional)
+@define(operator.is_, types.Optional, Pointer)
+@define(operator.is_, types.Optional, types.Optional)
 def _is_same(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.icmp_unsigned("==", *(address_in(builder, each) for each in arguments))
+    pointers = (
+        context.cast(builder, value, kind, getattr(kind, "type", kind))
+        for value, kind in zip(arguments, signature.args, strict=True)
+    )
+    return builder.icmp_unsigned("==", *(address_in(builder, each) for each in pointers))

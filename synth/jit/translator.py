@@ -13,6 +13,7 @@ from typing import Any
 import llvmlite.binding as llvm
 from llvmlite import ir
 from numba.core import (
+    callconv,
     cgutils,
     compiler,
     cpu_options,
@@ -29,7 +30,7 @@ from synth.jit import lower_memory  # noqa: F401  (importing it registers its pr
 from synth.jit.binding import declare, define
 from synth.jit.checked import IS_CHECKED
 from synth.jit.kernels import ROLES, hints_of, symbol_of
-from synth.jit.lower_pointers import ADDRESS, VIOLATED, pointer_to
+from synth.jit.lower_pointers import ADDRESS, VIOLATED, pointer_to, report_raise
 from synth.jit.lower_structs import ArrayPointer, Pointer, stored_type, value_type
 from synth.jit.mistakes import Mistake
 
@@ -60,6 +61,17 @@ class _Lowering(lowering.Lower):  # type: ignore[misc]
     def _may_call(self, symbol: Any) -> bool:
         is_compiled = symbol.name.startswith("_ZN") or symbol.name in map(symbol_of, ROLES)
         return is_compiled or bool(symbol.blocks or _OUTSIDE_FUNCTION.fullmatch(symbol.name))
+
+
+class _CheckedConvention(callconv.CPUCallConv):  # type: ignore[misc]
+    """Where numba would raise, as at a tuple's end, a kernel just returns. That is a violation."""
+
+    def return_user_exc(self, builder: Any, kind: type, *details: Any, **named: Any) -> None:
+        if hasattr(builder, "place"):
+            arguments = details[0] if details else named.get("exc_args")
+            report_raise(builder, str(arguments[0]) if arguments else kind.__name__)
+        else:
+            super().return_user_exc(builder, kind, *details, **named)
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
@@ -183,6 +195,8 @@ class Translator:
     """Make it once, after all the kernels are imported."""
 
     def __init__(self) -> None:
+        if IS_CHECKED:
+            callconv.CPUCallConv = _CheckedConvention  # numba's context looks it up at each use
         for function in ROLES:
             _make_callable(function)
 

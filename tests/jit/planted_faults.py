@@ -86,5 +86,24 @@ def cleared(state: State, n: int) -> None:
 
 
 @entry
+def constants(state: State, n: int) -> None:
+    state.own_item.value = (5, 6, 7)[n]
+
+
+@entry
 def follow(state: State, n: int) -> None:
     state.item.value = n
+
+
+@inline
+def _is_null(item: Item | None) -> bool:
+    return item is None
+
+
+@entry
+def compare_optionals(state: State, n: int) -> int:
+    """No fault. numba gives a variable that may be None a type of its own."""
+    first = state.item if n & 1 else None
+    second = state.item if n & 2 else None
+    facts = first is None, _is_null(second), first is second, first is state.item
+    return 1000 * facts[0] + 100 * facts[1] + 10 * facts[2] + (second is not first) + 2 * facts[3]

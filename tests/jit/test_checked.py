@@ -22,6 +22,7 @@ def outcome(name, n):
         return str(violation)
 
 found = {name: [outcome(name, n) for n in values] for name, values in CASES.items()}
+found["constants"] = [outcome("constants", n) for n in (2, 3)]
 found["null"] = outcome("follow", 1)
 item = planted.Item.new()
 state.item = address_of(item)
@@ -67,6 +68,21 @@ def test_a_violation_names_its_line_and_ends_the_entry(found):
     line = lines.index("    values[n] = 1") + 1
     assert found["inner_array"][1].startswith(f"planted_faults.py:{line}: ")
     assert found["neighbour"] == 0
+
+
+def test_what_numba_would_raise_is_a_violation(found):
+    assert found["constants"][0] is None
+    assert found["constants"][1].endswith("in kernel constants: tuple index out of range")
+
+
+@pytest.mark.parametrize("is_checked", ["0", "1"])
+def test_a_null_pointer_is_none_however_it_is_held(start_python, is_checked):
+    script = """
+for state.item in (None, planted.Item.new()):
+    print(*(native.run(planted.compare_optionals, state, n) for n in range(4)))
+"""
+    printed, errors = start_python(PRELUDE + script, SYNTH_CHECKED=is_checked).communicate()
+    assert printed.splitlines() == ["1112 1112 1112 1112", "1110 103 1001 12"], errors
 
 
 def test_null_and_freed_pointers_are_stopped(found):

@@ -108,10 +108,49 @@ class Storm(random.Random):
                 others = [[0xFA], [0xFB], [0xFC], [0xFE], [0xFF], [0xF2, byte(), byte()]]
                 return self.choice([[[0xF8]] * 30, [self.choice(others)]])
 
+    def song(self):
+        song = mido.MidiFile()
+        for port in self.sample(range(10), self.randint(1, 3)):
+            track = song.add_track()
+            track.append(mido.MetaMessage("midi_port", port=port))
+            track.append(mido.MetaMessage("set_tempo", tempo=round(self.extreme(1, 1_000_000))))
+            for data in (each for _ in range(20) for each in self.messages()):
+                if data[0] <= 0xF0:
+                    track.append(mido.Message.from_bytes(data, time=self.choice([0, 0, 5])))
+        return song
+
+    def control(self, instrument):
+        transport = instrument.transport
+        match self.randrange(10):
+            case 0:
+                instrument.volume_db = self.extreme(-96, 12)
+                instrument.transpose = round(self.extreme(-48, 48))
+                instrument.velocity_curve = self.choice(["linear", "soft", "hard", "fixed"])
+            case 1:
+                instrument.tempo_bpm = self.extreme(20, 400)
+                instrument.clock = self.choice(["midi", "internal"])
+                instrument.metronome = self.random() < 0.3
+            case 2 | 3:
+                instrument.play_file(self.song(), backing=self.random() < 0.5)
+            case 4 | 5 if transport:
+                transport.loop = self.random() < 0.5
+                transport.muted = self.sample(transport.channels, len(transport.channels) // 2)
+                transport.seek(self.extreme(0, transport.length_s))
+                self.choice([transport.play, transport.pause])()
+            case 6:
+                instrument.program = self.randrange(len(FACTORY))
+            case 7 if self.random() < 0.2:
+                instrument.reset()
+            case _:
+                instrument.modulation()
+                instrument.note(self.byte(), 100, self.extreme(0, 0.02), self.channel())
+
     def act(self, instrument):
         at = self.choice([None, instrument.time_s + self.uniform(0, 0.02)])
         chance = self.random()
-        if chance < 0.7:
+        if chance < 0.08:
+            self.control(instrument)
+        elif chance < 0.7:
             for message in self.messages():
                 instrument.send(mido.Message.from_bytes(message), at=at)
                 at = at and at + self.choice([0, 0.0005])
@@ -133,10 +172,15 @@ def test_the_output_stays_bounded_and_no_note_hangs(seed):
     storm = Storm(seed)
     rate, voices = storm.choice(RATES), storm.choice([1, 2, 9, 64, 300])
     instrument = synth.Synth(storm.sound(), rate, voices, mpe=storm.random() < 0.3)
+    transports = []
     for _ in range(200):
         storm.act(instrument)
+        transports.append(instrument.transport)
         audio = instrument.render(storm.choice([0, 1, 7, 64, 129, 500]))
         assert np.abs(audio).max(initial=0) <= 1
+    for transport in dict.fromkeys(filter(None, transports)):
+        transport.stop()
+    instrument.metronome = False
     instrument.render(rate // 10)
     instrument.panic()
     instrument.render(rate // 10)
