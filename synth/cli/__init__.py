@@ -1,20 +1,40 @@
 """The `synth` command. Each command imports what it needs when it runs, so `--help` is quick."""
 
+import errno
 import os
 import signal
 import sys
-from typing import NoReturn
+from contextlib import suppress
+from typing import Any, NoReturn
 
 import click
 
-from synth.cli import demo, devices, note, params, patches, play, render, show
-from synth.cli.output import report_on_standard_error, say
-from synth.errors import SynthError, SystemFailure, plain
+from synth.cli import completion, demo, devices, note, params, patches, play, render, show
+from synth.cli.output import (
+    BAD_INPUT,
+    INTERRUPTED,
+    SYSTEM_FAILED,
+    exit_status,
+    report_on_standard_error,
+    say,
+)
+from synth.errors import SynthError, plain
 
-_SYSTEM_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """As after `synth params | head`. Windows calls it an invalid argument."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        # click would take a closed pipe for a failure.
+        with suppress(BrokenPipeError):
+            return super().invoke(context)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="livesynth")
 def synth() -> None:
     """A real-time, playable synthesizer. Start with `synth demo`, then `synth play`."""
@@ -29,6 +49,7 @@ for _command in (
     patches.patches,
     params.params,
     show.show,
+    completion.completion,
 ):
     synth.add_command(_command)
 
@@ -36,24 +57,27 @@ for _command in (
 def _run() -> int:
     try:
         synth.main(prog_name="synth", standalone_mode=False)
-        sys.stdout.flush()
+        if sys.stdout:
+            sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
     except click.ClickException as error:
         say(f"error: {plain(error.format_message())}")
-        return _BAD_INPUT
+        return BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
-        return _INTERRUPTED
+        return INTERRUPTED
     except SynthError as error:
-        say(f"error: {error}")
-        return _SYSTEM_FAILED if isinstance(error, SystemFailure) else _BAD_INPUT
-    except BrokenPipeError:  # as after `synth params | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        for line in f"error: {error}".split("\n"):
+            say(line)
+        return exit_status(error)
     except Exception as error:
+        if _is_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         if os.environ.get("SYNTH_TRACEBACK"):
             raise
         say(f"error: {type(error).__name__}: {plain(error)} (SYNTH_TRACEBACK=1 shows where)")
-        return _SYSTEM_FAILED
+        return SYSTEM_FAILED
     return 0
 
 

@@ -8,16 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from synth.cli.output import Progress, announce
+from synth.cli.completion import complete_key
+from synth.cli.output import announce, progress_toward
 from synth.errors import SynthError
 
 if TYPE_CHECKING:
     from synth import Patch, Setup, Synth
+    from synth.formats.audio.format import AudioFormat
 
 Command = Callable[..., None]
 FILE = click.Path(path_type=Path, readable=False)
 output_option = click.option(
-    "-o", "--output", type=FILE, required=True, metavar="FILE", help="A .wav, .flac or .raw file."
+    "-o",
+    "--output",
+    type=FILE,
+    required=True,
+    metavar="FILE",
+    help="A .wav, .flac, .raw, .aiff, .ogg or .mp3 file.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -32,55 +39,77 @@ class SoundOptions:
     scl: Path | None = None
     kbm: Path | None = None
     mpe: bool = False
+    volume_db: float | None = None
+    transpose: int | None = None
+    velocity_curve: str | None = None
+    tempo_bpm: float | None = None
+    normalize_db: float | None = None
+    dither: bool = False
+
+    def format_of(self, output: Path) -> "AudioFormat":
+        from synth.formats.audio.format import choose_format
+
+        return choose_format(output, self.rate, self.channels, self.format, is_rendered=True)
 
     def synth_for(self, sound: "str | Patch | Setup", output: Path | None) -> "Synth":
         """With an `output`, the default rate is that of its kind of file."""
         from synth import Synth
-        from synth.formats.audio.format import choose_format
 
-        rate = self.rate
-        if output:
-            rate = choose_format(output, rate, self.channels, self.format).sample_rate
-        return Synth(sound, rate, self.voices, scl=self.scl, kbm=self.kbm, mpe=self.mpe)
+        rate = self.format_of(output).sample_rate if output else self.rate
+        synth = Synth(sound, rate, self.voices, scl=self.scl, kbm=self.kbm, mpe=self.mpe)
+        for name in ("volume_db", "transpose", "velocity_curve", "tempo_bpm"):
+            if getattr(self, name) is not None:
+                setattr(synth, name, getattr(self, name))
+        return synth
 
-    def make_synth(self, patch: str, output: Path | None = None) -> "Synth":
-        """The named sound, with the `--set` changes."""
+    def make_synth(self, patch: "str | Patch | Setup", output: Path | None = None) -> "Synth":
+        """The sound, with the `--set` changes."""
         from synth import Patch
         from synth.host.general_midi import GENERAL_MIDI
         from synth.patch.setup import flatten, load_sound
 
         changes = [_split(assignment) for assignment in self.assignments]
-        if patch.lower() == GENERAL_MIDI:
+        if isinstance(patch, str) and patch.lower() == GENERAL_MIDI:
             synth = self.synth_for(patch, output)
             for key, value in changes:
                 synth.set(key, value)
             return synth
         # They go into the sound itself, so that a take does not hold them as edits.
-        sound = load_sound(patch)
+        sound = load_sound(patch) if isinstance(patch, str) else patch
         for part in flatten(sound):
             assert isinstance(part.patch, Patch)
             for key, value in changes:
                 part.patch[key] = value
         return self.synth_for(sound, output)
 
-    def write(
-        self, synth: "Synth", output: Path, seconds: float, tail_s: float, expected_s: float
-    ) -> None:
-        length_s = synth.render_to(
+    def render(
+        self,
+        synth: "Synth",
+        output: Path,
+        seconds: float,
+        tail_s: float,
+        progress: Callable[[float], None],
+    ) -> float:
+        return synth.render_to(
             output,
             seconds,
             tail_s=tail_s,
             channels=self.channels,
             format=self.format,
-            progress=Progress(expected_s),
+            progress=progress,
+            normalize_db=self.normalize_db,
+            dither=self.dither,
         )
+
+    def write(
+        self, synth: "Synth", output: Path, seconds: float, tail_s: float, expected_s: float
+    ) -> None:
+        length_s = self.render(synth, output, seconds, tail_s, progress_toward(expected_s))
         announce(f"wrote {output} ({length_s:.2f} s)")
         self.explain_raw(synth, output)
 
     def explain_raw(self, synth: "Synth", output: Path) -> None:
-        from synth.formats.audio.format import choose_format
-
-        audio_format = choose_format(output, synth.sample_rate, self.channels, self.format)
+        audio_format = dataclasses.replace(self, rate=synth.sample_rate).format_of(output)
         if audio_format.container == "raw":
             announce(audio_format.import_settings())
 
@@ -100,6 +129,7 @@ def sound_options(default_voices: int) -> Callable[[Command], Command]:
             "assignments",
             multiple=True,
             metavar="KEY=VALUE",
+            shell_complete=complete_key,
             help="Change a parameter; `synth params` lists them. Repeatable.",
         ),
         click.option(
@@ -126,12 +156,38 @@ def sound_options(default_voices: int) -> Callable[[Command], Command]:
         click.option(
             "--mpe", is_flag=True, help="Channel 1 is an MPE master, and the rest its members."
         ),
+        click.option(
+            "--volume",
+            "volume_db",
+            type=Quantity(-96, 12, "dB"),
+            metavar="DB",
+            help="Master volume, before the limiter.",
+        ),
+        click.option(
+            "--transpose",
+            type=click.IntRange(-48, 48),
+            metavar="N",
+            help="Semitones up or down; drum kits stay.",
+        ),
+        click.option(
+            "--velocity-curve",
+            type=click.Choice(["linear", "soft", "hard", "fixed"], False),
+            help="How the keys' velocities are taken.",
+        ),
+        click.option(
+            "--tempo",
+            "tempo_bpm",
+            type=Quantity(20, 400, "BPM"),
+            metavar="BPM",
+            help="The tempo of synced LFOs, delays and the arpeggiator.",
+        ),
     ]
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def gathered(**given: Any) -> None:
-            own = {field.name: given.pop(field.name) for field in dataclasses.fields(SoundOptions)}
+            names = [field.name for field in dataclasses.fields(SoundOptions)]
+            own = {name: given.pop(name) for name in names if name in given}
             command(options=SoundOptions(**own), **given)
 
         return functools.reduce(lambda done, option: option(done), reversed(declared), gathered)
@@ -139,18 +195,33 @@ def sound_options(default_voices: int) -> Callable[[Command], Command]:
     return decorate
 
 
-class Seconds(click.ParamType):  # type: ignore[type-arg]
-    """Unlike click's own range of floats, it refuses "nan"."""
+def file_options(command: Command) -> Command:
+    """For a command that renders to files, above its `sound_options`."""
+    normalize = click.option(
+        "--normalize",
+        "normalize_db",
+        type=Quantity(-96, 0, "dB"),
+        metavar="DB",
+        help="Leave out the limiter, and scale to this true peak.",
+    )
+    dither = click.option("--dither", is_flag=True, help="Add triangular dither.")
+    return normalize(dither(command))
 
-    name = "seconds"
 
-    def __init__(self, longest_s: float) -> None:
-        self._longest_s = longest_s
+class Quantity(click.ParamType):  # type: ignore[type-arg]
+    """A number that may be typed with its unit, as a parameter's may."""
+
+    name = "number"
+
+    def __init__(self, low: float, high: float, unit: str) -> None:
+        self._range = low, high, unit
 
     def convert(self, value: Any, parameter: Any, context: Any) -> float:
-        seconds: float = click.FLOAT.convert(value, parameter, context)
-        if not 0 <= seconds <= self._longest_s:
-            self.fail(
-                f"{value} is not from 0 to {self._longest_s:.0f} seconds.", parameter, context
-            )
-        return seconds
+        from synth.patch.checks import check_number
+
+        return check_number(parameter.opts[0], value, *self._range)
+
+
+class Seconds(Quantity):
+    def __init__(self, longest_s: float) -> None:
+        super().__init__(0, longest_s, "s")

@@ -5,17 +5,26 @@ import logging
 import sys
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TextIO
 
-from synth.errors import SynthWarning, plain
+from synth.errors import SynthError, SynthWarning, SystemFailure, plain
 
+SYSTEM_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _CLEAR_LINE = "\r\x1b[K"
 _FIRST_PROGRESS_S, _PROGRESS_EVERY_S, _LOGGED_PROGRESS_EVERY_S = 0.5, 0.1, 2.0
 
 
+def exit_status(error: SynthError) -> int:
+    return SYSTEM_FAILED if isinstance(error, SystemFailure) else BAD_INPUT
+
+
+def _is_on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 def _write(stream: TextIO, text: str) -> None:
-    with contextlib.suppress(OSError, ValueError):
+    with contextlib.suppress(AttributeError, OSError, ValueError):  # there may be no stream
         stream.write((_CLEAR_LINE if stream.isatty() else "") + text)
         stream.flush()
 
@@ -30,7 +39,7 @@ def announce(line: str) -> None:
 
 def show_status(line: str) -> None:
     """On a terminal it replaces the last one. Anything else gets a line of its own."""
-    _write(sys.stderr, plain(line) if sys.stderr.isatty() else f"{plain(line)}\n")
+    _write(sys.stderr, plain(line) if _is_on_terminal() else f"{plain(line)}\n")
 
 
 class _Said(logging.Handler):
@@ -61,18 +70,25 @@ def print_table(rows: Sequence[Sequence[object]]) -> None:
         )
 
 
-class Progress:
+class StatusLine:
     """Stays out of sight unless the work takes a while."""
 
-    def __init__(self, total_s: float) -> None:
-        self._total_s, self._due = total_s, time.monotonic() + _FIRST_PROGRESS_S
+    def __init__(self) -> None:
+        self._due = time.monotonic() + _FIRST_PROGRESS_S
 
-    def __call__(self, done_s: float) -> None:
+    def show(self, line: str) -> None:
         if time.monotonic() >= self._due:
-            interval_s = _PROGRESS_EVERY_S if sys.stderr.isatty() else _LOGGED_PROGRESS_EVERY_S
+            interval_s = _PROGRESS_EVERY_S if _is_on_terminal() else _LOGGED_PROGRESS_EVERY_S
             self._due = time.monotonic() + interval_s
-            done_s = min(done_s, self._total_s)  # the tail's length is not known beforehand
-            share = done_s / self._total_s if self._total_s else 1
-            show_status(
-                f"rendering {share:4.0%}  {clock_time(done_s)} of {clock_time(self._total_s)}"
-            )
+            show_status(line)
+
+
+def progress_toward(total_s: float) -> Callable[[float], None]:
+    status = StatusLine()
+
+    def show(done_s: float) -> None:
+        done_s = min(done_s, total_s)  # the tail's length is not known beforehand
+        share = done_s / total_s if total_s else 1
+        status.show(f"rendering {share:4.0%}  {clock_time(done_s)} of {clock_time(total_s)}")
+
+    return show

@@ -136,7 +136,7 @@ def test_an_interrupted_render_leaves_the_old_file():
     ("line", "message"),
     [
         ("note H9 -o x.wav", "H9"),
-        ("note 60 -o x.mp3", ".flac"),
+        ("note 60 -o x.wma", ".flac"),
         ("note 60 -o missing/x.wav", "missing"),
         ("note 60 -o x.wav --set filter.q", "KEY=VALUE"),
         ("note 60 -o x.wav --set filter.q=99", "0.5 to 20"),
