@@ -8,11 +8,10 @@ import time
 import numpy as np
 
 from benchmarks.work import Rows
-from tests.rig import RATE, JackServer, Keyboard, Player, note_delays_s, wait_for
+from tests.rig import CLICK, RATE, JackServer, Keyboard, Player, note_delays_s, wait_for
 from tests.terminal import Terminal
 
 BLOCK, LARGE_PERIOD, NOTES, BURSTS, SPACING_S = 128, 1024, 1000, 30, 0.04
-_SOUND = ("init", "--set", "osc1.wave=square", "--set", "env1.attack=0")
 _SQUARE_LEAD = 80
 
 
@@ -60,9 +59,7 @@ def rows() -> Rows:
             ("Panel open", ["--fresh"], "PortAudio", target),
             ("jack-direct", ["--no-panel", "--device", "jack-direct"], "synth:", "under 0.5 ms"),
         ]:
-            with Terminal(
-                *_SOUND, *options, size=(140, 42), environment=server.environment
-            ) as play:
+            with Terminal(*CLICK, *options, size=(140, 42), environment=server.environment) as play:
                 play.shows("underruns")
                 yield name, _measure(server, keys, source), its_target
         with Player("gm", "--set", "reverb.mix=0", environment=server.environment):
@@ -74,7 +71,7 @@ def rows() -> Rows:
     with (
         JackServer("bench", LARGE_PERIOD) as server,
         Keyboard(server) as keys,
-        Player(*_SOUND, environment=server.environment),
+        Player(*CLICK, environment=server.environment),
     ):
         for period in (LARGE_PERIOD, 2 * LARGE_PERIOD):
             server.run("jack_bufsize", str(period))

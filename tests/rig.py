@@ -5,6 +5,7 @@ import collections
 import contextlib
 import itertools
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -12,11 +13,16 @@ import time
 
 import mido
 import numpy as np
+import pytest
 
 from tests.measure import pitch_hz
 
 RATE = 48000
+SIGKILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # Windows has only the one
+CLICK = ("init", "--set", "osc1.wave=square", "--set", "env1.attack=0")  # it sounds at once
 _ALL_SOUND_OFF = 120
+
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits or users")
 
 
 def wait_for(condition, what="the condition", limit_s=60):
@@ -226,9 +232,9 @@ class Player:
         assert has_said(), self.output + self.errors
         return self
 
-    def finish(self, signal=None):
-        if signal:
-            self.process.send_signal(signal)
+    def finish(self, ending=None):
+        if ending:
+            self.process.send_signal(ending)
         status = self.process.wait(120)
         for reader in self._readers:
             reader.join()

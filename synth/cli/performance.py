@@ -17,7 +17,13 @@ _POLL_S, _STATUS_EVERY_S, _LOGGED_STATUS_EVERY_S = 0.02, 0.5, 60.0
 _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 
 
+def _has_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 def _status(synth: "Synth", live: "Live") -> str:
+    if live.is_waiting:
+        return f"{clock_time(synth.time_s)}  waiting for the output {live.device}"
     recording = f"  rec {clock_time(live.recording_s)}" if live.recording else ""
     return (
         f"{clock_time(synth.time_s)}  voices {synth.active_voices}  load {live.load:.0%}"
@@ -47,7 +53,7 @@ class Performance:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if sys.stderr.isatty():
+        if _has_terminal():
             show_status("")
 
     def _note_signal(self, *_: object) -> None:
@@ -56,7 +62,7 @@ class Performance:
     def wait(
         self, synth: "Synth", live: "Live", is_done: Callable[[], bool], shows_status: bool
     ) -> None:
-        interval_s = _STATUS_EVERY_S if sys.stderr.isatty() else _LOGGED_STATUS_EVERY_S
+        interval_s = _STATUS_EVERY_S if _has_terminal() else _LOGGED_STATUS_EVERY_S
         status_due = time.monotonic() + interval_s
         while live.is_running and not self.is_told_to_stop and not is_done():
             time.sleep(_POLL_S)

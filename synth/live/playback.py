@@ -16,23 +16,24 @@ from synth.host.host import Host
 from synth.live.audio.devices import SILENT
 from synth.live.audio.outputs import (
     Output,
-    OutputWishes,
+    OutputRequest,
     SilentOutput,
     check_is_there,
     open_output,
 )
-from synth.live.audio.pace import Headway, Pace
 from synth.live.audio.portaudio import Refusal
+from synth.live.audio.throughput import Reading, Throughput
 from synth.live.jack.connection import JackConnection
 from synth.live.recording.recorder import Recorder
 from synth.live.threads import Every, Stopwatch
 
 LOOK_AHEAD_S = 0.25
-_FIRST_BLOCK_LIMIT_S, _FADE_OUT_S, _FADE_OUT_LIMIT_S = 5.0, 0.015, 1.0
+_FIRST_BLOCK_LIMIT_S, _FIRST_TRY_LIMIT_S = 5.0, 1.5
+_FADE_OUT_S, _FADE_OUT_LIMIT_S = 0.015, 1.0
 # Giving up ends the playing, so it is put off longer than opening the device again.
 _IDLE_S_UNTIL_GIVING_UP, _IDLE_S_UNTIL_REOPENING = 3.2, 1.5
 _RETRY_EVERY_S = 0.4
-_LARGEST_BUFFER_S, _VERY_SLOW_SHARE = 0.4, 0.5
+_GROWTH, _FAST_GROWTH, _VERY_SLOW_SHARE = 2, 4, 0.5
 _log = logging.getLogger("synth")
 
 
@@ -41,12 +42,12 @@ class Playback:
 
     def __init__(
         self, host: Host, stream: Stream, recorder: Recorder, jack: JackConnection,
-        wishes: OutputWishes, reconnects: bool, on_new_engine: Callable[[], None],
+        request: OutputRequest, reconnects: bool, on_new_engine: Callable[[], None],
     ) -> None:  # fmt: skip
         self._host, self._scheduler, self._stream = host, host.scheduler, stream
         self._recorder, self._jack, self._on_new_engine = recorder, jack, on_new_engine
-        self.wishes, self._reconnects = wishes, reconnects
-        self.output: Output = SilentOutput(wishes.block, host.scheduler.sample_rate)
+        self.request, self._reconnects = request, reconnects
+        self.output: Output = SilentOutput(request.block, host.scheduler.sample_rate)
         self.name = SILENT  # of the output, or of the one that is waited for
         self.failure: SystemFailure | None = None
         self.is_waiting = self._is_closed = self._has_said_slow = False
@@ -56,19 +57,19 @@ class Playback:
     def open(self) -> None:
         """Open the first output, and give the engine its rate. `start` comes next."""
         try:
-            self._open(self.wishes)
+            self._open(self.request)
         except SystemFailure as failure:
-            if self.wishes.device is not None or isinstance(failure, Refusal):
+            if self.request.device is not None or isinstance(failure, Refusal):
                 raise
             warn(f"{failure}. Running on a silent clock, where recording still works")
         self._fit_engine()
         self._on_new_engine()
-        self.name, rate, wished = self.output.name, self.output.sample_rate, self.wishes.sample_rate
-        if wished not in (None, rate):
-            warn(f'"{self.name}" refuses {wished} Hz; playing at {rate} Hz')
+        self.name, rate, asked = self.output.name, self.output.sample_rate, self.request.sample_rate
+        if asked not in (None, rate):
+            warn(f'"{self.name}" refuses {asked} Hz; playing at {rate} Hz')
 
-    def _open(self, wishes: OutputWishes) -> None:
-        self.output = open_output(wishes, self._jack, self._scheduler.sample_rate)
+    def _open(self, request: OutputRequest) -> None:
+        self.output = open_output(request, self._jack, self._scheduler.sample_rate)
 
     def _fit_engine(self) -> None:
         scheduler, stream, rate = self._scheduler, self._stream, self.output.sample_rate
@@ -85,29 +86,54 @@ class Playback:
             _return_memory()
 
     def start(self) -> None:
+        """A buffer that is far too small for the server may never ask for a first block."""
+        first, larger = self.output, self.output.with_larger_buffer(_FAST_GROWTH)
+        if self._sounds_within(_FIRST_TRY_LIMIT_S if larger else _FIRST_BLOCK_LIMIT_S):
+            return
+        if larger:
+            self._open(larger)
+            self._fit_engine()
+            if self._sounds_within(_FIRST_BLOCK_LIMIT_S):
+                self._mention_growth(first)
+                return
+        raise SystemFailure(f'the audio output "{first.name}" asks for no sound')
+
+    def _sounds_within(self, limit_s: float) -> bool:
         scheduler, output, blocks = self._scheduler, self.output, self._stream.blocks
         with scheduler.lock:
             self._host.go_live()
             self._host.serve(scheduler.sample_at(LOOK_AHEAD_S + output.latency_s))
         output.start(self._stream)
-        if not _comes_true(lambda: self._stream.blocks > blocks, _FIRST_BLOCK_LIMIT_S):
+        if not _comes_true(lambda: self._stream.blocks > blocks, limit_s):
             output.close(is_lost=True)
-            raise SystemFailure(f'the audio output "{output.name}" asks for no sound')
-        self._pace = Pace(output.latency_s, self._headway)
+            return False
+        self._throughput = Throughput(output.latency_s, self._reading)
+        return True
+
+    def _mention_growth(self, before: Output) -> None:
+        warn_or_log(
+            f'"{before.name}" fell behind with a buffer of {before.latency_s * 1000:.0f} ms;'
+            f" it now has a larger buffer, of {self.output.latency_s * 1000:.0f} ms"
+        )
 
     @property
     def _played_s(self) -> float:
         return self._scheduler.clock / self._scheduler.sample_rate
 
     @property
-    def _headway(self) -> Headway:
-        return Headway(time.monotonic(), self._played_s, self._stream.underruns)
+    def _reading(self) -> Reading:
+        return Reading(time.monotonic(), self._played_s, self._stream.underruns)
 
-    def _play_on(self, wishes: OutputWishes) -> None:
-        """The present output must be closed, since a sound card may allow only one stream."""
-        self._open(wishes)
-        self._begin()
-        self.wishes = wishes
+    def _reopen(self, request: OutputRequest, same_again: OutputRequest) -> bool:
+        """If that fails, the output is lost, and `same_again` is what may be waited for."""
+        self.output.close()  # first, since a sound card may allow only one stream
+        try:
+            self._open(request)
+            self._begin()
+        except SynthError:
+            self._lose(same_again)
+            return False
+        return True
 
     def _begin(self) -> None:
         try:
@@ -120,37 +146,30 @@ class Playback:
         self._recorder.resume()
 
     @property
-    def _same_again(self) -> OutputWishes:
+    def _same_again(self) -> OutputRequest:
         """A device's number shifts when another comes or goes."""
-        wishes = self.wishes
-        is_number = str(wishes.device).isdigit() and not self.is_waiting
-        return wishes._replace(device=self.output.full_name) if is_number else wishes
+        request = self.request
+        is_number = str(request.device).isdigit() and not self.is_waiting
+        return request._replace(device=self.output.full_name) if is_number else request
 
-    def change(self, wishes: OutputWishes) -> None:
+    def change(self, request: OutputRequest) -> None:
         """If the new output fails, the old one plays on."""
         with self._changing:
             if self._is_closed or self.failure:
                 raise SynthError("the stream has stopped")
-            if wishes.device == self.wishes.device:
-                wishes = wishes._replace(device=self._same_again.device)
-            elif wishes.device not in (self.output.name, self.output.full_name):
-                check_is_there(wishes.device)
+            if request.device == self.request.device:
+                request = request._replace(device=self._same_again.device)
+            elif request.device not in (self.output.name, self.output.full_name):
+                check_is_there(request.device)
             before = self._same_again
             self.output.close()
             try:
-                self._play_on(wishes)
+                self._open(request)
+                self._begin()
             except SynthError:
-                self._play_on_or_lose(before)
+                self._reopen(before, before)
                 raise
-            self._has_said_slow = False
-
-    def _play_on_or_lose(self, wishes: OutputWishes) -> bool:
-        try:
-            self._play_on(wishes)
-        except SynthError:
-            self._lose(wishes)
-            return False
-        return True
+            self.request, self._has_said_slow = request, False
 
     def watch(self) -> None:
         with self._changing:
@@ -162,50 +181,29 @@ class Playback:
                 self._watch_output()
 
     def _watch_output(self) -> None:
-        output, pace = self.output, self._pace
+        output, throughput, same = self.output, self._throughput, self._same_again
         output.keep_connected()
-        pace.update(self._headway, self._stream.load > OVERLOAD)
+        throughput.update(self._reading, self._stream.load > OVERLOAD)
         patience_s = _IDLE_S_UNTIL_REOPENING if self._reconnects else _IDLE_S_UNTIL_GIVING_UP
-        is_idle = pace.idle_s > patience_s + output.latency_s
-        # JACK's buffer is the server's, and not ours to enlarge.
-        is_slow = not output.jack and (pace.is_slow or (is_idle and not pace.has_kept_up))
-        if output.is_dead(pace.idle_s > output.latency_s):
-            self._lose(self._same_again)
-        elif is_slow and (self.wishes.latency_s or 0) < _LARGEST_BUFFER_S:
-            self._enlarge_buffer()
+        is_idle = throughput.idle_s > patience_s + output.latency_s
+        is_slow = throughput.is_slow or (is_idle and not throughput.has_kept_up)
+        is_far_behind = throughput.share < _VERY_SLOW_SHARE and not throughput.has_kept_up
+        larger = output.with_larger_buffer(_FAST_GROWTH if is_far_behind else _GROWTH)
+        if output.is_dead(throughput.idle_s > output.latency_s):
+            self._lose(same)
+        elif is_slow and larger:
+            if self._reopen(larger, same):
+                self._mention_growth(output)
         elif is_idle:
-            self._lose(self._same_again)
-        elif output.jack and output.jack.has_left_rate(output.sample_rate):
-            wishes = self._same_again
-            output.close()
-            if self._play_on_or_lose(wishes):
+            self._lose(same)
+        elif output.jack:
+            if output.jack.has_left_rate(output.sample_rate) and self._reopen(same, same):
                 warn_or_log(f'"{self.name}" has changed its rate; {self._news()}')
-        elif is_slow and not self._has_said_slow:
+        elif is_slow and throughput.share > 0 and not self._has_said_slow:
             self._has_said_slow = True
-            warn_or_log(
-                f'"{self.name}" takes only {pace.share:.0%} of the sound; try another output'
-            )
+            warn_or_log(f'"{self.name}" takes {throughput.share:.0%} of the sound; try another')
 
-    def _enlarge_buffer(self) -> None:
-        output, pace = self.output, self._pace
-        growth = 4 if pace.share < _VERY_SLOW_SHARE else 2
-        latency_s = min(
-            growth * max(output.latency_s, self.wishes.latency_s or 0), _LARGEST_BUFFER_S
-        )
-        before = self._same_again
-        output.close()
-        try:
-            self._play_on(before._replace(device=output.full_name, latency_s=latency_s))
-        except SynthError:
-            self._lose(before)
-            return
-        self.wishes = before._replace(latency_s=latency_s)
-        warn_or_log(
-            f'"{self.name}" fell behind with a buffer of {output.latency_s * 1000:.0f} ms;'
-            f" it now has a larger buffer, of {self.output.latency_s * 1000:.0f} ms"
-        )
-
-    def _lose(self, wishes: OutputWishes) -> None:
+    def _lose(self, request: OutputRequest) -> None:
         self.output.stop()
         gone = f'the audio output "{self.name}" has gone away'
         if not self._reconnects:
@@ -214,10 +212,10 @@ class Playback:
             self.failure = SystemFailure(gone + saved)
             warn_or_log(str(self.failure))
             return
-        was_waiting, self.wishes, self.is_waiting = self.is_waiting, wishes, True
+        was_waiting, self.request, self.is_waiting = self.is_waiting, request, True
         self._recorder.pause()
         self.output.close(is_lost=True)
-        self.output = SilentOutput(wishes.block, self._scheduler.sample_rate)
+        self.output = SilentOutput(request.block, self._scheduler.sample_rate)
         self.start()
         if not was_waiting:
             warn_or_log(f"{gone}; waiting for it")
@@ -226,7 +224,7 @@ class Playback:
         if not self._retry.is_due():
             return
         try:
-            found = open_output(self.wishes, self._jack, self._scheduler.sample_rate)
+            found = open_output(self.request, self._jack, self._scheduler.sample_rate)
         except SynthError:
             return
         self.output.close()
@@ -234,7 +232,7 @@ class Playback:
         try:
             self._begin()
         except SynthError:
-            self._lose(self.wishes)
+            self._lose(self.request)
         else:
             _log.info("%s", plain(f'The audio output "{self.name}" is back: {self._news()}'))
 

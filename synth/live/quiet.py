@@ -1,6 +1,12 @@
-"""Keeps what ALSA, JACK and PortAudio print off the terminal."""
+"""Keeps what ALSA, JACK and PortAudio print off the terminal.
+
+With glibc, C's `stderr` is pointed at another stream, so Python's own standard error is never
+touched. Elsewhere the descriptor itself is diverted.
+"""
 
 import contextlib
+import ctypes
+import functools
 import os
 import sys
 from collections.abc import Iterator
@@ -8,11 +14,41 @@ from pathlib import Path
 
 from synth.host.lock import HostLock, Uninterrupted
 
-_STANDARD_ERROR = 2
+STANDARD_ERROR = 2
 
+_lock = HostLock()
+_c_streams: list[ctypes.c_void_p] = []  # the first is C's own, and the last is in force
 # Threads overlap, so the first to come diverts the descriptor, and the last to leave restores it.
-_lock, _depth = HostLock(), 0
+_depth = 0
 _original: int | None = None
+
+
+@functools.cache
+def glibc() -> ctypes.CDLL | None:
+    system = ctypes.CDLL(None) if sys.platform == "linux" else None
+    return system if hasattr(system, "gnu_get_libc_version") else None
+
+
+@contextlib.contextmanager
+def printing_to(system: ctypes.CDLL, c_stream: int) -> Iterator[None]:
+    """These may overlap in any order."""
+    standard_error, entry = ctypes.c_void_p.in_dll(system, "stderr"), ctypes.c_void_p(c_stream)
+    with _lock:
+        _c_streams[:] = [*(_c_streams or [ctypes.c_void_p(standard_error.value)]), entry]
+        standard_error.value = c_stream
+    try:
+        yield
+    finally:
+        with _lock:
+            _c_streams.remove(entry)
+            standard_error.value = _c_streams[-1].value
+
+
+@functools.cache
+def _nowhere(system: ctypes.CDLL) -> int:
+    """If there is no standard error, this takes its descriptor before a recording can."""
+    system.fopen.restype = ctypes.c_void_p
+    return system.fopen(os.fsencode(os.devnull), b"we") or 0
 
 
 def _divert() -> None:
@@ -24,30 +60,33 @@ def _divert() -> None:
     with contextlib.suppress(OSError, ValueError):
         sys.__stderr__.flush()
     with contextlib.suppress(OSError), Path(os.devnull).open("wb") as nowhere:
-        _original = os.dup(_STANDARD_ERROR)
-        os.dup2(nowhere.fileno(), _STANDARD_ERROR)
+        _original = os.dup(STANDARD_ERROR)
+        os.dup2(nowhere.fileno(), STANDARD_ERROR)
 
 
-def _restore() -> None:
+@contextlib.contextmanager
+def _diverted() -> Iterator[None]:
     global _depth, _original
-    _depth -= 1
-    if not _depth and _original is not None:
-        os.dup2(_original, _STANDARD_ERROR)
-        os.close(_original)
-        _original = None
+    with _lock:
+        _divert()
+    try:
+        yield
+    finally:
+        with _lock:
+            _depth -= 1
+            if not _depth and _original is not None:
+                os.dup2(_original, STANDARD_ERROR)
+                os.close(_original)
+                _original = None
 
 
 @contextlib.contextmanager
 def quietly() -> Iterator[None]:
     """Signal handlers wait meanwhile, so what it holds must have a time limit."""
     with Uninterrupted():
-        with _lock:
-            _divert()
-        try:
+        system = glibc()
+        with printing_to(system, _nowhere(system)) if system and _nowhere(system) else _diverted():
             yield
-        finally:
-            with _lock:
-                _restore()
 
 
 def stay_quiet() -> None:

@@ -18,7 +18,7 @@ from synth.host.host import Host
 from synth.host.lock import Uninterrupted
 from synth.live import endings
 from synth.live.audio.devices import SILENT
-from synth.live.audio.outputs import OutputWishes
+from synth.live.audio.outputs import OutputRequest
 from synth.live.clock import connect_clock
 from synth.live.jack.connection import JackConnection
 from synth.live.midi.ports import POLL_S, MidiPorts
@@ -58,7 +58,7 @@ class Live:
         self._host, self._scheduler = host, host.scheduler
         self._channels = None if channels is None else check_integer("channels", channels, 1, 2)
         rate = host.scheduler.sample_rate
-        wishes = OutputWishes(device, _check_block(block), rate if insists_on_rate else None)
+        request = OutputRequest(device, _check_block(block), rate if insists_on_rate else None)
         selection = check_selection(midi)
         self._stream = stream = Stream.new()
         connect_clock(stream.clock)
@@ -66,7 +66,7 @@ class Live:
         self._recorder = Recorder(host, self._tap, self._channels)
         self._ports = MidiPorts(host.scheduler, stream, self._jack, selection)
         self._playback = Playback(
-            host, stream, self._recorder, self._jack, wishes, reconnects, self._join_engine
+            host, stream, self._recorder, self._jack, request, reconnects, self._join_engine
         )
         self._threads: list[Repeater] = []
         self._error: SystemFailure | None = None
@@ -113,7 +113,7 @@ class Live:
     @property
     def block(self) -> int:
         """The block size that was asked for, in frames."""
-        return self._playback.wishes.block
+        return self._playback.request.block
 
     @property
     def blocks(self) -> int:
@@ -170,14 +170,14 @@ class Live:
         A new rate ends the notes that sound, and a take then goes on in a numbered file.
         """
         selection = None if midi is ... else check_selection(midi)
-        wishes = before = self._playback.wishes
-        wishes = wishes if block is ... else wishes._replace(block=_check_block(block))
-        wishes = wishes if device is ... else wishes._replace(device=device)
+        request = before = self._playback.request
+        request = request if block is ... else request._replace(block=_check_block(block))
+        request = request if device is ... else request._replace(device=device)
         with Uninterrupted():
             if not self.is_running:
                 raise SynthError("the stream has stopped, so there is nothing to change")
-            if wishes != before or (device is not ... and self._playback.name == SILENT):
-                self._playback.change(wishes._replace(latency_s=None))
+            if request != before or (device is not ... and self._playback.name == SILENT):
+                self._playback.change(request)
             if selection is not None:
                 self._ports.select(selection)
 

@@ -1,7 +1,7 @@
 """Signals, errors on the threads in the background, and a standard error that is not there."""
 
+import functools
 import os
-import signal
 import threading
 import time
 import warnings
@@ -12,12 +12,10 @@ import pytest
 import soundfile
 
 from synth import Patch, Synth
-from synth.live.quiet import quietly
+from synth.live import quiet
 from synth.live.reloading import Reloader
 from tests.measure import pitch_hz, sine_synth
-from tests.rig import Prompt, wait_for
-
-needs_timer = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
+from tests.rig import Prompt, needs_posix, wait_for
 
 SWEEP = """
 import gc, signal, threading, time
@@ -46,7 +44,7 @@ def sweep(device, handler, steps):
 """
 
 
-@needs_timer
+@needs_posix
 @pytest.mark.parametrize("device", ["none", "system"])
 def test_ctrl_c_at_any_instant_of_play_or_close_leaves_a_usable_synth(server, device):
     with Prompt(server.environment) as prompt:
@@ -57,7 +55,7 @@ def test_ctrl_c_at_any_instant_of_play_or_close_leaves_a_usable_synth(server, de
     assert all(soundfile.info(path).samplerate == 48000 for path in Path().glob("*.wav"))
 
 
-@needs_timer
+@needs_posix
 def test_a_signal_handler_may_close_while_the_main_thread_plays():
     with Prompt() as prompt:
         prompt("import signal; signal.signal(signal.SIGALRM, lambda *_: live.close())")
@@ -110,17 +108,22 @@ def test_a_device_opens_with_no_standard_error(server):
     assert soundfile.info("take.wav").duration > 0.2
 
 
-def test_standard_error_comes_back_however_the_quiet_threads_overlap(capfd):
-    def be_quiet(start_s, length_s):
-        time.sleep(start_s)
-        with quietly():
-            time.sleep(length_s)
-            os.write(2, b"chatter")
+@pytest.mark.parametrize("has_glibc", [False, True] if quiet.glibc() else [False])
+def test_standard_error_comes_back_however_the_quiet_threads_overlap(capfd, monkeypatch, has_glibc):
+    system = quiet.glibc()
+    write = system.perror if has_glibc else functools.partial(os.write, 2)
+    monkeypatch.setattr(quiet, "glibc", lambda: system if has_glibc else None)
 
-    threads = [threading.Thread(target=be_quiet, args=(n / 100, 0.025)) for n in range(5)]
+    def be_quiet(start_s):
+        time.sleep(start_s)
+        with quiet.quietly():
+            time.sleep(0.025)
+            write(b"chatter")
+
+    threads = [threading.Thread(target=be_quiet, args=[n / 100]) for n in range(5)]
     for thread in threads:
         thread.start()
     for thread in threads:
         thread.join()
-    os.write(2, b"heard")
-    assert capfd.readouterr().err == "heard"
+    write(b"heard")
+    assert capfd.readouterr().err.startswith("heard")

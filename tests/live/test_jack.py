@@ -14,7 +14,7 @@ import soundfile
 from synth import Synth, SynthWarning, user_patch_folder
 from synth.bank.catalogue import factory_names
 from tests.measure import amplitudes_at, cents, hz, pitch_hz, rms
-from tests.rig import RATE, JackServer, Keyboard, Listener, Player, wait_for
+from tests.rig import RATE, SIGKILL, JackServer, Keyboard, Listener, Player, wait_for
 
 SINE = ("init", "--set", "osc1.wave=sine")
 RECORD = ("--record", "take.wav", "--format", "float")
@@ -198,7 +198,7 @@ def test_a_flood_with_clock_and_sysex_loses_no_note_off(server):
     assert sum(message.type == "note_off" for message in mido.MidiFile("take.mid")) == 190
 
 
-@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL], ids=["stopped", "killed"])
+@pytest.mark.parametrize("ending", [signal.SIGTERM, SIGKILL], ids=["stopped", "killed"])
 def test_when_the_server_goes_the_take_is_secured_and_the_exit_is_clean(needs_jack, ending):
     with (
         JackServer("doomed") as doomed,

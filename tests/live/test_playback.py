@@ -1,7 +1,6 @@
 """Outputs that are changed, lost and found again, and the timing of notes on JACK."""
 
 import signal
-import sys
 import time
 
 import mido
@@ -11,6 +10,7 @@ import soundfile
 
 from tests.measure import pitch_hz
 from tests.rig import (
+    CLICK,
     RATE,
     JackServer,
     Keyboard,
@@ -23,7 +23,6 @@ from tests.rig import (
 )
 
 each_route = pytest.mark.parametrize("device", ["system", "jack-direct"])
-CLICK = ("init", "--set", "osc1.wave=square", "--set", "env1.attack=0")
 
 
 @each_route
@@ -114,7 +113,6 @@ def test_notes_keep_their_timing_at_a_large_period_and_after_it_changes(
             assert np.abs(delays_s - periods_late * period / RATE).max() < 0.0005
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="no process can be suspended there")
 def test_a_note_off_that_came_while_suspended_hangs_no_note(needs_jack):
     with (
         JackServer("odd", 1024, waits_for_clients=False) as server,

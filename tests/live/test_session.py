@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from synth import Patch, Synth, SynthError, SynthWarning
+from synth import Patch, Synth, SynthError, SynthWarning, devices
 from tests.measure import cc, patch, pitch_hz, sine_synth, synth
-from tests.rig import Player, wait_for
+from tests.rig import Player, needs_posix, wait_for
 
 
 def test_the_calls_act_on_the_running_stream():
@@ -72,7 +72,7 @@ def test_overload_sheds_the_quietest_voices_and_says_so():
 
 
 def test_without_a_device_it_says_so_and_records_anyway():
-    if Path("/dev/snd").exists():
+    if devices()["audio"]:
         pytest.skip("this machine has a sound card")
     with Player("--seconds", 0.3, "--record", "take.wav") as player:
         assert player.finish() == 0
@@ -93,6 +93,7 @@ def test_rendering_needs_no_portaudio_no_midi_library_and_no_numba():
     )
 
 
+@needs_posix
 def test_two_first_starts_at_once_with_nowhere_to_write_but_the_temporary_folder(tmp_path):
     # Nothing can be made under a file, even by root.
     (tmp_path / "home").touch()

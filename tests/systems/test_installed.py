@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from synth import Synth, user_patch_folder
+from synth import Synth, devices, user_patch_folder
 from tests.measure import pitch_hz
 from tests.rig import MidoKeyboard, wait_for
 
@@ -97,6 +97,21 @@ def test_ctrl_c_and_closing_the_console_finish_the_take(event, tmp_path):
     if event == 0:
         assert play.returncode == 0 and b"recorded take.flac" in output, errors
     assert hz_of("finished.flac" if event else "take.flac") == pytest.approx(440, abs=0.01)
+
+
+@on_windows
+def test_the_default_output_is_wasapi_and_it_plays():
+    defaults = [output for output in devices()["audio"] if output["default"]]
+    if not defaults:
+        pytest.skip("there is no sound card")
+    assert defaults[0]["system"] == "Windows WASAPI"
+    instrument = Synth("init")
+    instrument.set("osc1.wave", "sine")
+    instrument.note_on(69)
+    with instrument.play(record="take.wav") as live:
+        wait_for(lambda: instrument.time_s > 0.6)
+        assert live.device == defaults[0]["name"]
+    assert live.failure is None and hz_of("take.wav") == pytest.approx(440, abs=0.01)
 
 
 def test_the_tests_and_their_children_keep_out_of_the_users_folder(tmp_path):

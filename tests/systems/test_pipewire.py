@@ -2,13 +2,14 @@
 
 import os
 import signal
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
 from tests.measure import pitch_hz
-from tests.rig import RATE, Player, Prompt
+from tests.rig import CLICK, RATE, Player, Prompt
 from tests.systems.pipewire import PipeWire
 
 pytestmark = pytest.mark.skipif("PIPEWIRE_ROOT" not in os.environ, reason="see make test-pipewire")
@@ -35,8 +36,9 @@ def heard_hz(server):
 
 def test_a_large_quantum_gets_a_larger_buffer_and_the_take_goes_on(server):
     with Prompt(server.start(quantum=1024).environment) as prompt:
-        prompt("live = s.play('rig', midi=[], record='take.wav'); s.note_on(69)")
-        prompt.until("s.time_s > 2", limit_s=15)
+        assert prompt("live = s.play('rig', midi=[], record='take.wav'); s.note_on(69)") is None
+        prompt.until("s.time_s > 2 or not live.is_running")
+        assert prompt("live.is_running"), prompt("said")
         assert "larger buffer" in prompt("said[0]") and prompt("live.latency_s") > 1024 / RATE
         assert heard_hz(server) == pytest.approx(440, abs=0.5)
         assert prompt("[path.name for path in live.stop_recording()]") == ["take.wav"]
@@ -61,6 +63,22 @@ def test_the_pitch_survives_a_change_of_the_rate(server, route):
             assert "changed its rate; playing at 32000 Hz" in prompt.until("said")[0]
             prompt("s.note_on(69)")
         assert heard_hz(server) == pytest.approx(440, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("route", "source", "periods_late"), [("jack", "PortAudio", 1), ("direct", "synth:", 0)]
+)
+def test_a_note_from_pipewires_jack_midi_sounds_on_time(server, route, source, periods_late):
+    environment = server.start(quantum=1024).jack_environment
+    with (
+        Player(*CLICK, "--device", ROUTES[route], environment=environment),
+        Prompt(environment | {"PYTHONPATH": str(Path(__file__).parents[2])}) as prompt,
+    ):
+        prompt("import types; from tests.rig import *; server = types.SimpleNamespace(name=None)")
+        prompt("keyboard = Keyboard(server)")
+        delays_s = prompt(f"note_delays_s(server, keyboard, {source!r}, 15).tolist()")
+        prompt("keyboard.client.close()")
+    assert np.median(delays_s) == pytest.approx(periods_late * 1024 / RATE, abs=0.0005)
 
 
 @each_route

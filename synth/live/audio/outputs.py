@@ -24,11 +24,11 @@ from synth.live.threads import keep_for_ever
 
 _COMMON_RATES = (48000, 44100, 96000, 88200, 32000, 192000, 16000, 8000)
 _LOWEST_RATE, _HIGHEST_RATE = 8000, 192000
-_LONGEST_LATENCY_S = 2.0
+_LARGEST_BUFFER_S, _LONGEST_LATENCY_S = 0.4, 2.0
 _PAUSE_S = 0.001
 
 
-class OutputWishes(NamedTuple):
+class OutputRequest(NamedTuple):
     device: str | int | None
     block: int
     sample_rate: int | None  # None is the device's own
@@ -51,6 +51,10 @@ class Output:
     def is_dead(self, is_idle: bool) -> bool:
         """Whether it is known to have gone, without waiting to see if it asks for more sound."""
         return bool(self.jack and self.jack.is_lost)
+
+    def with_larger_buffer(self, growth: int) -> OutputRequest | None:
+        """None where the buffer is not ours to enlarge, or is as large as it may be."""
+        return None
 
     def keep_connected(self) -> None:
         """Called now and then while it plays."""
@@ -94,11 +98,11 @@ class SilentOutput(Output):
 
 
 class DeviceOutput(Output):
-    def __init__(self, wishes: OutputWishes) -> None:
+    def __init__(self, request: OutputRequest) -> None:
         super().__init__(OutputState.new())
-        self._portaudio, self._is_open = PortAudio(), True
+        self._request, self._portaudio, self._is_open = request, PortAudio(), True
         try:
-            device, block = self._open(wishes)
+            device, block = self._open(request)
         except BaseException:
             self.close()
             raise
@@ -113,17 +117,17 @@ class DeviceOutput(Output):
         if self.latency_s > _LONGEST_LATENCY_S:  # on PipeWire's JACK, a count has wrapped round
             self.latency_s = max(self.jack.period if self.jack else 0, block) / self.sample_rate
 
-    def _open(self, wishes: OutputWishes) -> tuple[Device, int]:
-        """Takes the nearest thing to stereo at the wished rate that the device will open."""
+    def _open(self, request: OutputRequest) -> tuple[Device, int]:
+        """Takes the nearest thing to stereo at the asked rate that the device will open."""
         portaudio, state, refusals = self._portaudio, self._state, []
         addresses = native_code().address(audio_callback), address_of(state)
-        devices = find_devices(portaudio.devices, wishes.device)
+        devices = find_devices(portaudio.devices, request.device)
         for device in devices:
-            block, latency_s = wishes.block, wishes.latency_s or device.low_latency_s
+            block, latency_s = request.block, request.latency_s or device.low_latency_s
             period = portaudio.jack.period if portaudio.jack and device.system == JACK else 0
             if period % block and block % period:  # blocks would drift against the cycles
                 block = 0
-            rates = filter(None, [wishes.sample_rate, device.sample_rate, *_COMMON_RATES])
+            rates = filter(None, [request.sample_rate, device.sample_rate, *_COMMON_RATES])
             for rate in dict.fromkeys(r for r in rates if _LOWEST_RATE <= r <= _HIGHEST_RATE):
                 for channels in dict.fromkeys([min(2, device.channels), device.channels]):
                     self.sample_rate, state.channels = rate, channels
@@ -139,6 +143,13 @@ class DeviceOutput(Output):
 
     def is_dead(self, is_idle: bool) -> bool:
         return super().is_dead(is_idle) or (is_idle and self._portaudio.is_stuck())
+
+    def with_larger_buffer(self, growth: int) -> OutputRequest | None:
+        latency_s = max(self.latency_s, self._request.latency_s or 0)
+        if self.jack or latency_s >= _LARGEST_BUFFER_S:
+            return None
+        latency_s = min(growth * latency_s, _LARGEST_BUFFER_S)
+        return self._request._replace(device=self.full_name, latency_s=latency_s)
 
     def start(self, stream: Stream) -> None:
         super().start(stream)
@@ -201,8 +212,8 @@ def check_is_there(device: str | int | None) -> None:
             find_devices(portaudio.devices, device)
 
 
-def open_output(wishes: OutputWishes, jack: JackConnection, silent_rate: int) -> Output:
-    name = str(wishes.device).lower() if isinstance(wishes.device, str) else None
+def open_output(request: OutputRequest, jack: JackConnection, silent_rate: int) -> Output:
+    name = str(request.device).lower() if isinstance(request.device, str) else None
     if name == SILENT:
-        return SilentOutput(wishes.block, wishes.sample_rate or silent_rate)
-    return JackOutput(jack) if name == JACK_DIRECT else DeviceOutput(wishes)
+        return SilentOutput(request.block, request.sample_rate or silent_rate)
+    return JackOutput(jack) if name == JACK_DIRECT else DeviceOutput(request)

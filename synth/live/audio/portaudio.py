@@ -12,7 +12,7 @@ from synth.errors import SystemFailure
 from synth.live.audio.complaints import Complaints
 from synth.live.audio.library import bindings, give_back, take_library
 from synth.live.jack.client import JackClient, close_lost_clients
-from synth.live.quiet import quietly
+from synth.live.quiet import glibc, quietly
 from synth.live.threads import Worker
 
 T = TypeVar("T")
@@ -111,12 +111,23 @@ class PortAudio:
         ffi, library = bindings(), self._library
 
         def open_it() -> float:
-            wishes = ffi.new("PaStreamParameters*", (device.number, channels, _FLOAT_32, latency_s))
+            settings = ffi.new(
+                "PaStreamParameters*", (device.number, channels, _FLOAT_32, latency_s)
+            )
             stream, function = ffi.new("PaStream**"), ffi.cast("PaStreamCallback*", callback)
-            arguments = ffi.NULL, wishes, sample_rate, block, 0, function, ffi.cast("void*", state)
+            arguments = (
+                ffi.NULL,
+                settings,
+                sample_rate,
+                block,
+                0,
+                function,
+                ffi.cast("void*", state),
+            )
             self._check(library.Pa_OpenStream(stream, *arguments))
             self._stream, self._system = stream[0], device.system
-            self._complaints = Complaints() if device.system == ALSA else None
+            if device.system == ALSA and (system := glibc()):
+                self._complaints = Complaints(system)
             return float(library.Pa_GetStreamInfo(self._stream).outputLatency)
 
         return self._call(open_it)
@@ -147,8 +158,6 @@ class PortAudio:
         if self._stream and not (self._system == JACK and (is_lost or (jack and jack.is_lost))):
             library.Pa_CloseStream(self._stream)
             self._stream = None
-        if self._complaints:
-            self._complaints.discard_rest()
         if library and not self._stream and not (jack and jack.is_lost):
             library.Pa_Terminate()
             give_back(library)

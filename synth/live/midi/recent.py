@@ -5,9 +5,9 @@ import collections
 from synth.engine import codes
 from synth.engine.events import SYSEX
 from synth.host.scheduler import Events, messages_of
+from synth.patch.notes import note_name
 
 _KEPT = 32
-_NOTES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _SYSTEM_MESSAGES = {
     codes.SYSTEM: "SysEx",
     codes.START: "start",
@@ -18,7 +18,7 @@ _SYSTEM_MESSAGES = {
 
 
 def _describe(status: int, data1: int, data2: int) -> str:
-    kind, note, wide = status & 0xF0, f"{_NOTES[data1 % 12]}{data1 // 12 - 1}", data2 << 7 | data1
+    kind, note, wide = status & 0xF0, note_name(data1 & 0x7F), data2 << 7 | data1
     if kind == codes.SYSTEM:
         return _SYSTEM_MESSAGES.get(status, f"song position {wide}")
     text = {

@@ -16,7 +16,7 @@ import pytest
 import soundfile
 
 from tests.measure import pitch_hz
-from tests.rig import Player, Prompt, wait_for
+from tests.rig import SIGKILL, Player, Prompt, wait_for
 
 pytestmark = pytest.mark.skipif(
     not shutil.which("pulseaudio"), reason="PulseAudio is not installed"
@@ -49,7 +49,7 @@ def pulse(request):
                 server.kill()
 
 
-@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL], ids=["stopped", "killed"])
+@pytest.mark.parametrize("ending", [signal.SIGTERM, SIGKILL], ids=["stopped", "killed"])
 def test_it_sounds_and_survives_the_server_going(pulse, ending):
     server, environment = pulse
     song = mido.MidiFile()

@@ -37,7 +37,7 @@ def test_unplugging_one_device_does_not_disturb_another_whose_index_shifts(on_sy
     instrument = on_system("WINDOWS_MM")
     plug(a="Pads", b="Keys")
     with instrument.play("none") as live:
-        assert live.midi_inputs == ["Pads", "Keys"]
+        wait_for(lambda: live.midi_inputs == ["Pads", "Keys"])
         play("a", [0x90, 40, 100])
         play("b", [0x90, 60, 100], [0xF8], [0xF0, *[1] * 4000, 0xF7], [0xFA])
         wait_for(lambda: {"SysEx", "start"} < set(live.recent_messages()))
@@ -55,6 +55,7 @@ def test_twin_keyboards_both_play_and_one_can_leave(on_system, leaves, stays):
     instrument = on_system("MACOSX_CORE")
     plug(a="Keys")
     with instrument.play("none") as live:
+        wait_for(lambda: live.midi_inputs)
         plug(b="Keys", a="Keys")
         wait_for(lambda: live.midi_inputs == ["Keys", "Keys (2)"])
         time.sleep(0.05)

@@ -34,6 +34,19 @@ def test_a_keyboard_whose_active_sensing_stops_lets_go():
         assert instrument.sounding_notes == [64, 72]
 
 
+def test_each_message_is_shown_once_whatever_the_engine_makes_of_it():
+    instrument, keyboard = Synth(), MidoKeyboard()
+    instrument.learn("filter.q")
+    with instrument.play("none", midi=[keyboard]) as live:
+        keyboard.play([0xB0, 21, 0])
+        wait_for(lambda: instrument.knobs)
+        reset = [0xF0, 0x7E, 0x7F, 9, 1, 0xF7]
+        keyboard.play([0xB0, 21, 127], [0xFA], *[[0xF8]] * 30, reset, [0xFF], [0xE3, 0, 0])
+        wait_for(lambda: live.recent_messages()[-1] == "ch 4 bend -8192")
+        knob = ["ch 1 CC 21 = 0", "ch 1 CC 21 = 127"]
+        assert live.recent_messages()[:-1] == [*knob, "start", "SysEx", "system reset"]
+
+
 def test_a_port_that_fails_is_named_and_one_that_cannot_be_read_is_refused():
     instrument, port = Synth(), MidoKeyboard("frail")
     with instrument.play("none", midi=port) as live:

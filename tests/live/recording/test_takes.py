@@ -1,6 +1,5 @@
 """A take is never lost."""
 
-import resource
 import signal
 import threading
 from pathlib import Path
@@ -16,7 +15,7 @@ from synth.formats.midi import writer as midi_writer
 from synth.live.recording import disk
 from synth.live.recording import midi_history as takes
 from tests.measure import cc, patch, pitch_hz, rms
-from tests.rig import Player, wait_for
+from tests.rig import Player, needs_posix, wait_for
 
 SILENT = ("init", "--device", "none", "--file", "song.mid")
 
@@ -32,22 +31,23 @@ def seconds_in(path):
     return soundfile.info(path).duration
 
 
+@needs_posix
 @pytest.mark.parametrize(
     ("ending", "name"),
     [
-        (signal.SIGINT, "take.wav"), (signal.SIGTERM, "take.flac"), (signal.SIGHUP, "take.wav"),
-        (signal.SIGKILL, "take.wav"), (signal.SIGKILL, "take.flac"),
+        ("SIGINT", "take.wav"), ("SIGTERM", "take.flac"), ("SIGHUP", "take.wav"),
+        ("SIGKILL", "take.wav"), ("SIGKILL", "take.flac"),
     ],
 )  # fmt: skip
 def test_any_ending_leaves_whole_files(ending, name):
     with Player(*SILENT, "--record", name, "--record-midi", "take.mid") as player:
         wait_for(lambda: mido.MidiFile("take.mid").length > 1.5)
-        status = player.finish(ending)
+        status = player.finish(signal.Signals[ending])
     audio, rate = soundfile.read(name)
     played = mido.MidiFile("take.mid")
     assert pitch_hz(audio[-rate // 4 :, 0], rate=rate) == pytest.approx(440, abs=0.1)
     assert sum(message.type == "note_on" for message in played) >= 29
-    if ending == signal.SIGKILL:
+    if ending == "SIGKILL":
         assert len(audio) / rate == pytest.approx(played.length, abs=1)
     else:
         assert status == 0
@@ -66,7 +66,10 @@ def test_a_take_never_overwrites_another():
     )
 
 
+@needs_posix
 def test_a_full_disk_is_reported_and_stops_only_that_recording():
+    import resource
+
     Synth()  # so that the compiled engine is cached before files are kept small
 
     def small_files():

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from synth.live.audio.pace import Headway, Pace
+from synth.live.audio.throughput import Reading, Throughput
 
 
 def verdicts(played_s_at, latency_s=0.01, times_s=None, underruns_at=lambda time_s: 0):
-    pace = Pace(latency_s, Headway(0, 0, 0))
+    throughput = Throughput(latency_s, Reading(0, 0, 0))
     for time_s in np.arange(0.05, 10, 0.05) if times_s is None else times_s:
-        pace.update(Headway(time_s, played_s_at(time_s), underruns_at(time_s)), False)
-        yield pace.is_slow
+        throughput.update(Reading(time_s, played_s_at(time_s), underruns_at(time_s)), False)
+        yield throughput.is_slow
 
 
 @pytest.mark.parametrize("share", [0.01, 0.5, 0.88, 0.95])
