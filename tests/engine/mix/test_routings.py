@@ -168,3 +168,13 @@ def test_panic_leaves_no_tail_of_any_effect(wait):
     instrument.render(wait)
     instrument.panic()
     assert not instrument.render(RATE // 2)[RATE // 100 :].any()
+
+
+@pytest.mark.parametrize("name", ["distortion.mix", "eq.high_db", "compressor.makeup_db"])
+def test_a_learnt_knob_switches_an_effect_on(name):
+    turned = synth()
+    turned.learn(name)
+    for value in range(0, 128):
+        turned.send(cc(21, value))
+    expected = played(synth({name: parameters()[name].maximum}))
+    assert played(turned) == pytest.approx(expected, abs=1e-5)
