@@ -4,18 +4,18 @@ import math
 
 from synth.dsp.delay_lines import lagrange, read_lines
 from synth.dsp.maths import smoothstep
+from synth.dsp.timing import REFERENCE_RATE
 from synth.jit import F32, Array, Floats, Ints, inline, kernel
 from synth.jit.memory import gather
 from synth.jit.vectors import floats, ints
 
-USUAL_RATE = 48000.0
 LONGEST_STRIDE = 4
 
 
 @inline
 def stride_at(sample_rate: float) -> int:
-    """The samples that last about as long as one does at the usual rate."""
-    return min(max(int(sample_rate / USUAL_RATE + 0.5), 1), LONGEST_STRIDE)
+    """The samples that last about as long as one does at the reference rate."""
+    return min(max(int(sample_rate / REFERENCE_RATE + 0.5), 1), LONGEST_STRIDE)
 
 
 @kernel
@@ -46,13 +46,13 @@ def read_strided(
 
 @kernel
 def linger_on_samples(delays: Array[Floats], count: int, sample_rate: float) -> None:
-    """A little under the usual rate, the cubic takes more treble on each pass round a loop.
+    """A little under the reference rate, the cubic takes more treble on each pass round a loop.
 
     So delays that wander are drawn toward whole strides, where it takes none. The loss goes with
     the fourth power of the frequency, and a whole smoothstep saves 23% of it.
     """
     stride = stride_at(sample_rate)
-    pull = min((1.0 - (sample_rate / (stride * USUAL_RATE)) ** 4) / 0.23, 1.0)
+    pull = min((1.0 - (sample_rate / (stride * REFERENCE_RATE)) ** 4) / 0.23, 1.0)
     for i in range(count if pull > 0.0 else 0):
         strides = delays[i] * (1.0 / stride)
         fraction = strides - floats(ints(strides))
@@ -63,11 +63,11 @@ def linger_on_samples(delays: Array[Floats], count: int, sample_rate: float) -> 
 def match_one_pole(cutoff_hz: float, sample_rate: float) -> tuple[float, float]:
     """The `share` and `lag` of y += (x + (last_x - x) lag - y) share.
 
-    At the usual rate the lag is 0, and the power response is 1 / (1 + c S), where
+    At the reference rate the lag is 0, and the power response is 1 / (1 + c S), where
     S = sin(pi f / rate)^2. That S is close to p S / (1 + q S) in the S of any other rate.
     """
-    usual_share = 1.0 - math.exp(-2.0 * math.pi * cutoff_hz / USUAL_RATE)
-    c = 4.0 * (1.0 - usual_share) / usual_share**2
-    p = (sample_rate / USUAL_RATE) ** 2
+    reference_share = 1.0 - math.exp(-2.0 * math.pi * cutoff_hz / REFERENCE_RATE)
+    c = 4.0 * (1.0 - reference_share) / reference_share**2
+    p = (sample_rate / REFERENCE_RATE) ** 2
     q = 0.42 * (p - 1.0)
     return 2.0 / (1.0 + math.sqrt(1.0 + q + c * p)), 0.5 - 0.5 * math.sqrt(1.0 + q)

@@ -8,19 +8,13 @@ lossless, so the gain of each line alone sets the decay time. `size` stretches t
 import math
 from typing import Annotated
 
-from synth.dsp.any_rate import (
-    USUAL_RATE,
-    linger_on_samples,
-    match_one_pole,
-    read_strided,
-    stride_at,
-)
+from synth.dsp.any_rate import linger_on_samples, match_one_pole, read_strided, stride_at
 from synth.dsp.delay_lines import write_run
 from synth.dsp.maths import OCTAVES_PER_DB, exp2, triangle
 from synth.dsp.second_order import BUTTERWORTH, SecondOrder, aim_second_order, run_second_order
 from synth.dsp.stereo import Stereo
 from synth.dsp.tapped_line import TappedLine, empty_line, reach_of, read_line, write_line
-from synth.dsp.timing import LONGEST_SPAN, Span
+from synth.dsp.timing import LONGEST_SPAN, REFERENCE_RATE, Span
 from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
 from synth.jit.memory import clear, load, store, sum_each, transpose
 from synth.jit.structs import address_of, bytes_in
@@ -48,8 +42,8 @@ _DECAY_S_PER_STRETCH = 0.3
 _FASTEST_STRETCH_PER_S = 1.0
 _NO_CUT_HZ, _WHOLE_CUT_HZ = 20.0, 25.0
 _SMOOTHING_S = 0.1
-# The shelf is a one-pole at 3.5 kHz and the usual rate, which is a trapezoidal one and some treble.
-_SHELF_TREBLE = math.tanh(math.pi * 3500.0 / USUAL_RATE)
+# At the reference rate the shelf is a one-pole at 3.5 kHz: a trapezoidal one, and this much treble.
+_SHELF_TREBLE = math.tanh(math.pi * 3500.0 / REFERENCE_RATE)
 _SHELF_MATCHED_HZ = 6000.0
 _STEPS = tuple(range(LANES))
 # Not rows of the mixing matrix, and at right angles to each other.
@@ -166,7 +160,8 @@ def aim_reverb(reverb: Reverb, settings: ReverbSettings, is_waking: bool, span: 
     if is_waking:
         reverb.stretch, reverb.is_cutting = stretch, False
         matched = math.pi * min(_SHELF_MATCHED_HZ, 0.2 * span.sample_rate)
-        g = _SHELF_TREBLE * math.tan(matched / span.sample_rate) / math.tan(matched / USUAL_RATE)
+        warp = math.tan(matched / span.sample_rate) / math.tan(matched / REFERENCE_RATE)
+        g = _SHELF_TREBLE * warp
         reverb.shelf_share = g / (1.0 + g)
     # Lines that change their length bend the pitch, so they do it slowly.
     reverb.last_stretch, fastest = reverb.stretch, _FASTEST_STRETCH_PER_S * frame_s

@@ -26,7 +26,9 @@ def send_clock(instrument, bpm, start_s, end_s, jitter_s=0.0):
     ("sync", "bpm", "time_s"), [("1/8.", 90, 0.5), ("1/64t", 400, 0.00625), ("1/1.", 20, 18)]
 )
 def test_a_synced_delay_echoes_after_its_note_value(sync, bpm, time_s):
-    instrument = synth(BURST | {"delay.mix": 1, "delay.feedback": 0, "delay.sync": sync}, rate=48000)
+    instrument = synth(
+        BURST | {"delay.mix": 1, "delay.feedback": 0, "delay.sync": sync}, rate=48000
+    )
     instrument.tempo_bpm = bpm
     instrument.note_on(96)
     audio, wait = instrument.render(round((time_s + 0.01) * 48000))[:, 0], round(time_s * 48000)
