@@ -7,19 +7,20 @@ rings are run.
 from synth.dsp.maths import OCTAVES_PER_DB, exp2, scramble
 from synth.dsp.modal_modes import (
     BLOCKS_AT_ONCE,
-    MOST_MODES,
-    Bodies,
     ModalSettings,
     ModeBlock,
     Modes,
+    Tuning,
+    drop_silent_blocks,
     excite_modes,
     run_modes,
     tune_modes,
 )
 from synth.dsp.modal_noise import Burst, aim_burst, run_burst, start_burst
-from synth.dsp.timing import Pace, Ramp, Span, aim
+from synth.dsp.timing import MEASURING, Pace, Ramp, Span, aim
 from synth.jit import LANES, Array, Floats, Ints, Mask, Struct, kernel
-from synth.jit.memory import sum_each, transpose
+from synth.jit.memory import as_vectors, sum_each, transpose
+from synth.jit.structs import VECTOR_BYTES, bytes_in
 from synth.jit.vectors import floats, ints, where
 
 _HIGHEST_HZ, _HIGHEST_CYCLES = 20000.0, 0.48
@@ -36,7 +37,8 @@ class Modal(Struct):
     level: Ramp
     is_struck: Mask
     ringing_blocks: Ints
-    bodies: Bodies
+    tuning: Tuning
+    present_tuning: Tuning
     burst: Burst
     modes: Modes
 
@@ -49,6 +51,34 @@ def strike_modal(state: Modal, lanes: Mask, seed: int) -> None:
 
 
 @kernel
+def _read_tuning(
+    tuning: Tuning, settings: ModalSettings, note: Floats, is_released: Mask, pace: Pace
+) -> None:
+    output_rate = pace.sample_rate / pace.oversampling
+    tuning.note_hz = exp2((note + settings.semitones - 69.0) / 12.0) * 440.0
+    # It rises tenfold with each quarter of the stiffness.
+    tuning.inharmonicity = (exp2(settings.stiffness * (80 * OCTAVES_PER_DB)) - 1.0) * 1e-5
+    tuning.unevenness, tuning.detune_cents = settings.unevenness, settings.detune_cents
+    tuning.decay_s, tuning.damping_hz = settings.decay_s, settings.damping_hz
+    tuning.damper = where(is_released, settings.damper, 0.0)
+    tuning.first_share = 1.0 / (1.0 + settings.second_level)
+    tuning.second_decay = settings.second_decay
+    tuning.ceiling_hz = floats(min(_HIGHEST_HZ, _HIGHEST_CYCLES * output_rate))
+    tuning.period_s = floats(1.0 / pace.sample_rate)
+
+
+@kernel
+def _take_up_tuning(state: Modal, lanes: Mask) -> Mask:
+    """Returns those of the lanes in which it differs from the one that the modes have."""
+    wanted, present = as_vectors(state.tuning), as_vectors(state.present_tuning)
+    differs = lanes & ~lanes
+    for index in range(bytes_in(state.tuning) // VECTOR_BYTES):
+        differs |= lanes & (wanted[index] != present[index])
+        present[index] = where(lanes, wanted[index], present[index])
+    return differs
+
+
+@kernel
 def aim_modal(
     state: Modal,
     settings: ModalSettings,
@@ -57,27 +87,27 @@ def aim_modal(
     is_released: Mask,
     pace: Pace,
 ) -> None:
-    bodies, struck = state.bodies, state.is_struck & pace.lanes
-    output_rate = pace.sample_rate / pace.oversampling
-    bodies.note_hz = exp2((note + settings.semitones - 69.0) / 12.0) * 440.0
-    # It rises tenfold with each quarter of the stiffness.
-    bodies.inharmonicity = (exp2(settings.stiffness * (80 * OCTAVES_PER_DB)) - 1.0) * 1e-5
-    bodies.damper = where(is_released, settings.damper, 0.0)
-    bodies.ceiling_hz = floats(min(_HIGHEST_HZ, _HIGHEST_CYCLES * output_rate))
-    bodies.period_s = floats(1.0 / pace.sample_rate)
-    bodies.key_seed = where(struck, ints(note + 0.5) * (4 * MOST_MODES), bodies.key_seed)
+    aim(state.level, settings.level, pace)
+    if pace.manner == MEASURING:
+        return
+    modes, tuning, struck = state.modes, state.tuning, state.is_struck & pace.lanes
+    _read_tuning(tuning, settings, note, is_released, pace)
+    tuning.key = where(struck, note, tuning.key)
+    retuned = _take_up_tuning(state, pace.lanes) | struck
     for lane in range(LANES):
         count = state.ringing_blocks[lane]
         if struck[lane]:
-            excite_modes(state.modes, shape.blocks, shape.block_count, settings, bodies, lane)
+            excite_modes(modes, shape.blocks, shape.block_count, settings, tuning, lane)
             count = max(count, shape.block_count)
         if count > 0 and pace.lanes[lane]:
-            count = tune_modes(state.modes, shape.blocks, count, settings, bodies, lane)
+            count = drop_silent_blocks(modes, count, lane)
+            # A change of shape comes with a pace of no samples.
+            if retuned[lane] or pace.samples == 0:
+                tune_modes(modes, shape.blocks, count, tuning, lane)
             state.ringing_blocks = where(ints(_LANE_NUMBERS) == lane, count, state.ringing_blocks)
     state.is_struck &= ~struck
     start_burst(state.burst, struck, settings.noise_db)
     aim_burst(state.burst, settings, pace)
-    aim(state.level, settings.level, pace)
 
 
 @kernel

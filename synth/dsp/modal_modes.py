@@ -74,15 +74,21 @@ class Modes(Struct):
     sine: Annotated[Array[F32], MOST_MODES * LANES]
 
 
-class Bodies(Struct):
-    """What each voice's modes follow, beside the settings."""
+class Tuning(Struct):
+    """All that the pitches and losses of each voice's modes follow from."""
 
     note_hz: Floats
     inharmonicity: Floats  # the B of a stiff string
+    unevenness: Floats
+    decay_s: Floats
+    damping_hz: Floats
     damper: Floats
+    detune_cents: Floats
+    first_share: Floats  # of two strings
+    second_decay: Floats
     ceiling_hz: Floats
     period_s: Floats
-    key_seed: Ints
+    key: Floats  # as it was struck
 
 
 @inline
@@ -96,30 +102,36 @@ def _write(values: Array[F32], block: int, lane: int, new: Floats) -> None:
 
 
 @inline
-def _frequency_hz(block: ModeBlock, bodies: Bodies, lane: int) -> Floats:
-    """Stiffness stretches the series, and leaves the note itself in tune."""
-    inharmonicity = bodies.inharmonicity[lane]
-    stretch = (block.ratio * block.ratio * inharmonicity + 1.0) / (inharmonicity + 1.0)
-    return square_root(stretch) * block.ratio * bodies.note_hz[lane]
+def _seed(tuning: Tuning, lane: int) -> int:
+    """A key is uneven in the same way every time."""
+    return int(tuning.key[lane] + 0.5) * 4 * MOST_MODES
 
 
 @inline
-def _string_share(block: ModeBlock, settings: ModalSettings, lane: int) -> Floats:
-    first = floats(1.0 / (1.0 + settings.second_level[lane]))
+def _frequency_hz(block: ModeBlock, tuning: Tuning, lane: int) -> Floats:
+    """Stiffness stretches the series, and leaves the note itself in tune."""
+    inharmonicity = tuning.inharmonicity[lane]
+    stretch = (block.ratio * block.ratio * inharmonicity + 1.0) / (inharmonicity + 1.0)
+    return square_root(stretch) * block.ratio * tuning.note_hz[lane]
+
+
+@inline
+def _string_share(block: ModeBlock, tuning: Tuning, lane: int) -> Floats:
+    first = floats(tuning.first_share[lane])
     return where(block.string == ALONE, 1.0, where(block.string == FIRST_STRING, first, 1 - first))
 
 
 @kernel
-def _excitation(block: ModeBlock, settings: ModalSettings, bodies: Bodies, lane: int) -> Floats:
+def _excitation(block: ModeBlock, settings: ModalSettings, tuning: Tuning, lane: int) -> Floats:
     """How strongly a strike reaches each mode's partial."""
-    hz = _frequency_hz(block, bodies, lane)
+    hz = _frequency_hz(block, tuning, lane)
     place = quarter_sine(triangle(phase_of(block.half_waves * (0.5 * settings.position[lane]))))
-    chance = random_at(block.partial + bodies.key_seed[lane]) * settings.unevenness[lane]
+    chance = random_at(block.partial + _seed(tuning, lane)) * tuning.unevenness[lane]
     slope = exp2(block.octaves * (OCTAVES_PER_DB * settings.tilt_db[lane]) + chance)
     high, low = hz / settings.hardness_hz[lane], settings.low_cut_hz[lane] / hz
     softness = 1.0 + 0.5 * high * high
     strength = place * slope / (softness * softness * (1.0 + low * low))
-    return where(hz < bodies.ceiling_hz[lane], strength * block.sign, 0.0)
+    return where(hz < tuning.ceiling_hz[lane], strength * block.sign, 0.0)
 
 
 @kernel
@@ -128,20 +140,20 @@ def excite_modes(
     blocks: Array[ModeBlock],
     count: int,
     settings: ModalSettings,
-    bodies: Bodies,
+    tuning: Tuning,
     lane: int,
 ) -> None:
     """Every strike has the power of a full sine, so that its tone and its level are set apart."""
     power = floats(1e-30)
     for index in range(count):
-        strength = _excitation(blocks[index], settings, bodies, lane)
+        strength = _excitation(blocks[index], settings, tuning, lane)
         power += where(blocks[index].string == SECOND_STRING, 0.0, strength * strength)
     power += swap_lanes(power, 1)
     power += swap_lanes(power, 2)
     scale = 1.0 / square_root(power + swap_lanes(power, 4))
     for index in range(count):
-        strength = _excitation(blocks[index], settings, bodies, lane)
-        strength *= scale * _string_share(blocks[index], settings, lane)
+        strength = _excitation(blocks[index], settings, tuning, lane)
+        strength *= scale * _string_share(blocks[index], tuning, lane)
         # A mode that still rings is topped up, without a step in what is heard.
         heard = _read(modes.imaginary, index, lane)
         real = square_root(at_least(strength * strength - heard * heard, floats(0.0)))
@@ -156,36 +168,24 @@ def _damping(hz: Floats, damping_hz: float) -> Floats:
 
 @kernel
 def tune_modes(
-    modes: Modes,
-    blocks: Array[ModeBlock],
-    count: int,
-    settings: ModalSettings,
-    bodies: Bodies,
-    lane: int,
-) -> int:
-    """Set each mode's turn and loss for a sample. Returns the blocks up to the last that rings."""
-    period_s, ceiling_hz = bodies.period_s[lane], floats(bodies.ceiling_hz[lane])
-    damping_hz, ringing_count = settings.damping_hz[lane], 0
-    note_damping = _damping(floats(bodies.note_hz[lane]), damping_hz)
-    note_loss = _LOSS_IN_60_DB / (note_damping * settings.decay_s[lane])
+    modes: Modes, blocks: Array[ModeBlock], count: int, tuning: Tuning, lane: int
+) -> None:
+    """Set each mode's turn and loss for a sample."""
+    period_s, ceiling_hz = tuning.period_s[lane], floats(tuning.ceiling_hz[lane])
+    damping_hz = tuning.damping_hz[lane]
+    note_damping = _damping(floats(tuning.note_hz[lane]), damping_hz)
+    note_loss = _LOSS_IN_60_DB / (note_damping * tuning.decay_s[lane])
     for index in range(count):
-        real, imaginary = _read(modes.real, index, lane), _read(modes.imaginary, index, lane)
-        rings = real * real + imaginary * imaginary > _INAUDIBLE_POWER
-        if any_lane(~rings & ((real != 0.0) | (imaginary != 0.0))):
-            _write(modes.real, index, lane, where(rings, real, 0.0))
-            _write(modes.imaginary, index, lane, where(rings, imaginary, 0.0))
-        if not any_lane(rings):
-            continue
-        block, ringing_count = blocks[index], index + 1
-        hz, is_second = _frequency_hz(block, bodies, lane), block.string == SECOND_STRING
-        chance = random_at(bodies.key_seed[lane] - block.partial) * settings.unevenness[lane]
+        block = blocks[index]
+        hz, is_second = _frequency_hz(block, tuning, lane), block.string == SECOND_STRING
+        chance = random_at(_seed(tuning, lane) - block.partial) * tuning.unevenness[lane]
         chance = where(block.partial == 1, 0.0, chance)
         loss = note_loss * _damping(hz, damping_hz) * (1.0 + 0.5 * chance)
-        loss = where(is_second, loss / settings.second_decay[lane], loss)
-        loss += at_least(block.octaves, floats(0.0)) * (_DAMPER_LOSS_PER_S * bodies.damper[lane])
+        loss = where(is_second, loss / tuning.second_decay[lane], loss)
+        loss += at_least(block.octaves, floats(0.0)) * (_DAMPER_LOSS_PER_S * tuning.damper[lane])
         # Of two strings the weaker moves the further, which leaves the pair in tune.
-        apart = (1.0 + 0.8 * chance) * (_CENT * settings.detune_cents[lane])
-        apart *= 1.0 - _string_share(block, settings, lane)
+        apart = (1.0 + 0.8 * chance) * (_CENT * tuning.detune_cents[lane])
+        apart *= 1.0 - _string_share(block, tuning, lane)
         hz += hz * where(is_second, apart, -apart)
         loss = where(hz < ceiling_hz, loss, _ULTRASONIC_LOSS_PER_S) * period_s
         radius = exp2(-at_least(loss, floats(_LEAST_LOSS_PER_SAMPLE)))
@@ -195,7 +195,22 @@ def tune_modes(
         twice_rise = 2.0 * radius * rise / (rise * rise + run * run)
         _write(modes.cosine, index, lane, radius - twice_rise * rise)
         _write(modes.sine, index, lane, twice_rise * run)
-    return ringing_count
+
+
+@kernel
+def drop_silent_blocks(modes: Modes, count: int, lane: int) -> int:
+    """From the top down. Returns how many are left."""
+    while count > 0:
+        real, imaginary = (
+            _read(modes.real, count - 1, lane),
+            _read(modes.imaginary, count - 1, lane),
+        )
+        if any_lane(real * real + imaginary * imaginary > _INAUDIBLE_POWER):
+            break
+        count -= 1
+        _write(modes.real, count, lane, floats(0.0))
+        _write(modes.imaginary, count, lane, floats(0.0))
+    return count
 
 
 Phasors = tuple[Floats, Floats, Floats, Floats]

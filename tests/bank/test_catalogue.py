@@ -31,6 +31,12 @@ def test_the_first_eighty_programs_keep_their_numbers_and_names():
     assert all(loads(text).name == load_sound(name).name for name, text in released.items())
 
 
+def test_the_list_has_the_labels_of_the_sounds():
+    for entry in list_sounds():
+        sound = load_sound(entry.name)
+        assert (entry.category, entry.description) == (sound.category, sound.description)
+
+
 def test_no_file_hides_another():
     assert sorted(path.stem for path in factory_folder().rglob("*.toml")) == sorted(NAMES)
 

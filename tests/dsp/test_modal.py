@@ -171,3 +171,15 @@ def test_any_settings_stay_bounded_whatever_the_block(seed):
     whole = render(7400)
     assert np.abs(whole).max() < 0.5
     assert np.abs(render(37) - whole).max() < 1e-6
+
+
+def test_a_ringing_note_follows_its_pitch_its_decay_and_its_body():
+    instrument = synth(settings(position=0.05))
+    instrument.note_on(57)
+    instrument.set("modal.semitones", 3, at=0.1)
+    instrument.set("modal.body", "bar", at=0.2)
+    instrument.set("modal.decay_s", 2, at=1.3)
+    audio = mono(instrument, 2)
+    found = peaks_hz(audio[round(0.3 * RATE) : round(1.3 * RATE)], 2)
+    assert np.abs(cents(found, hz(60) * np.array([1, 2.7565]))).max() < 1
+    assert level_db(audio, hz(60), 1.4) - level_db(audio, hz(60), 1.7) == pytest.approx(9, abs=0.1)
