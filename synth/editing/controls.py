@@ -7,11 +7,11 @@ from functools import cache, partial
 
 from synth import Parameter, Patch, parameters
 from synth.editing.editor import Editor
-from synth.editing.turning import Value
+from synth.editing.sounds import MACROS
+from synth.editing.turning import Value, is_only_typed
 from synth.errors import plain
 
 PARAMETERS = parameters()
-MACROS = ("macro1", "macro2", "macro3", "macro4")
 
 _FIRST = ("filter.cutoff_hz", "filter2.cutoff_hz")
 _LABELS = {
@@ -37,6 +37,7 @@ class Control:
     assign: Callable[[object], None] = field(compare=False)
     is_heard: bool = True  # false while its section is switched off
     wording: str | None = None  # in place of the parameter's own
+    is_learnable: bool = False
 
     @property
     def key(self) -> str:
@@ -63,6 +64,7 @@ def section_controls(editor: Editor, *sections: str) -> list[Control]:
                 patch[key],
                 partial(editor.set, key),
                 is_heard=switch in (None, key),
+                is_learnable=not is_only_typed(PARAMETERS[key]),
             )
             for key in keys
         ]
@@ -80,6 +82,7 @@ def macro_controls(editor: Editor) -> list[Control]:
             patch[f"{macro}.value"],
             partial(editor.set, f"{macro}.value"),
             is_heard=macro in sources,
+            is_learnable=True,
         )
         for macro in MACROS
     ]

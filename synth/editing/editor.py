@@ -11,12 +11,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from synth import Patch, Synth, SynthError
+from synth import Modulation, Patch, Synth, SynthError, parameters
 from synth.editing import saving
 from synth.editing.drafts import Document, Drafts
 from synth.editing.notices import Notices
 from synth.editing.sounds import (
     GENERAL_MIDI,
+    MACROS,
     Sound,
     lasting_name,
     patches_of,
@@ -24,6 +25,8 @@ from synth.editing.sounds import (
     with_patch,
 )
 
+_KEYS = frozenset(parameters())
+_MACRO_KEYS = [f"{macro}.value" for macro in MACROS]
 _MOST_UNDO_STEPS = 500
 _GESTURE_PAUSE_S = 1.0  # moves of one control that are closer than this are undone together
 
@@ -47,6 +50,7 @@ class Editor:
         self._gesture_ends_s = 0.0
         self._drafts = Drafts(notices)
         self._is_auditioning = False
+        self._program_before_audition: int | None = None
 
     @property
     def patch(self) -> Patch:
@@ -105,6 +109,12 @@ class Editor:
         self.synth.load(name_or_path)
         self._replace(Document(self.synth.patch, name_or_path == GENERAL_MIDI))
 
+    def change_program(self, program: int) -> None:
+        self.follow()
+        self.synth.program = program
+        if self.synth.patch != self.sound:
+            self._replace(Document(self.synth.patch))
+
     def resume(self, draft: Path) -> None:
         """Go on with the edits that an earlier run left unsaved."""
         if sound := read_sound(draft):
@@ -115,13 +125,19 @@ class Editor:
     def audition(self, sound: Sound | Path) -> None:
         """Let the keys play another sound, which leaves no mark on the edits or their history."""
         self.follow()
+        if not self._is_auditioning:
+            self._program_before_audition = self.synth.program if self.synth.set_list else None
         self.synth.load(sound)
         self._is_auditioning = True
 
     def end_audition(self) -> None:
         if self._is_auditioning:
             try:
-                self._play(self._document, self.sound)
+                if self._program_before_audition is None or not self.synth.set_list:
+                    self._play(self._document, self.sound)
+                else:  # a set list may hold the sound twice
+                    self.synth.program = self._program_before_audition
+                    self.synth.update(self.sound)
             finally:
                 self._is_auditioning = False
 
@@ -173,6 +189,13 @@ class Editor:
         except SynthError:  # the part has gone
             return True
 
+    def modulation(self) -> Modulation | None:
+        """Where the chosen part's newest voice is."""
+        try:
+            return self.synth.modulation(self.part) if self._numbers_parts_as_we_do() else None
+        except SynthError:  # the part has just gone
+            return None
+
     def keep_draft_if_due(self) -> None:
         """Called often, this leaves even a killed process with all but its last second of edits."""
         if self._drafts.is_due:
@@ -204,7 +227,9 @@ class Editor:
         return turned == new
 
     def _turnable_keys(self, patch: Patch) -> list[str]:
-        return [*(knob.parameter for knob in self.synth.knobs), *patch.cc.values()]
+        """A macro may answer its controller without the patch's naming it."""
+        learnt = [knob.parameter for knob in self.synth.knobs if knob.parameter in _KEYS]
+        return [*learnt, *patch.cc.values(), *_MACRO_KEYS]
 
     def _numbers_parts_as_we_do(self) -> bool:
         """The synth leaves out the parts of a nested setup that no note can reach."""

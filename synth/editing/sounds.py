@@ -10,6 +10,7 @@ from synth import Part, Patch, Setup, SynthError
 Sound = Patch | Setup
 
 GENERAL_MIDI = "gm"
+MACROS = ("macro1", "macro2", "macro3", "macro4")
 _NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 
 

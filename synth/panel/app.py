@@ -12,14 +12,18 @@ from textual.theme import Theme
 
 from synth import SynthError
 from synth.editing import saving
+from synth.editing.turning import turned
 from synth.panel.dialogs.browser import SoundBrowser
 from synth.panel.dialogs.dialog import Dialog
 from synth.panel.dialogs.help import Help, Messages
-from synth.panel.dialogs.naming import ask_for_labels, ask_for_name
+from synth.panel.dialogs.naming import ask_for_labels, ask_for_name, ask_for_set_list_name
+from synth.panel.dialogs.opening import ask_for_file
 from synth.panel.input.key_reports import KeyboardFlags, KeyUp
 from synth.panel.input.typing_keys import NOTE_KEYS
 from synth.panel.main_screen import MainScreen
+from synth.panel.state.master import master_controls
 from synth.panel.state.shared import PanelState
+from synth.panel.widgets.rows import Rows
 from synth.sheet import palette
 
 _FRAME_S, _GATE_CHECK_S = 1 / 15, 0.02
@@ -65,7 +69,9 @@ class Panel(App[None]):
         On a trip through the widgets, a key could be overtaken by its own key-up, or by the
         letters meant for the dialog that it opens.
         """
-        if not isinstance(event, events.Key):
+        if isinstance(event, events.Paste) and self.screen_stack[-1:] == [self.main_screen]:
+            await self.run_action(("app", "open_dropped", (event.text,)))
+        elif not isinstance(event, events.Key):
             await super().on_event(event)
         elif not self.screen_stack:  # it came while the panel was closing
             return
@@ -90,6 +96,8 @@ class Panel(App[None]):
             is_handled = await super().run_action(*arguments, **options)
         except SynthError as error:
             self.state.notices.refuse(error)
+            if isinstance(self.screen, Dialog):
+                self.screen.refuse(error)
             is_handled = True
         if is_handled and self.main_screen.is_running:
             self.main_screen.redraw()
@@ -109,7 +117,8 @@ class Panel(App[None]):
         ask_for_labels(self, self.state)
 
     def action_step(self, steps: int) -> None:
-        self.state.step_through_bank(steps)
+        self.state.prepare_for_another_sound()
+        self.state.set_list.step(steps)
 
     def action_step_part(self, steps: int) -> None:
         self.state.editor.choose_part(self.state.editor.part + steps)
@@ -118,15 +127,42 @@ class Panel(App[None]):
         editor = self.state.editor
         editor.follow()
         if editor.sound.path and saving.is_users_own(editor.sound.path):
-            editor.save(editor.sound.path, editor.sound.name)
+            self.state.save_sound(editor.sound.path, editor.sound.name)
         else:
             await self.action_save_as()
 
     async def action_save_as(self) -> None:
-        await self.push_screen(ask_for_name(self.state.editor))
+        await self.push_screen(ask_for_name(self.state))
+
+    async def action_save_set_list(self) -> None:
+        await self.push_screen(ask_for_set_list_name(self.state.set_list))
+
+    async def action_open(self) -> None:
+        await self.push_screen(ask_for_file(self.state))
+
+    def action_open_dropped(self, text: str) -> None:
+        title = self.focused.place.title if isinstance(self.focused, Rows) else ""
+        self.state.open(text, title if title.startswith("osc") else "osc1")
+
+    def action_volume(self, steps: int) -> None:
+        (volume,) = master_controls(self.state.synth, "volume_db")
+        volume.assign(turned(volume.parameter, volume.value, steps))
+
+    def action_tap_tempo(self) -> None:
+        self.state.tap_tempo()
+
+    def action_play_or_pause(self) -> None:
+        self.state.playback.toggle()
+
+    def action_rewind(self) -> None:
+        self.state.playback.rewind()
+
+    def action_play_last_take(self) -> None:
+        self.state.playback.play_last_take()
 
     def action_undo(self) -> None:
-        self.state.editor.undo()
+        if not self.state.learning.give_wheel_back():
+            self.state.editor.undo()
 
     def action_redo(self) -> None:
         self.state.editor.redo()
@@ -177,7 +213,7 @@ class Panel(App[None]):
             self.exit()
         elif self.main_screen.is_running:
             self.main_screen.advance()
-            self.state.editor.keep_draft_if_due()
+            self.state.keep_what_is_due()
 
     def _close_gates(self) -> None:
         self.state.keys.close_gates(time.monotonic())

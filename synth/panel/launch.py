@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from textual.driver import Driver
 
-from synth import Live, Synth
 from synth.errors import warn
 from synth.panel.app import Panel
+from synth.panel.state.connections import SILENT
 from synth.panel.state.shared import PanelState
 
 
@@ -19,17 +19,25 @@ def _driver_class() -> type[Driver] | None:
     return TerminalDriver
 
 
-def run_panel(synth: Synth, live: Live, should_stop: Callable[[], bool]) -> list[str]:
+def _greet(state: PanelState) -> None:
+    if state.live.device == SILENT:  # any warning of this has just been hidden by the panel
+        state.notices.refuse(
+            "There is no audio output, so only a recording can be heard; see page 8"
+        )
+    elif state.editor.is_edited:
+        state.notices.tell("The unsaved edits are back; ctrl+z undoes them")
+    else:
+        state.notices.tell("Play the keys from a to k, and press ? for the others")
+
+
+def run_panel(state: PanelState, should_stop: Callable[[], bool]) -> list[str]:
     """Fill the terminal until the player quits, `should_stop` says so, or the stream ends.
 
     Returns lines to print afterwards, such as the files that were saved.
     """
-    state = PanelState(synth, live)
-    panel = Panel(state, should_stop, _driver_class())
-    if live.device == "none":  # any warning of this has just been hidden by the panel
-        state.notices.refuse("There is no audio output, so only a recording can be heard")
-    else:
-        state.notices.tell("Play the keys from a to k, and press ? for the others")
+    panel, live = Panel(state, should_stop, _driver_class()), state.live
+    if state.notices.current is None:
+        _greet(state)
     with state.notices.listening():
         try:
             panel.run()

@@ -10,8 +10,10 @@ from textual.containers import Container
 from textual.screen import Screen
 
 from synth.panel.pages.layout import LARGE_HEIGHT, LARGE_WIDTH, PAGES, build_page
+from synth.panel.pages.module import Module
 from synth.panel.state.shared import PanelState
-from synth.panel.widgets.bars import KeysBar, MessageBar, NameBar, StatusBar
+from synth.panel.widgets.bars import KeysBar, MessageBar, NameBar, PageBar, StatusBar
+from synth.panel.widgets.canvas import Canvas
 from synth.panel.widgets.displays import Displays
 from synth.panel.widgets.piano import Piano
 from synth.panel.widgets.rows import Place, Rows
@@ -34,7 +36,15 @@ class MainScreen(Screen[None]):
         ("ctrl+n", "app.save_as"),
         ("ctrl+z", "app.undo"),
         ("ctrl+y", "app.redo"),
+        ("ctrl+l", "app.save_set_list"),
+        ("o", "app.open"),
         ("c", "app.capture"),
+        ("l", "app.play_last_take"),
+        ("p", "app.play_or_pause"),
+        ("home", "app.rewind"),
+        ("9", "app.volume(-1)"),
+        ("0", "app.volume(1)"),
+        ("v", "app.tap_tempo"),
         ("space", "app.panic"),
         ("escape", "app.cancel"),
         ("i", "app.messages"),
@@ -44,19 +54,24 @@ class MainScreen(Screen[None]):
     def __init__(self, state: PanelState) -> None:
         super().__init__()
         self._state = state
-        self._name_bar, self._message_bar = NameBar(state, list(PAGES)), MessageBar(state)
+        self._name_bar, self._message_bar = NameBar(state), MessageBar(state)
+        self._page_bar = PageBar(state, list(PAGES))
         self._status_bar, self._keys_bar = StatusBar(state), KeysBar(state)
         self._displays, self.piano = Displays(state), Piano(state)
         self._pages = Container(id="pages")
         self._is_large: bool | None = None
         self._last_focused: dict[str, Rows] = {}
         self._places: dict[str, list[Place]] = {}  # of each page, while it is laid out anew
+        # Of the page in view. Those that are changing do so without an edit, as a song plays.
+        self._canvases: list[Canvas] = []
+        self._changing: list[Canvas] = []
+        self._modules: list[Module] = []
         self._building = asyncio.Lock()  # a key and a resize may both ask for a page
         self._frames = 0
         self._notice = state.notices.current
 
     def compose(self) -> ComposeResult:
-        yield from (self._name_bar, self._displays, self._pages, self.piano)
+        yield from (self._name_bar, self._page_bar, self._displays, self._pages, self.piano)
         yield from (self._message_bar, self._status_bar, self._keys_bar)
 
     async def on_resize(self, event: events.Resize) -> None:
@@ -66,9 +81,10 @@ class MainScreen(Screen[None]):
                 self._is_large = is_large
                 self.set_class(is_large, "large")
                 self._note_places()
+                self._canvases, self._changing, self._modules = [], [], []
                 await self._pages.remove_children()
                 self._last_focused.clear()
-                await self._turn_to(self._name_bar.page)
+                await self._turn_to(self._page_bar.page)
 
     async def show_page(self, name: str) -> None:
         async with self._building:
@@ -77,7 +93,7 @@ class MainScreen(Screen[None]):
     async def _turn_to(self, name: str) -> None:
         """A page is built when it is first shown, and keeps its selection afterwards."""
         self._note_focus()
-        self._name_bar.page = name
+        self._page_bar.page = name
         with self.app.batch_update():
             if name not in self._last_focused:
                 page = build_page(name, self._state, bool(self._is_large))
@@ -89,12 +105,16 @@ class MainScreen(Screen[None]):
                             self._last_focused[name] = rows
             for each in self._pages.children:
                 each.display = each in self._last_focused[name].ancestors
+            self._displays.display = name != "Stage"
             self.set_focus(self._last_focused[name])
+            (shown,) = self._pages.displayed_children
+            self._canvases, self._modules = list(shown.query(Canvas)), list(shown.query(Module))
+            self._changing = list(shown.query(".changing Canvas").results(Canvas))
         self.call_after_refresh(self.redraw)
 
     def _note_focus(self) -> None:
         if isinstance(self.focused, Rows) and self._last_focused:
-            self._last_focused[self._name_bar.page] = self.focused
+            self._last_focused[self._page_bar.page] = self.focused
 
     def _note_places(self) -> None:
         """The chosen control comes last, so that it is the one that stays chosen."""
@@ -106,12 +126,10 @@ class MainScreen(Screen[None]):
     def redraw(self) -> None:
         """Bring everything but the live displays up to date."""
         self._state.aim_keys()
-        self._state.follow_learning()
-        for page in self._pages.displayed_children:
-            for rows in page.query(Rows):
-                rows.redraw()
-        for bar in (self._name_bar, self._message_bar, self._status_bar, self._keys_bar):
-            bar.redraw()
+        self._state.learning.follow()
+        bars = (self._name_bar, self._page_bar, self._message_bar, self._status_bar, self._keys_bar)
+        for canvas in (*self._canvases, *bars):
+            canvas.redraw()
 
     def advance(self) -> None:
         """One frame: follow the synth, and redraw what it has changed."""
@@ -121,7 +139,7 @@ class MainScreen(Screen[None]):
         is_due = (
             is_due or state.notices.current is not self._notice or state.editor.has_knob_moved()
         )
-        if (is_due and state.editor.follow()) | state.follow_learning():
+        if (is_due and state.editor.follow()) | state.learning.follow():
             self.redraw()
         if state.notices.current is not self._notice:
             self._notice = state.notices.current
@@ -130,9 +148,14 @@ class MainScreen(Screen[None]):
             return
         notes = state.synth.sounding_notes if state.synth.active_voices else []
         self.piano.light(notes)
-        self._displays.listen(notes)
+        if self._displays.display:
+            self._displays.listen(notes)
+        modulation = state.editor.modulation() if notes and self._modules else None
+        for module in self._modules:
+            module.follow_voice(modulation)
         if self._frames % _STATUS_EVERY_FRAMES == 0:
-            self._status_bar.redraw()
+            for canvas in (self._name_bar, self._message_bar, self._status_bar, *self._changing):
+                canvas.redraw()
 
     def on_changed(self) -> None:
         self.redraw()

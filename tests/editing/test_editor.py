@@ -72,7 +72,7 @@ def test_a_draft_is_kept_while_editing_and_goes_with_the_edits(editor, notices):
     assert (drafts(), notices.closing_lines) == ([], [])
 
 
-@pytest.mark.parametrize("program", [None, 0, 1], ids=["browser", "same program", "next program"])
+@pytest.mark.parametrize("program", [None, 1], ids=["browser", "program change"])
 def test_another_sound_leaves_a_draft_and_can_be_undone(editor, program):
     editor.set("filter.q", 5)
     if program is None:
@@ -84,6 +84,19 @@ def test_another_sound_leaves_a_draft_and_can_be_undone(editor, program):
     assert [draft["filter.q"] for draft in drafts()] == [5]
     editor.undo()
     assert editor.synth.get("filter.q") == 5 and editor.is_edited
+
+
+def test_a_change_to_the_same_program_keeps_the_edits(editor):
+    editor.set("filter.q", 5)
+    editor.change_program(0)
+    assert editor.synth.get("filter.q") == 5 and editor.is_edited
+
+
+def test_a_learnt_volume_or_footswitch_is_no_edit(editor):
+    for controller, key in enumerate(["master.volume_db", "program.next"], 40):
+        editor.synth.learn(key)
+        editor.synth.send(cc(controller, 0))
+    assert len(editor.synth.knobs) == 2 and not editor.has_knob_moved()
 
 
 def test_saving_after_all_takes_the_draft_away(editor, notices):

@@ -3,8 +3,10 @@ import contextlib
 import pytest
 
 from synth import Synth
+from synth.editing.notices import Notices
 from synth.panel.app import Panel
-from synth.panel.state.shared import PanelState
+from synth.panel.state.settings import Memory
+from synth.panel.state.shared import Opening, PanelState
 from tests.panel.player import Player
 
 
@@ -18,10 +20,12 @@ def open_panel():
     """The panel over a silent stream, under Textual's pilot."""
 
     @contextlib.asynccontextmanager
-    async def opened(sound="init", size=(80, 24), should_stop=lambda: False):
-        synth = Synth(sound)
+    async def opened(sound="init", size=(80, 24), should_stop=lambda: False, is_fresh=True):
+        synth, notices = Synth(sound), Notices()
         with synth.play("none", midi=[]) as live:
-            state = PanelState(synth, live)
+            state = PanelState(
+                synth, live, notices, Memory(notices, is_fresh), Opening(sound == "gm", midi=())
+            )
             with state.notices.listening():
                 async with Panel(state, should_stop).run_test(size=size) as pilot:
                     player = Player(pilot)

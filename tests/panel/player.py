@@ -3,6 +3,7 @@
 import asyncio
 import time
 
+import mido
 from textual import events
 
 from synth.panel.widgets.canvas import Canvas
@@ -49,6 +50,9 @@ class Player:
         await self.until(lambda: self.app.focused.value == text)
         await self.press("enter")
 
+    async def drop(self, text):
+        await self._post(events.Paste(text))
+
     async def resize(self, size):
         self.app.post_message(events.Resize.from_dimensions(size, None))
         await self.until(lambda: self.app.screen.size == size)
@@ -74,3 +78,15 @@ class Player:
         self.app.post_message(event)
         for _ in range(3):  # down to the widget, back up to the bindings, and what those post
             await self.pilot.pause(0)
+
+
+def write_song(path, seconds=60):
+    """Flutes on channels 1 and 3, at 100 beats a minute, with a note on every beat."""
+    track = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=600_000)])
+    track += [mido.Message("program_change", channel=each, program=73) for each in (0, 2)]
+    for _ in range(round(seconds / 0.6)):
+        track += [mido.Message("note_on", channel=each, note=81 + each) for each in (0, 2)]
+        track += [mido.Message("note_off", note=81, time=480)]
+        track += [mido.Message("note_off", channel=2, note=83)]
+    mido.MidiFile(tracks=[track]).save(path)
+    return path

@@ -12,9 +12,13 @@ from synth.panel.app import Panel
 from synth.panel.input.typing_keys import NOTE_KEYS
 from synth.panel.main_screen import MainScreen
 from synth.panel.pages.layout import PAGES
-from synth.panel.pages.lists import Listing
+from synth.panel.pages.lists import PartList
 from synth.panel.pages.module import Module
+from synth.panel.pages.settings import InputList
+from synth.panel.pages.song import ChannelList
+from synth.panel.pages.stage import FootswitchList, ProgramList
 from synth.panel.widgets.displays import Displays
+from synth.panel.widgets.listing import EditedListing
 from synth.panel.widgets.rows import Rows
 from tests.measure import cc, patch, write_raw
 
@@ -29,6 +33,7 @@ async def test_first_screen_holds_the_instrument(open_panel, size):
         for text in (
             "Velvet", "OSC1", "saw", "FILTER", "1 kHz", "macro4", "ENV1", "attack", "5 ms",
             "-12.0 dB", "SCOPE", "10k", "out none", "2.7 ms", "MIDI none", "voices 0", "load",
+            "vol 0 dB", "+0 st", "linear", "120 bpm", "8 Settings",
             "underruns", "rec 0:00", "MIDI learn", "panic", "^q quit", "? keys",
         ):  # fmt: skip
             await player.sees(text)
@@ -169,7 +174,9 @@ async def test_names_stay_plain_text(open_panel):
 async def test_it_lives_through_any_size(open_panel):
     async with open_panel() as player:
         player.synth.note_on(60)
-        for size, page in [((20, 6), "3"), ((1, 1), "5"), ((300, 90), "2"), ((80, 24), "1")]:
+        for size, page in zip(
+            [(20, 6), (1, 1), (300, 90), (9, 30), (1, 1), (80, 24)], "357861", strict=True
+        ):
             await player.resize(size)
             await player.press(page, "down", "question_mark", "escape")
         await player.sees("FILTER")
@@ -188,10 +195,11 @@ async def test_the_layout_follows_a_resize_behind_a_dialog(open_panel):
 def test_no_command_hides_behind_a_note_key():
     keys = {
         key
-        for owner in (Panel, MainScreen, Rows, Module, Listing)
+        for owner in (Panel, MainScreen, Rows, Module, EditedListing, PartList, InputList,
+                      ChannelList, FootswitchList, ProgramList)
         for binding in Binding.make_bindings(owner.BINDINGS)
         for key in binding.key.lower().split(",")
-    }
+    }  # fmt: skip
     assert "b" in keys and keys.isdisjoint(NOTE_KEYS + "zx")
 
 

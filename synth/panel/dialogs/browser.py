@@ -12,11 +12,12 @@ from textual.timer import Timer
 from synth import SynthError, patches
 from synth.editing import saving
 from synth.editing.sounds import Sound, lasting_name
-from synth.panel.dialogs.dialog import Choice, Chooser, Drawn
+from synth.panel.dialogs.dialog import Choice, Chooser
 from synth.panel.dialogs.naming import ask_for_labels
 from synth.panel.state.favourites import favourites, set_favourite
 from synth.panel.state.shared import PanelState
-from synth.panel.widgets.canvas import Line, key_line
+from synth.panel.widgets.canvas import Drawn, Line, Text, key_line, width_of
+from synth.sheet import palette
 
 _STAR = "★"
 _SETTLING_S = 0.08  # longer than a held arrow key's repeat, so that it loads nothing on its way
@@ -32,7 +33,8 @@ class Browser(Chooser):
 
     def __init__(self, heading: str, state: PanelState, current: Path | None) -> None:
         self.state = state
-        super().__init__(heading, _choices(), self._take, str(current))
+        state.prepare_for_another_sound()
+        super().__init__(heading, _choices(not state.set_list.sounds), self._take, str(current))
         self._heard = self._highlighted()
         self._settling: Timer | None = None
 
@@ -49,7 +51,10 @@ class Browser(Chooser):
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
         letters = "letters search" if self.plays_notes else "letters play"
-        return [("tab", letters, "screen.toggle_playing"), ("^f", _STAR, "screen.toggle_favourite")]
+        return [
+            ("tab", letters, "screen.toggle_playing"),
+            ("^f", "favourite", "screen.toggle_favourite"),
+        ]
 
     def keys(self, width: int, height: int) -> list[Line]:
         return [key_line(self.key_hints(), width)]
@@ -102,7 +107,7 @@ class Browser(Chooser):
             try:
                 self.state.editor.audition(self.preview(path))
             except SynthError as error:
-                self._refusal = str(error)
+                self.refuse(error)
         self.redraw()
 
     def _end_audition(self) -> None:
@@ -117,7 +122,12 @@ class Browser(Chooser):
 
 
 class SoundBrowser(Browser):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+e", "describe", priority=True)]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+e", "describe", priority=True),
+        Binding("ctrl+a", "add_to_set_list", priority=True),
+        Binding("ctrl+x", "shorten_set_list", priority=True),
+        Binding("ctrl+l", "app.save_set_list", priority=True),
+    ]
 
     def __init__(self, state: PanelState) -> None:
         super().__init__("Sounds", state, state.editor.sound.path)
@@ -130,7 +140,31 @@ class SoundBrowser(Browser):
         self.state.editor.load(path)
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
-        return [*super().key_hints(), ("^e", "describe", "screen.describe")]
+        return [*super().key_hints(), ("^e", "category and description", "screen.describe")]
+
+    def keys(self, width: int, height: int) -> list[Line]:
+        set_list = self.state.set_list
+        keys = [
+            ("^a", "add", "screen.add_to_set_list"),
+            ("^x", "drop last", "screen.shorten_set_list"),
+            ("^l", "save", "app.save_set_list"),
+        ]
+        left = [Text(" set list:", palette.CYAN), *key_line(keys, 0), Text("  ")]
+        names = [
+            f"{number} {set_list.name_of(each)}" for number, each in enumerate(set_list.sounds)
+        ]
+        listed, room = ", ".join(names), max(width - width_of(left) - 1, 2)
+        listed = listed if len(listed) <= room else f"…{listed[1 - room :]}"
+        return [*super().keys(width, height), [*left, Text(listed, palette.TEXT)]]
+
+    def action_add_to_set_list(self) -> None:
+        if path := self._highlighted():
+            self.state.set_list.add(path)
+        self.redraw()
+
+    def action_shorten_set_list(self) -> None:
+        self.state.set_list.remove(-1)
+        self.redraw()
 
     def action_describe(self) -> None:
         if self._highlighted() == self.state.editor.sound.path:
@@ -159,13 +193,15 @@ class PartBrowser(Browser):
         self.state.editor.choose_part(self._part)
 
 
-def _choices() -> list[Choice]:
+def _choices(has_numbers: bool) -> list[Choice]:
+    """The bank's program numbers do not hold while there is a set list."""
     starred, choices = favourites(), []
     for program, sound in enumerate(patches()):
         path = sound.path.resolve()
         origin = "factory" if sound.is_factory else "draft" if saving.is_draft(path) else "yours"
         columns = (sound.path.stem, sound.category, origin, sound.description)
-        choice = Choice(str(path), columns, f" {program if sound.is_factory else '':>3} ")
+        number = f"{program if sound.is_factory else '':>3}" * has_numbers
+        choice = Choice(str(path), columns, f" {number} ")
         choices.append(_starred(choice, not starred.isdisjoint({str(path), sound.name})))
     return sorted(choices, key=lambda each: (each.mark[0] != _STAR, each.columns[2] == "factory"))
 

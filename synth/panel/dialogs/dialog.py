@@ -18,7 +18,7 @@ from textual.widgets import Input
 
 from synth import SynthError
 from synth.errors import plain
-from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, title_line
+from synth.panel.widgets.canvas import Canvas, Drawn, Line, Text, fitted, title_line
 from synth.sheet import palette
 
 _WIDEST_COLUMN = 26
@@ -30,15 +30,6 @@ class Choice(NamedTuple):
     columns: tuple[str, ...]
     mark: str = ""  # shown before the columns
     keywords: str = ""  # searched beside them
-
-
-class Drawn(Canvas):
-    def __init__(self, draw: Callable[[int, int], list[Line]], classes: str) -> None:
-        super().__init__(classes=classes)
-        self._draw = draw
-
-    def draw(self, width: int, height: int) -> list[Line]:
-        return self._draw(width, height)
 
 
 class Dialog(ModalScreen[None]):
@@ -62,6 +53,9 @@ class Dialog(ModalScreen[None]):
     def redraw(self) -> None:
         for canvas in self.query(Canvas):
             canvas.redraw()
+
+    def refuse(self, error: SynthError) -> None:
+        """Say why a key did nothing, if there is a place for it."""
 
     def action_cancel(self) -> None:
         if self.is_active:
@@ -89,14 +83,17 @@ class Prompt(Dialog):
     def advice(self) -> str:
         return self._advice
 
+    def refuse(self, error: SynthError) -> None:
+        self._refusal = str(error)
+        self.redraw()
+
     def action_accept(self) -> None:
         if not self.is_active:
             return
         try:
             self._accept(self.answer())
         except SynthError as error:
-            self._refusal = str(error)
-            self.redraw()
+            self.refuse(error)
         else:
             self.dismiss()
 

@@ -9,8 +9,8 @@ from textual.binding import BindingType
 from textual.containers import Vertical
 
 from synth.editing.notices import Notices
-from synth.panel.dialogs.dialog import Dialog, Drawn
-from synth.panel.widgets.canvas import Line, Text, fitted
+from synth.panel.dialogs.dialog import Dialog
+from synth.panel.widgets.canvas import Drawn, Line, Text, fitted
 from synth.sheet import palette
 
 _COLUMNS = (
@@ -18,18 +18,20 @@ _COLUMNS = (
         "Play": [
             ("a w s … k", "an octave of notes"),
             ("z x", "octave down, up"),
+            ("9 0", "volume down, up"),
+            ("v", "tap the tempo"),
             ("space", "panic: all sound off"),
         ],
         "Edit": [
             ("↑ ↓", "choose a control"),
-            ("tab", "next module"),
-            ("n", "next oscillator, envelope"),
+            ("tab n", "next module, next tab"),
             ("← →", "turn; with shift, finely"),
             ("pgup pgdn", "turn in big steps"),
             ("enter", "type or pick a value"),
             ("backspace", "back to the default"),
             ("m M", "MIDI learn, unlearn"),
-            ("+ -", "add, remove routing or part"),
+            ("+ -", "add to a list, remove"),
+            ("[ ]", "previous, next part"),
             ("ctrl+z", "undo"),
             ("ctrl+y", "redo"),
         ],
@@ -38,13 +40,19 @@ _COLUMNS = (
         "Sounds": [
             ("b", "browse and search"),
             (", .", "previous, next sound"),
-            ("[ ]", "previous, next part"),
             ("ctrl+s", "save"),
             ("ctrl+n", "save under a new name"),
+            ("ctrl+l", "save the set list"),
+            ("o", "open a song or set list"),
         ],
-        "Record": [("ctrl+r", "start, stop a take"), ("c", "last ten minutes as MIDI")],
+        "Takes and songs": [
+            ("ctrl+r", "start, stop a take"),
+            ("c", "last ten minutes as MIDI"),
+            ("l", "play the last take"),
+            ("p home", "play or pause, rewind"),
+        ],
         "Panel": [
-            ("1 to 5", "pages"),
+            ("1 to 8", "pages"),
             ("i", "past messages"),
             ("ctrl+q", "quit; edits are kept"),
         ],
@@ -80,7 +88,7 @@ class Help(_Page):
         left, right = _column(_COLUMNS[0], 12, 42), _column(_COLUMNS[1], 8, width - 42)
         right += [[]] * (len(left) - len(right))
         rows = [one + other for one, other in zip(left, right, strict=True)]
-        return [*rows, [], [Text(f" {_MOUSE}")]]
+        return [*rows, [Text(f" {_MOUSE}")]]
 
 
 class Messages(_Page):
@@ -101,10 +109,8 @@ class Messages(_Page):
 def _column(groups: dict[str, list[tuple[str, str]]], key_width: int, width: int) -> list[Line]:
     lines: list[Line] = []
     for heading, keys in groups.items():
-        lines += [
-            [Text(" " * width)],
-            [Text(fitted(f" {heading}", width), palette.CYAN, None, True)],
-        ]
+        lines += [[Text(" " * width)]] * bool(lines)
+        lines.append([Text(fitted(f" {heading}", width), palette.CYAN, None, True)])
         for key, meaning in keys:
             caps = [
                 Text(f" {cap}", palette.AMBER, action=f"screen.press({_KEY_NAMES.get(cap, cap)!r})")

@@ -7,19 +7,35 @@ from textual.app import App
 
 from synth import SynthError
 from synth.editing import saving
-from synth.editing.editor import Editor
 from synth.editing.sounds import Sound
 from synth.errors import plain
 from synth.panel.dialogs.dialog import Prompt
+from synth.panel.state.set_lists import SetListEditor, set_list_path
 from synth.panel.state.shared import PanelState
 
 
-def ask_for_name(editor: Editor) -> Prompt:
+def ask_for_name(state: PanelState) -> Prompt:
+    editor = state.editor
     name = plain(editor.sound.name)
     if not (saving.is_users_own(editor.sound.path) or name.startswith("My ")):
         name = f"My {name}"
     advice = "It goes into your own folder, where the browser and the command line find it."
-    return Prompt("Save as", advice, name, _saver(saving.path_for, editor.sound.path, editor.save))
+    return Prompt(
+        "Save as", advice, name, _saver(saving.path_for, editor.sound.path, state.save_sound)
+    )
+
+
+def ask_for_set_list_name(set_list: SetListEditor) -> Prompt:
+    if not set_list.sounds:
+        raise SynthError("the set list is empty; ctrl+a in the browser adds a sound")
+
+    def path_for(name: str) -> Path:
+        """Under its old name, it goes back to the file that it came from."""
+        return set_list.path if set_list.path and name == set_list.name else set_list_path(name)
+
+    advice = "Later, o on the panel opens it, and so does synth play --set-list NAME."
+    save = _saver(path_for, set_list.path, set_list.save)
+    return Prompt("Save the set list", advice, plain(set_list.name), save)
 
 
 def ask_for_labels(app: App[None], state: PanelState) -> None:
@@ -34,7 +50,7 @@ def ask_for_labels(app: App[None], state: PanelState) -> None:
         path, was_edited = editor.sound.path, editor.is_edited
         editor.edit(change)
         if editor.is_edited and not was_edited and path and saving.is_users_own(path):
-            editor.save(path, editor.sound.name)
+            state.save_sound(path, editor.sound.name)
         elif editor.is_edited:
             state.notices.tell("ctrl+s saves the sound with its category and description")
 

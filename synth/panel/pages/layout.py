@@ -12,7 +12,14 @@ from synth.editing.zones import zone_controls
 from synth.panel.pages.lfo_module import LfoModule
 from synth.panel.pages.lists import PartList, RoutingList
 from synth.panel.pages.module import Module
+from synth.panel.pages.settings import InputList, message_lines, stream_lines
+from synth.panel.pages.song import ChannelList, SongModule
+from synth.panel.pages.source_module import SourceModule
+from synth.panel.pages.stage import FootswitchList, LargeNames, ProgramList
+from synth.panel.state.master import master_controls
+from synth.panel.state.settings import REMEMBERED_MASTER
 from synth.panel.state.shared import PanelState
+from synth.panel.widgets.canvas import Drawn
 from synth.sheet import palette
 
 LARGE_WIDTH, LARGE_HEIGHT = 116, 36
@@ -25,23 +32,24 @@ def _sound(state: PanelState, is_large: bool) -> list[Widget]:
     macros = Module(state, tabs, palette.PINK, "five-rows")
     filters = module("filter", "filter2", "analogue", classes="opening")
     if not is_large:
-        sources = module("osc1", "osc2", "osc3", "noise", "modal")
+        sources = SourceModule.of(state, "osc1", "osc2", "osc3", "noise", "modal")
         return [
             Vertical(sources, module("amp voice", classes="short")),
             Vertical(filters, macros),
             Vertical(module("env1", "env2", "env3"), classes="last"),
         ]
     columns = [
-        Vertical(module(*sources, classes="oscillator"), module(f"env{number}"))
+        Vertical(SourceModule.of(state, *sources, classes="oscillator"), module(f"env{number}"))
         for number, sources in enumerate([["osc1"], ["osc2"], ["osc3", "noise", "modal"]], 1)
     ]
     voice = module("amp voice", classes="eight-rows")
     return [*columns, Vertical(filters, macros, voice, classes="last")]
 
 
-def _lfos(state: PanelState, is_large: bool) -> list[Widget]:
+def _lfos_and_arpeggiator(state: PanelState, is_large: bool) -> list[Widget]:
     lfo = partial(LfoModule, state)
-    return [Vertical(lfo("lfo1", "lfo2")), Vertical(lfo("lfo3", "lfo4"), classes="last")]
+    arpeggiator = Vertical(Module.of(state, "arp"), classes="last")
+    return [Vertical(lfo("lfo1", "lfo2")), Vertical(lfo("lfo3", "lfo4")), arpeggiator]
 
 
 def _matrix(state: PanelState, is_large: bool) -> list[Widget]:
@@ -65,10 +73,43 @@ def _parts(state: PanelState, is_large: bool) -> list[Widget]:
     return [Vertical(PartList(state), classes="wide"), Vertical(zone, classes="side last")]
 
 
+def _song(state: PanelState, is_large: bool) -> list[Widget]:
+    timing = _master(state, "timing", "tempo_bpm", "clock", "metronome")
+    return [
+        Vertical(SongModule(state, "six-rows"), timing, classes="changing"),
+        Vertical(ChannelList(state), classes="side last changing"),
+    ]
+
+
+def _stage(state: PanelState, is_large: bool) -> list[Widget]:
+    master = _master(state, "master", *REMEMBERED_MASTER, "tempo_bpm")
+    below = Horizontal(
+        Vertical(ProgramList(state)),
+        Vertical(master),
+        Vertical(FootswitchList(state), classes="last"),
+        classes="columns below-names",
+    )
+    return [Vertical(LargeNames(state), below, classes="last changing")]
+
+
+def _settings(state: PanelState, is_large: bool) -> list[Widget]:
+    output = Module(state, {"output": state.connections.controls}, palette.AMBER, "three-rows")
+    stream = Drawn(partial(stream_lines, state), "two-rows")
+    return [
+        Vertical(output, stream, InputList(state), classes="changing"),
+        Vertical(Drawn(partial(message_lines, state), "rest"), classes="last changing"),
+    ]
+
+
+def _master(state: PanelState, title: str, *names: str) -> Module:
+    return Module(state, {title: partial(master_controls, state.synth, *names)}, palette.CYAN)
+
+
 PAGES: dict[str, Callable[[PanelState, bool], list[Widget]]] = {
-    "Sound": _sound, "LFOs": _lfos, "Matrix": _matrix, "Effects": _effects, "Parts": _parts,
+    "Sound": _sound, "LFO/Arp": _lfos_and_arpeggiator, "Matrix": _matrix, "Effects": _effects,
+    "Parts": _parts, "Song": _song, "Stage": _stage, "Settings": _settings,
 }  # fmt: skip
 
 
 def build_page(name: str, state: PanelState, is_large: bool) -> Horizontal:
-    return Horizontal(*PAGES[name](state, is_large), classes="page")
+    return Horizontal(*PAGES[name](state, is_large), classes="page columns")

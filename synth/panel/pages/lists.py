@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar
 
-from textual import events
 from textual.binding import BindingType
 
 from synth import Patch, routing_targets
@@ -14,79 +13,12 @@ from synth.editing.sounds import Sound, Zone, note_name, parts_of, zones_of
 from synth.errors import plain
 from synth.panel.dialogs.browser import PartBrowser
 from synth.panel.dialogs.dialog import Choice, Chooser
-from synth.panel.widgets.canvas import Line, Text, fitted, title_line
-from synth.panel.widgets.rows import Place, Rows
+from synth.panel.widgets.canvas import Line, Text, fitted
+from synth.panel.widgets.listing import EditedListing
 from synth.sheet import palette
 
 
-class Listing(Rows):
-    """A table whose selected row is edited in the module beside it."""
-
-    BINDINGS: ClassVar[list[BindingType]] = [
-        ("plus,equals_sign,insert", "add"),
-        ("minus,delete,backspace", "remove"),
-        ("enter,right", "app.focus_next"),
-        ("pageup", "leap(-1)"),
-        ("pagedown", "leap(1)"),
-    ]
-    TITLE: ClassVar[str]
-    ACCENT: ClassVar[str]
-
-    def cells(self, rows: range, width: int) -> list[Line]:
-        """The headings, and then the rows."""
-        raise NotImplementedError
-
-    @property
-    def place(self) -> Place:
-        return Place(self.TITLE, self.selected)
-
-    def go_to(self, place: Place) -> bool:
-        return place.title == self.TITLE
-
-    def key_hints(self) -> Sequence[tuple[str, str, str]]:
-        return [
-            ("↑↓", "choose", "move(1)"),
-            ("enter", "edit", "app.focus_next"),
-            ("+", "add", "add"),
-            ("-", "remove", "remove"),
-        ]
-
-    def draw(self, width: int, height: int) -> list[Line]:
-        rows = self.rows_in_view(2, height)
-        headings, *cells = self.cells(rows, width - 2)
-        buttons = [
-            Text(text, self.ACCENT, palette.RAISED, action=action)
-            for text, action in [(" + add ", "add"), (" - remove ", "remove")]
-        ]
-        lines = [
-            title_line(self.TITLE, self.ACCENT, width, [*self.scroll_marks(), *buttons]),
-            [Text(" "), *(text._replace(colour=palette.FAINT) for text in headings)],
-        ]
-        has_focus = self.screen.focused is self
-        for row, texts in zip(rows, cells, strict=True):
-            line = [Text("▸" if row == self.selected else " ", self.ACCENT), *texts, Text(" ")]
-            if row == self.selected:
-                background = palette.SELECTED if has_focus else palette.RAISED
-                line = [text._replace(background=background) for text in line]
-            lines.append(line)
-        return lines if cells else [*lines, [], [Text(f" {self.hint()}")]]
-
-    def action_move(self, rows: int) -> None:
-        self.action_reveal(self.selected + rows)
-
-    def action_leap(self, pages: int) -> None:
-        self.action_move(pages * max(self.size.height - 3, 1))
-
-    def enter_at(self, row: int) -> None:
-        """The selection stays, since the module beside it is editing that row."""
-        super().enter_at(self.selected)
-
-    def on_mouse_down(self, event: events.MouseDown) -> None:
-        if (row := self.row_at(event.y)) is not None:
-            self.action_reveal(row)
-
-
-class RoutingList(Listing):
+class RoutingList(EditedListing):
     TITLE, ACCENT = "matrix", palette.VIOLET
 
     @property
@@ -135,7 +67,7 @@ class RoutingList(Listing):
         routings.remove_routing(self.state.editor)
 
 
-class PartList(Listing):
+class PartList(EditedListing):
     BINDINGS: ClassVar[list[BindingType]] = [("r", "swap")]
     TITLE, ACCENT = "parts", palette.BLUE
 

@@ -8,8 +8,8 @@ from textual import events
 from textual.binding import BindingType
 from textual.geometry import Offset
 
-from synth import SynthError
-from synth.editing.controls import PARAMETERS, Control, section_controls
+from synth import Modulation, SynthError
+from synth.editing.controls import Control, section_controls
 from synth.editing.turning import COARSE, FINE, at_position, has_slider, turned
 from synth.panel.dialogs.values import ask_for_value
 from synth.panel.state.shared import PanelState
@@ -17,10 +17,10 @@ from synth.panel.widgets import sliders
 from synth.panel.widgets.canvas import Line, Text, justified
 from synth.panel.widgets.drawings import CURVES, EFFECTS, Drawing, draw_section, drawing_subject
 from synth.panel.widgets.rows import Changed, Place, Rows
+from synth.panel.widgets.voice_marks import VoiceMarks
 from synth.sheet import palette
 
 _FEWEST_DRAWING_ROWS, _MOST_DRAWING_ROWS = 3, 18
-_NOTHING = " Nothing to edit yet."
 _SCROLL_MARK_WIDTH = 3
 _TRAVEL_A_ROW = 0.01  # a short slider has few cells, so dragging up or down trims it
 
@@ -41,6 +41,7 @@ class Module(Rows):
         ("m", "learn"),
         ("M", "unlearn"),
     ]
+    NOTHING = "Nothing to edit yet."
 
     def __init__(
         self,
@@ -52,10 +53,10 @@ class Module(Rows):
         super().__init__(state, classes=classes)
         self.tabs, self._own_accent = tabs, accent
         self.tab = next(iter(tabs))
-        self._row = 0
         self._columns = sliders.Columns.fitting([], 0)
         self._drawn_subject: object = None
         self._drawing = Drawing([])
+        self._marks = VoiceMarks()
         self._grip: tuple[Offset, float] | None = None  # where a drag began, and the slider then
 
     @classmethod
@@ -85,13 +86,6 @@ class Module(Rows):
         return len(self.controls)
 
     @property
-    def selected(self) -> int:
-        return max(0, min(self._row, self.count - 1))
-
-    def select(self, row: int) -> None:
-        self._row = row
-
-    @property
     def place(self) -> Place:
         return Place(self.tab, self._row)
 
@@ -103,14 +97,18 @@ class Module(Rows):
     def hint(self) -> str:
         if (control := self.control) is None:
             return ""
-        knob = self.state.knob_of(control.key)
-        return f"{control.key}{f' ({knob})' if knob else ''}: {control.parameter.help}"
+        knob = self.state.learning.knob_of(control.key)
+        asides = [knob] if knob else []
+        if (value := self._marks.value_of(control.parameter)) is not None:
+            asides.append(f"now {control.parameter.format(value)}")
+        aside = f" ({'; '.join(asides)})" if asides else ""
+        return f"{control.key}{aside}: {control.parameter.help}"
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
         hints = [("↑↓", "choose", "move(1)"), ("←→", "turn", "turn(1)"), ("enter", "set", "type")]
         if len(self.tabs) > 1:
             hints.append(("n", "next", "next_tab"))
-        if (control := self.control) and control.key in PARAMETERS:
+        if (control := self.control) and control.is_learnable:
             hints.append(("m", "MIDI learn", "learn"))
         return hints
 
@@ -122,27 +120,22 @@ class Module(Rows):
                 self._accent,
                 is_selected=row == selected,
                 is_learning=control.key == state.synth.learning,
-                has_knob=state.knob_of(control.key) is not None,
+                has_knob=state.learning.knob_of(control.key) is not None,
             )
             for row, control in enumerate(controls)
         ]
         # While a knob turns, all modules are asked at every frame, and only one has changed.
-        drawn_from = drawing_subject(state.editor.patch, self.tab, 120)
-        if (
-            subject := (self.tab, controls, looks, drawn_from, width, height)
-        ) == self._drawn_subject:
-            return self._lines
-        self._drawn_subject, self._columns = subject, sliders.Columns.fitting(controls, width)
-        rows = _drawing_rows(self.tab, height, len(controls))
-        self._drawing = draw_section(
-            state.editor.patch, self.tab, state.synth.sample_rate, 120, width, rows
-        )
-        drawing = self._drawing.lines
-        lines = [
-            sliders.control_line(controls[row], looks[row], self._columns)
-            for row in self.rows_in_view(1 + len(drawing), height)
-        ]
-        return [self._title(width), *drawing, *(lines or [[], [Text(_NOTHING, palette.FAINT)]])]
+        drawn_from = drawing_subject(state.editor.patch, self.tab, state.synth.tempo_bpm)
+        subject = (self.tab, controls, looks, drawn_from, width, height)
+        if subject != self._drawn_subject:
+            self._drawn_subject = subject
+            self._lay_out(controls, looks, width, height)
+        return self._marks.marked_lines()
+
+    def follow_voice(self, modulation: Modulation | None) -> None:
+        """Mark where the newest voice is, on the sliders and on the drawing."""
+        if self._marks.follow(modulation):
+            self.show(self._marks.marked_lines())
 
     def action_turn(self, steps: float) -> None:
         if control := self.control:
@@ -165,17 +158,12 @@ class Module(Rows):
         self.action_show_tab(tabs[(tabs.index(self.tab) + 1) % len(tabs)])
 
     def action_learn(self) -> None:
-        """Pressed again, it stops waiting."""
         if key := self._learnable_key():
-            self.state.synth.learn(None if self.state.synth.learning == key else key)
-            self.state.notices.dismiss()
+            self.state.learning.toggle(key)
 
     def action_unlearn(self) -> None:
         if key := self._learnable_key():
-            if all(knob.parameter != key for knob in self.state.synth.knobs):
-                raise SynthError(f"{key} has no learnt knob")
-            self.state.synth.forget(key)
-            self.state.notices.tell(f"{key} has let go of its knob")
+            self.state.learning.forget(key)
 
     async def on_mouse_down(self, event: events.MouseDown) -> None:
         if (row := self.row_at(event.y)) is None:
@@ -214,6 +202,24 @@ class Module(Rows):
             self.select(row)
             self.action_turn(steps)
 
+    def _lay_out(
+        self, controls: list[Control], looks: list[sliders.Appearance], width: int, height: int
+    ) -> None:
+        synth, rows = self.state.synth, _drawing_rows(self.tab, height, len(controls))
+        self._drawing = draw_section(
+            self.state.editor.patch, self.tab, synth.sample_rate, synth.tempo_bpm, width, rows
+        )
+        self._columns, parameters = sliders.Columns.fitting(controls, width), {}
+        shown = self.rows_in_view(1 + len(self._drawing.lines), height)
+        lines = [self._title(width), *self._drawing.lines]
+        for row in shown:
+            if isinstance(controls[row].value, float) and not looks[row].is_learning:
+                parameters[len(lines)] = controls[row].parameter
+            lines.append(sliders.control_line(controls[row], looks[row], self._columns))
+        if not controls:
+            lines += [[], [Text(f" {self.NOTHING}", palette.FAINT)]]
+        self._marks.lay_out(lines, self.tab, self._drawing, self._columns, parameters)
+
     def _grab(self, control: Control, pointer: Offset) -> None:
         """The slider jumps to the pointer, unless that is on its handle."""
         position = control.parameter.to_knob(control.value)
@@ -234,8 +240,8 @@ class Module(Rows):
 
     def _learnable_key(self) -> str | None:
         control = self.control
-        if control and control.key not in PARAMETERS:
-            raise SynthError("a MIDI knob can turn a parameter, but not a routing or a zone")
+        if control and not control.is_learnable:
+            raise SynthError(f"a MIDI knob can turn a parameter or the volume, not {control.key}")
         return control.key if control else None
 
     def _title(self, width: int) -> Line:

@@ -33,17 +33,17 @@ class ConfigFile(Generic[Content]):
     def path(self) -> Path:
         return config_folder() / self._name
 
-    def read(self) -> Content:
+    def read(self, warn: Callable[[str], None] = warn) -> Content:
         try:
             return self._read()
         except SynthError as error:
-            warn(f"{self.path} is left out, and the defaults are used: {error}")
+            warn(f"{self._name} is left out, and the defaults are used: {error} ({self.path})")
             return self._parse({})
 
-    def write(self, table: dict[str, Any]) -> None:
+    def write(self, table: dict[str, Any], warn: Callable[[str], None] = warn) -> None:
         try:
             make_folder(self.path.parent)
-            self._set_aside_if_unreadable()
+            self._set_aside_if_unreadable(warn)
             replace_file(self.path, tomli_w.dumps({"format": _FORMAT} | table).encode())
         except (OSError, SynthError, UnicodeEncodeError) as error:
             warn(f"{self._name} cannot be saved: {error}")
@@ -62,7 +62,7 @@ class ConfigFile(Generic[Content]):
             raise SynthError(f"it has format {version!r:.20}, and this livesynth reads {_FORMAT}")
         return self._parse(table)
 
-    def _set_aside_if_unreadable(self) -> None:
+    def _set_aside_if_unreadable(self, warn: Callable[[str], None]) -> None:
         try:
             self._read()
         except SynthError:

@@ -1,70 +1,101 @@
-"""All that the panel's widgets share: the synth, its stream, the editor and the keys."""
+"""All that the panel's widgets share: the synth, its stream, the editor, the song and the keys."""
 
+import os
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
-from synth import Live, Synth, SynthError, patches
+from synth import Live, Synth, SynthError
 from synth.editing import saving
 from synth.editing.editor import Editor
+from synth.editing.files import dropped_path
 from synth.editing.notices import Notices
-from synth.editing.sounds import zones_of
+from synth.editing.sounds import GENERAL_MIDI, zones_of
 from synth.panel.input.typing_keys import TypingKeys
+from synth.panel.state.connections import Connections
+from synth.panel.state.learning import Learning
+from synth.panel.state.master import TapTempo
+from synth.panel.state.playback import SONG_SUFFIXES, Playback
+from synth.panel.state.set_lists import SetListEditor, is_set_list
+from synth.panel.state.settings import REMEMBERED_MASTER, Memory
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What the command has started, where the synth cannot be asked."""
+
+    is_general_midi: bool = False
+    draft: str | None = None  # edits to go on with
+    midi: tuple[str, ...] | None = None
+    set_list: Path | None = None
+    song: Path | None = None
+    is_backing: bool = False
 
 
 class PanelState:
-    def __init__(self, synth: Synth, live: Live) -> None:
-        self.synth, self.live = synth, live
-        self.notices = Notices()
-        self.editor = Editor(synth, self.notices)
+    def __init__(
+        self, synth: Synth, live: Live, notices: Notices, memory: Memory, opening: Opening
+    ) -> None:
+        self.synth, self.live, self.notices, self._memory = synth, live, notices, memory
+        self.editor = Editor(synth, notices, opening.is_general_midi)
         self.keys = TypingKeys(synth)
-        self._bank: list[Path] = []
-        self._learning: str | None = None
-        self._knobs = synth.knobs
+        self.learning = Learning(self.editor, notices)
+        self.set_list = SetListEditor(self.editor, notices, opening.set_list)
+        self.playback = Playback(synth, opening.song, opening.is_backing)
+        self.connections = Connections(live, memory, notices, opening.midi)
+        self._tempo = TapTempo(synth)
         self._callers_takes = live.recording  # whoever began them reports them at the end
-
-    def knob_of(self, key: str) -> str | None:
-        """The controller that turns a parameter, in words."""
-        for knob in self._knobs:
-            if knob.parameter == key:
-                return f"CC {knob.cc}, channel {knob.channel}"
-        return next((f"CC {cc}" for cc, name in self.editor.patch.cc.items() if name == key), None)
-
-    def follow_learning(self) -> bool:
-        """Whether a knob has been learnt or forgotten, or learning has begun or ended."""
-        learning, knobs = self.synth.learning, self.synth.knobs
-        if (learning, knobs) == (self._learning, self._knobs):
-            return False
-        awaited, has_new_knob = self._learning, knobs != self._knobs
-        self._learning, self._knobs = learning, knobs
-        if awaited and has_new_knob and self.knob_of(awaited):
-            self.notices.tell(f"{awaited} now follows {self.knob_of(awaited)}")
-        return True
+        if opening.draft:
+            self.editor.resume(Path(opening.draft))
 
     def aim_keys(self) -> None:
         """Play on the channel that the chosen part listens to."""
         self.keys.channel = (zones_of(self.editor.sound)[self.editor.part].channel or 1) - 1
 
-    def step_through_bank(self, steps: int) -> None:
-        path = self.editor.sound.path
-        if path not in self._bank:
-            self._bank = [sound.path.resolve() for sound in patches()]
-        place = self._bank.index(path) + steps if path in self._bank else 0
-        try:
-            self.editor.load(self._bank[place % len(self._bank)])
-        except SynthError:
-            self._bank = []  # a file has gone or broken since it was listed
-            raise
+    def prepare_for_another_sound(self) -> None:
+        """A General MIDI song would otherwise move to that sound."""
+        if self.editor.origin == GENERAL_MIDI:
+            self.playback.move_to_backing()
+
+    def open(self, text: str, oscillator: str = "osc1") -> None:
+        """A song, a set list, a sound or a wavetable, by its path as typed or dropped."""
+        path = Path(os.path.expanduser(dropped_path(text)))  # noqa: PTH111, which never raises
+        if not os.path.isfile(path):  # noqa: PTH113, likewise
+            raise SynthError(f"{text.strip():.200}: no such file")
+        if path.suffix.lower() in SONG_SUFFIXES:
+            self.playback.open(path)
+        elif path.suffix.lower() != ".toml":
+            self.editor.set(f"{oscillator}.wave", str(path.absolute()))
+        else:
+            self.prepare_for_another_sound()
+            (self.set_list.open if is_set_list(path) else self.editor.load)(path)
+        self.notices.tell(f"opened {path.name}")
+
+    def save_sound(self, path: Path, name: str) -> None:
+        self.editor.save(path, name)
+        self.set_list.take_in_saved_sound()
+
+    def tap_tempo(self) -> None:
+        if not self._tempo.tap(time.monotonic()):
+            self.notices.tell("tap v again, on each beat")
+        else:
+            self.notices.tell(f"tempo {self.synth.tempo_bpm:.4g} bpm")
 
     def toggle_recording(self) -> None:
         was_recording = bool(self.live.recording)
-        for path in self.live.stop_recording():  # which also clears away a take that failed
+        files = self.live.stop_recording()  # which also clears away a take that failed
+        for path in sorted(files, key=lambda path: path.suffix.lower() not in SONG_SUFFIXES):
             tell = self.notices.tell if path in self._callers_takes else self.notices.tell_of_file
             tell(f"recorded {path}")
+            if path.suffix.lower() in SONG_SUFFIXES:
+                self.playback.last_take = path
         if not was_recording:
-            self.notices.tell(f"recording to {self.live.record(self._take_path('.wav'))[0]}")
+            audio = self._take_path(".wav")
+            files = self.live.record(audio, midi=audio.with_suffix(".mid"))
+            self.notices.tell(f"recording to {files[0]}")
 
     def capture_playing(self) -> None:
-        path = self.live.save_recent_midi(self._take_path(".mid"))
+        self.playback.last_take = path = self.live.save_recent_midi(self._take_path(".mid"))
         self.notices.tell_of_file(f"saved the last ten minutes of playing to {path}")
 
     def panic(self) -> None:
@@ -72,10 +103,23 @@ class PanelState:
         self.synth.panic()
         self.notices.tell("all sound off")
 
+    def keep_what_is_due(self) -> None:
+        self.editor.keep_draft_if_due()
+        self._remember(draft=None)  # while this panel writes it, no other may take it over
+        self._memory.save_if_due()
+
     def close(self) -> None:
         self.editor.close()
+        self.connections.close()
+        self.set_list.keep_if_unsaved()
+        self._remember(self.editor.draft)
+        self._memory.save()
         self.keys.release_all()
         self.synth.learn(None)
+
+    def _remember(self, draft: Path | None) -> None:
+        master = {name: getattr(self.synth, name) for name in REMEMBERED_MASTER}
+        self._memory.remember(sound=self.editor.origin, draft=draft and str(draft), **master)
 
     def _take_path(self, suffix: str) -> Path:
         stem = saving.file_stem(self.editor.sound.name) or "take"

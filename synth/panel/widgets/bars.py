@@ -6,12 +6,14 @@ from rich.cells import cell_len
 
 from synth import Setup
 from synth.errors import plain
+from synth.panel.state.playback import clock_time
 from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, justified, key_line, width_of
 from synth.panel.widgets.rows import Rows
 from synth.sheet import palette
 
 _HEAVY_LOAD = 0.7
+_WIDE = 116
 _PANEL_KEYS = (
     ("b", "browse", "app.browse"),
     ("^s", "save", "app.save"),
@@ -25,6 +27,13 @@ _PLAYING_KEYS = (
     ("z", "oct-", "app.octave(-1)"),
     ("x", "oct+", "app.octave(1)"),
     ("space", "panic", "app.panic"),
+)
+_PLAY_KEY = ("p", "play", "app.play_or_pause")
+_WIDE_KEYS = (
+    ("o", "open", "app.open"),
+    _PLAY_KEY,
+    ("l", "last take", "app.play_last_take"),
+    ("v", "tap", "app.tap_tempo"),
 )
 _HELP_KEY = ("?", "keys", "app.help")
 
@@ -47,29 +56,56 @@ class _Bar(Canvas):
 
 
 class NameBar(_Bar):
-    def __init__(self, state: PanelState, pages: Sequence[str]) -> None:
-        super().__init__(state)
-        self._pages, self.page = pages, pages[0]
+    """The sound, the song's position and the master controls."""
 
     def draw(self, width: int, height: int) -> list[Line]:
-        editor, tabs = self.state.editor, []
-        for number, name in enumerate(self._pages, 1):
-            tab = Text(f" {number} {name} ", action=f"app.show_page({name!r})")
-            lit = tab._replace(colour=palette.BACKGROUND, background=palette.TEXT, is_bold=True)
-            tabs.append(lit if name == self.page else tab)
-        room = width - width_of(tabs) - 7
+        editor, program, right = self.state.editor, self.state.synth.program, self._readings()
+        number = "" if program is None else f" {program}"
+        room = width - width_of(right) - len(number) - 7
         detail = editor.sound.category
         if isinstance(editor.sound, Setup):
             detail = f"{editor.part + 1}/{len(editor.patches)} {editor.patch.name}"
         name = _shortened(plain(editor.sound.name), room)
         left = [
             Text(" ◂", palette.FAINT, action="app.step(-1)"),
+            Text(number),
             Text(f" {name}", palette.AMBER, is_bold=True, action="app.browse"),
             Text("*" if editor.is_edited else " ", palette.PINK, is_bold=True),
             Text("▸ ", palette.FAINT, action="app.step(1)"),
             Text(_shortened(plain(detail), room - cell_len(name)), action="app.describe"),
         ]
-        return [justified(left, tabs, width)]
+        return [justified(left, right, width)]
+
+    def _readings(self) -> Line:
+        """What is not at its default stands out."""
+        synth, line = self.state.synth, []
+        if song := synth.transport:
+            sign, colour = ("▶", palette.GREEN) if song.is_playing else ("■", palette.LABEL)
+            line.append(
+                Text(f"{sign} {clock_time(song.position_s)}  ", colour, action=_PLAY_KEY[2])
+            )
+        for text, is_usual in [
+            (f"vol {synth.volume_db:z.0f} dB", synth.volume_db == 0),
+            (f"{synth.transpose:+} st", synth.transpose == 0),
+            (synth.velocity_curve, synth.velocity_curve == "linear"),
+        ]:
+            colour = palette.LABEL if is_usual else palette.CYAN
+            line.append(Text(f"{text}  ", colour, action="app.show_page('Stage')"))
+        return [*line, Text(f"{synth.tempo_bpm:.0f} bpm ", action="app.tap_tempo")]
+
+
+class PageBar(_Bar):
+    def __init__(self, state: PanelState, pages: Sequence[str]) -> None:
+        super().__init__(state)
+        self._pages, self.page = pages, pages[0]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        tabs = []
+        for number, name in enumerate(self._pages, 1):
+            tab = Text(f" {number} {name} ", action=f"app.show_page({name!r})")
+            lit = tab._replace(colour=palette.BACKGROUND, background=palette.TEXT, is_bold=True)
+            tabs.append(lit if name == self.page else tab)
+        return [tabs]
 
 
 class MessageBar(_Bar):
@@ -80,7 +116,8 @@ class MessageBar(_Bar):
         if notice:
             text, colour = notice.text, palette.RED if notice.is_trouble else palette.GREEN
         elif learning:
-            text, colour = f"Turn a MIDI knob for {learning}, or press esc", palette.PINK
+            act = "Press the footswitch" if learning.startswith("program.") else "Turn a MIDI knob"
+            text, colour = f"{act} for {learning}, or press esc", palette.PINK
         else:
             text, colour = self.rows.hint() if self.rows else "", palette.LABEL
         is_cut = notice is not None and cell_len(text) > width - 2
@@ -93,8 +130,7 @@ class StatusBar(_Bar):
 
     def draw(self, width: int, height: int) -> list[Line]:
         live, synth = self.state.live, self.state.synth
-        minutes, seconds = divmod(int(live.recording_s), 60)
-        lamp = Text(f" ● REC {minutes}:{seconds:02} ", palette.TEXT, palette.RED, True)
+        lamp = Text(f" ● REC {clock_time(live.recording_s)} ", palette.TEXT, palette.RED, True)
         if not live.recording:
             lamp = Text(" ○ rec 0:00 ", palette.FAINT)
         right = [
@@ -104,8 +140,11 @@ class StatusBar(_Bar):
             lamp._replace(action="app.record"),
         ]
         timing = f" {live.latency_s * 1000:.1f} ms"
-        if width > 110:
+        if width >= _WIDE:
             timing = f" {synth.sample_rate / 1000:g} kHz {timing}"
+        if live.is_waiting:
+            waiting = fitted(f" waiting for the output {live.device}", width - width_of(right) - 1)
+            return [justified([Text(waiting, palette.TEXT, palette.RED, True)], right, width)]
         room = width - width_of(right) - len(timing) - len(" out   MIDI ")
         inputs = plain(", ".join(live.midi_inputs)) or "none"
         device = _shortened(live.device, max(room // 2, room - cell_len(inputs)))
@@ -130,7 +169,8 @@ class KeysBar(_Bar):
             (key, meaning, action if "." in action else f"focused.{action}")
             for key, meaning, action in hints
         ]
-        return [key_line([*own, *_PLAYING_KEYS], width), key_line([*_PANEL_KEYS, _HELP_KEY], width)]
+        panel = [*_PANEL_KEYS, *(_WIDE_KEYS if width >= _WIDE else ()), _HELP_KEY]
+        return [key_line([*own, *_PLAYING_KEYS], width), key_line(panel, width)]
 
 
 def _figure(name: str, figure: str, is_bad: bool) -> Line:

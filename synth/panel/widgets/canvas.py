@@ -3,7 +3,7 @@
 Text reaches the screen as it is, never through markup, so names from files stay plain.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from rich.cells import cell_len, set_cell_size
@@ -44,6 +44,20 @@ def justified(left: Line, right: Line, width: int, background: str | None = None
     return [*left, Text(" " * gap, background=background), *right]
 
 
+def with_cell(line: Line, x: int, character: str, colour: str) -> Line:
+    """`line` with one cell replaced."""
+    for index, text in enumerate(line):
+        width = cell_len(text.text)
+        if x < width:
+            before, after = (
+                text._replace(text=each) for each in (text.text[:x], text.text[x + 1 :])
+            )
+            cell = text._replace(text=character, colour=colour)
+            return [*line[:index], before, cell, after, *line[index + 1 :]]
+        x -= width
+    return line
+
+
 def title_line(title: str, accent: str, width: int, right: Sequence[Text] = ()) -> Line:
     name = Text(f" {title.upper()} ", accent, palette.RAISED, is_bold=True)
     return justified([name], list(right), width, palette.RAISED)
@@ -77,9 +91,12 @@ class Canvas(Widget):
 
     def redraw(self) -> None:
         width, height = self.size
-        if not (width and height):
-            return
-        old, self._lines = self._lines, self.draw(width, height)
+        if width and height:
+            self.show(self.draw(width, height))
+
+    def show(self, lines: list[Line]) -> None:
+        old, self._lines = self._lines, lines
+        width, height = self.size
         for y in range(height):
             if old[y : y + 1] != self._lines[y : y + 1]:
                 self._strips.pop(y, None)
@@ -109,3 +126,12 @@ class Canvas(Widget):
                 if text.action:
                     await self.run_action(text.action)
                 return
+
+
+class Drawn(Canvas):
+    def __init__(self, draw: Callable[[int, int], list[Line]], classes: str) -> None:
+        super().__init__(classes=classes)
+        self._draw = draw
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        return self._draw(width, height)

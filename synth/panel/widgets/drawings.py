@@ -43,7 +43,7 @@ class Drawing(NamedTuple):
             return []
         (start, end), heights = self.plot.stages[stage], self.plot.heights
         share = start + (end - start) * max(0.0, min(progress, 1.0))
-        dot = max(0, min(int(share * len(heights)), len(heights) - 1))
+        dot = max(1, min(int(share * len(heights)), len(heights) - 2))  # the ends are drawn at 0
         return [(1 + dot // DOTS_ACROSS, 1 + row_of(heights[dot], self.rows))]
 
 

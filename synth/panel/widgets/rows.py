@@ -29,6 +29,7 @@ class Rows(Canvas, can_focus=True):
     def __init__(self, state: PanelState, *, classes: str | None = None) -> None:
         super().__init__(classes=classes)
         self.state = state
+        self._row = 0
         self._first = 0  # the topmost row in view
         self._top = 1  # the line that shows it
         self._shown = 0
@@ -39,10 +40,10 @@ class Rows(Canvas, can_focus=True):
 
     @property
     def selected(self) -> int:
-        raise NotImplementedError
+        return max(0, min(self._row, self.count - 1))
 
     def select(self, row: int) -> None:
-        raise NotImplementedError
+        self._row = row
 
     @property
     def place(self) -> Place:

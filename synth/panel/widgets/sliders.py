@@ -37,6 +37,9 @@ class Columns(NamedTuple):
     def slider(self) -> int:
         return max(self.width - self.label - _VALUE_WIDTH - 2, 2)
 
+    def cell_at(self, position: float) -> int:
+        return self.label + 1 + round(position * (self.slider - 1))
+
     def position_at(self, x: float) -> float:
         """Where the slider stands when the pointer is at `x`: beyond 0 or 1 outside it."""
         return (x - self.label - 1) / (self.slider - 1)

@@ -19,7 +19,7 @@ async def test_the_browser_searches_both_banks(open_panel):
         await player.sees("◂ Mine")
         await player.is_back()
         await player.press("full_stop")
-        await player.sees("◂ Init")
+        await player.sees("◂ 0 Init")
     assert any("broken.toml" in line for line in player.state.notices.closing_lines)
 
 
@@ -27,7 +27,7 @@ async def test_keys_typed_ahead_reach_the_dialog(open_panel):
     async with open_panel() as player:
         for key in ["tab", "tab", "pageup", "b", *"warm", "enter"]:
             player.app.post_message(events.Key(key, None))
-        await player.sees("◂ Warm Pad")
+        await player.sees(" Warm Pad ▸")
         assert player.synth.active_voices == 0
     assert Patch.load("init-unsaved-1")["env1.t1"] > 0.005
 

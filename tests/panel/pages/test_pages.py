@@ -22,7 +22,7 @@ async def test_routings_are_added_edited_and_removed(open_panel):
         await player.until(lambda: player.synth.patch.routings == (wanted,))
         await player.sees("▸via")
         await player.press("m")
-        await player.sees("not a routing")
+        await player.sees("not via")
         await player.press("up", "up", "enter")
         await player.enter("gain")
         await player.sees("0.0 dB")  # two octaves mean nothing to a level
@@ -36,7 +36,7 @@ async def test_routings_are_added_edited_and_removed(open_panel):
 async def test_a_chosen_part_is_the_one_edited_and_played(open_panel):
     parts = [Part(patch(name=f"Voice {n}"), channel=n % 16 + 1) for n in range(40)]
     async with open_panel(Setup(parts)) as player:
-        await player.press("5", "pagedown", "pagedown", "down")
+        await player.press("5", "pagedown", "pagedown", "down", "down", "down")
         await player.sees("22/40 Voice 21")
         await player.press("enter", "down", "enter")
         await player.sees("LOW KEY")
@@ -103,7 +103,7 @@ async def test_playing_is_recorded_and_captured(open_panel, tmp_path):
         await player.until(lambda: not player.synth.active_voices)
         await player.press("ctrl+r", "c")
         await player.sees("saved the last ten minutes")
-    (take,), (played,) = tmp_path.glob("init-*.wav"), tmp_path.glob("init-*.mid")
+    (take,), played = tmp_path.glob("init-*.wav"), player.state.playback.last_take
     assert abs(soundfile.read(take)[0]).max() > 0.05
     assert [each.note for each in mido.MidiFile(played) if each.type == "note_on"] == [72, 74]
     assert f"recorded {take.name}" in player.state.notices.closing_lines

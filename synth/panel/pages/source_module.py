@@ -1,0 +1,26 @@
+"""The module that the oscillators, the noise and the struck source share."""
+
+from synth.panel.pages.module import Module
+from synth.panel.widgets.canvas import Line
+from synth.panel.widgets.rows import Place
+
+
+class SourceModule(Module):
+    """With each new patch it turns from a silent source to one that is heard."""
+
+    _seen: object = None
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        if self._patch_identity() != self._seen:
+            self._seen, patch = self._patch_identity(), self.state.editor.patch
+            heard = [tab for tab in self.tabs if patch[f"{tab}.level"]]
+            if heard and self.tab not in heard:
+                self.tab = heard[-1] if heard[-1] == "modal" else heard[0]
+        return super().draw(width, height)
+
+    def go_to(self, place: Place) -> bool:
+        self._seen = self._patch_identity()
+        return super().go_to(place)
+
+    def _patch_identity(self) -> object:
+        return self.state.editor.origin, self.state.editor.part

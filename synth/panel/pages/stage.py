@@ -1,0 +1,154 @@
+"""The Stage page: this sound and the next in large letters, the set list and the footswitches."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.binding import BindingType
+
+from synth.errors import plain
+from synth.panel.state.shared import PanelState
+from synth.panel.widgets.canvas import Canvas, Line, Text, fitted
+from synth.panel.widgets.large_text import large_text
+from synth.panel.widgets.listing import Listing
+from synth.sheet import palette
+
+_FOOTSWITCHES = ("program.next", "program.previous")
+_PRESENT_SHARE = 0.62  # of the height
+
+
+class LargeNames(Canvas):
+    BACKGROUND = palette.DISPLAY
+
+    def __init__(self, state: PanelState) -> None:
+        super().__init__()
+        self._state = state
+        self._drawn_subject: object = None
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        state, set_list = self._state, self._state.set_list
+        present = ("NOW", state.synth.program, plain(state.editor.sound.name))
+        following = ("NEXT", set_list.next_program if set_list.sounds else None, set_list.next_name)
+        if (subject := (present, following, width, height)) == self._drawn_subject:
+            return self._lines
+        self._drawn_subject, rows = subject, round(height * _PRESENT_SHARE)
+        return [
+            *_name(*present, palette.AMBER, width, rows),
+            *_name(*following, palette.LABEL, width, height - rows),
+        ]
+
+
+class ProgramList(Listing):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("enter", "go"),
+        ("plus,equals_sign,insert", "app.browse"),
+        ("minus,delete,backspace", "remove"),
+        ("shift+up", "reorder(-1)"),
+        ("shift+down", "reorder(1)"),
+    ]
+    TITLE, ACCENT = "set list", palette.AMBER
+    BUTTONS = (("+", "app.browse"), ("-", "remove"))
+    _program: int | None = None
+
+    @property
+    def count(self) -> int:
+        return len(self.state.set_list.sounds)
+
+    def hint(self) -> str:
+        set_list = self.state.set_list
+        if not self.count:
+            return "In the browser, ctrl+a adds a sound. o opens a saved list."
+        name = plain(set_list.name) + (", not saved" if set_list.is_edited else "")
+        return f"{name}: , and . or a program change step through it"
+
+    def key_hints(self) -> Sequence[tuple[str, str, str]]:
+        return [
+            ("enter", "go", "go"),
+            ("-", "remove", "remove"),
+            ("shift+↑↓", "move", "reorder(1)"),
+            ("^l", "save", "app.save_set_list"),
+        ]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        if (program := self.state.synth.program) != self._program:
+            self._program = program
+            self.select(self.selected if program is None else program)
+        return super().draw(width, height)
+
+    def cells(self, rows: range, width: int) -> list[Line]:
+        set_list = self.state.set_list
+        return [
+            [
+                Text(f"{row:>3} "),
+                Text(
+                    fitted(set_list.name_of(set_list.sounds[row]), width - 4),
+                    self.ACCENT if row == self._program else palette.TEXT,
+                    is_bold=row == self._program,
+                ),
+            ]
+            for row in rows
+        ]
+
+    def action_go(self) -> None:
+        if self.count:
+            self.state.prepare_for_another_sound()
+            self.state.set_list.go_to(self.selected)
+
+    def action_remove(self) -> None:
+        self.state.set_list.remove(self.selected)
+        self._program = self.state.synth.program
+
+    def action_reorder(self, rows: int) -> None:
+        if 0 <= (goal := self.selected + rows) < self.count:
+            self.state.set_list.move(self.selected, goal)
+            self._program = self.state.synth.program
+            self.select(goal)
+
+
+class FootswitchList(Listing):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("enter,m", "learn"),
+        ("M,backspace,delete", "unlearn"),
+    ]
+    TITLE, ACCENT = "footswitch", palette.PINK
+
+    @property
+    def count(self) -> int:
+        return len(_FOOTSWITCHES)
+
+    def hint(self) -> str:
+        key = _FOOTSWITCHES[self.selected]
+        knob = self.state.learning.knob_of(key)
+        return f"{key}{f' ({knob})' if knob else ''}: A pedal or button that changes the sound"
+
+    def key_hints(self) -> Sequence[tuple[str, str, str]]:
+        return [
+            ("↑↓", "choose", "move(1)"),
+            ("m", "MIDI learn", "learn"),
+            ("M", "unlearn", "unlearn"),
+        ]
+
+    def cells(self, rows: range, width: int) -> list[Line]:
+        lines = []
+        for key in _FOOTSWITCHES[rows.start : rows.stop]:
+            knob = (self.state.learning.knob_of(key) or "none").partition(",")[0]
+            if self.state.synth.learning == key:
+                knob = "press it…"
+            label = fitted(key.removeprefix("program."), 10)
+            lines.append([Text(label), Text(fitted(knob, width - 10), self.ACCENT, action="learn")])
+        return lines
+
+    def action_learn(self) -> None:
+        self.state.learning.toggle(_FOOTSWITCHES[self.selected])
+
+    def action_unlearn(self) -> None:
+        self.state.learning.forget(_FOOTSWITCHES[self.selected])
+
+
+def _name(
+    caption: str, program: int | None, name: str, colour: str, width: int, rows: int
+) -> list[Line]:
+    """The caption spells it out too, since the large letters have no other scripts."""
+    number = "" if program is None else f"{program} "
+    lines = [[Text(f" {caption} ", palette.FAINT), Text(f"{number}{name}", colour)]]
+    lines += [[Text(f" {row}", colour)] for row in large_text(name, width - 2, rows - 1)]
+    return lines + [[]] * (rows - len(lines))

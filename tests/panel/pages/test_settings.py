@@ -1,0 +1,28 @@
+from synth.panel.state import connections
+from synth.panel.state.connections import output_names
+
+
+async def test_the_block_changes_while_a_note_sounds(open_panel):
+    async with open_panel() as player:
+        player.synth.note_on(60)
+        await player.press("8", "down", "right")
+        await player.sees("latency  5.3 ms")
+        assert player.live.block == 256 and player.live.recent_audio(512).any()
+
+
+async def test_an_output_that_has_gone_is_refused_and_the_old_one_plays(open_panel, monkeypatch):
+    found = {"audio": [{"name": "Unplugged", "system": "ALSA"}], "midi": ["Keys", "Pads"]}
+    monkeypatch.setattr(connections, "devices", lambda: found)
+    async with open_panel() as player:
+        await player.press("8")
+        await player.sees("□ Pads")
+        await player.press("left")
+        await player.until(lambda: player.state.notices.current)
+        assert player.state.notices.current.is_trouble
+        assert player.live.device == "none" and player.live.is_running
+
+
+def test_outputs_are_named_so_that_they_are_found_again():
+    pairs = [("Speakers", "MME"), ("Speakers", "WASAPI"), ("system", "JACK Audio Connection Kit")]
+    names = output_names([{"name": name, "system": system} for name, system in pairs])
+    assert names == ["Speakers MME", "Speakers WASAPI", "system", "jack-direct"]
