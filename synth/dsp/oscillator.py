@@ -1,4 +1,4 @@
-"""One oscillator of a voice: its pitch, its unison copies, sync, FM and AM, and its place in the mix."""
+"""One oscillator of a voice: its pitch, unison copies, sync, FM and AM, and its level."""
 
 import math
 from typing import Annotated

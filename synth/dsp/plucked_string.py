@@ -8,7 +8,7 @@ from typing import Annotated
 from synth.dsp.delay_lines import read_lines, write_lines
 from synth.dsp.maths import clamp, random_at, smaller
 from synth.dsp.resampler import LEAD_TICKS, TAPS, resample, ticks_in
-from synth.dsp.timing import REFERENCE_RATE, Ramp, Span
+from synth.dsp.timing import LONGEST_SPAN, REFERENCE_RATE, Ramp, Span
 from synth.jit import F32, Array, Floats, Ints, Mask, Struct, kernel
 from synth.jit.vectors import any_lane, floats, ints, where
 
@@ -51,10 +51,11 @@ def _run_loop(
     samples, size, start = lines.samples, lines.size, string.line_start
     age, last, gain = string.age, string.last_read, string.feedback * 0.5
     cycles, step = increment.value, increment.step * samples_per_tick
+    longest = size - 2.0 * LONGEST_SPAN  # a listener reads after a whole span has been written
     for i in range(count):
         time = first + i
         # The average is half a tick of the period.
-        delay = clamp((1.0 / samples_per_tick) / cycles - 0.5, 2.0, size - 4.0)
+        delay = clamp((1.0 / samples_per_tick) / cycles - 0.5, 2.0, longest)
         read = read_lines(samples, start, size, ints(time), delay)
         # The burst lasts until every tap lies in it, so the line never needs clearing.
         is_burst = floats(age) < delay + 3.0
