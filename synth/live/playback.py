@@ -18,8 +18,8 @@ from synth.live.audio.outputs import (
     Output,
     OutputRequest,
     SilentOutput,
-    check_is_there,
     open_output,
+    settle_device,
 )
 from synth.live.audio.portaudio import Refusal
 from synth.live.audio.throughput import Reading, Throughput
@@ -160,7 +160,7 @@ class Playback:
             if request.device == self.request.device:
                 request = request._replace(device=self._same_again.device)
             elif request.device not in (self.output.name, self.output.full_name):
-                check_is_there(request.device)
+                request = request._replace(device=settle_device(request.device))
             before = self._same_again
             self.output.close()
             try:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from synth.errors import SystemFailure
+from synth.host.lock import Uninterrupted
 from synth.live.audio.devices import find_devices
 from synth.live.audio.portaudio import PortAudio
 from synth.live.jack.client import JackClient
@@ -15,7 +16,7 @@ from synth.live.quiet import quietly
 
 def list_outputs() -> list[dict[str, Any]]:
     """Raises where there is none."""
-    with PortAudio() as portaudio:
+    with Uninterrupted(), PortAudio() as portaudio:
         default = find_devices(portaudio.devices, None)[0]
         return [
             {

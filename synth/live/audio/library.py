@@ -11,8 +11,8 @@ import ctypes.util
 import functools
 import os
 import shutil
-import struct
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -38,7 +38,8 @@ def _bundled() -> str:
     import _sounddevice_data  # type: ignore[import-not-found]
 
     options = "-asio" if "SD_ENABLE_ASIO" in os.environ else ""
-    windows = f"libportaudio{8 * struct.calcsize('P')}bit{options}.dll"
+    processor = "arm64" if "arm64" in sysconfig.get_platform() else "64bit"
+    windows = f"libportaudio{processor}{options}.dll"
     name = windows if sys.platform == "win32" else "libportaudio.dylib"
     return str(Path(next(iter(_sounddevice_data.__path__)), "portaudio-binaries", name))
 

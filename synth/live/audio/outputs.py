@@ -206,10 +206,13 @@ class JackOutput(Output):
         self._connection.leave(self)
 
 
-def check_is_there(device: str | int | None) -> None:
-    if str(device).lower() not in (SILENT, JACK_DIRECT) or device is None:
-        with PortAudio() as portaudio:
-            find_devices(portaudio.devices, device)
+def settle_device(device: str | int | None) -> str | int | None:
+    """Raises if it is not there. A number becomes a name, as closing a card renumbers the rest."""
+    if isinstance(device, str) and device.lower() in (SILENT, JACK_DIRECT):
+        return device
+    with PortAudio() as portaudio:
+        found = find_devices(portaudio.devices, device)[0]
+    return full_name(found) if str(device).isdigit() else device
 
 
 def open_output(request: OutputRequest, jack: JackConnection, silent_rate: int) -> Output:
