@@ -53,7 +53,7 @@ def run_biquad(
 
 
 @inline
-def _run_pair(
+def run_biquad_pair(
     gain: Ramp,
     damping: Ramp,
     states: Array[Floats],
@@ -62,6 +62,7 @@ def _run_pair(
     stride: int,
     count: int,
 ) -> tuple[Floats, Floats]:
+    """Two neighbouring phases of an oversampled signal."""
     g, g_step, k, k_step = gain.value, gain.step, damping.value, damping.step
     band, low, other_band, other_low = states[0], states[1], states[4], states[5]
     for _ in range(count):
@@ -74,19 +75,3 @@ def _run_pair(
         k += k_step
     states[0], states[1], states[4], states[5] = band, low, other_band, other_low
     return g, k
-
-
-@kernel
-def run_biquad_pair(
-    gain: Ramp,
-    damping: Ramp,
-    states: Array[Floats],
-    response: int,
-    signal: Array[Floats],
-    stride: int,
-    count: int,
-) -> tuple[Floats, Floats]:
-    """Two neighbouring phases of an oversampled signal. The usual response has its own loop."""
-    if response == LOWPASS:
-        return _run_pair(gain, damping, states, LOWPASS, signal, stride, count)
-    return _run_pair(gain, damping, states, response, signal, stride, count)

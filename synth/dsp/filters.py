@@ -92,6 +92,8 @@ def _run_filter(
     for _ in range(oversampling // 2):
         if response == LADDER:
             ends = run_ladder_pair(gain, feedback, states, signal, oversampling, count)
+        elif response == LOWPASS:  # as a constant, it gets a loop without branches
+            ends = run_biquad_pair(gain, feedback, states, LOWPASS, signal, oversampling, count)
         else:
             ends = run_biquad_pair(gain, feedback, states, response, signal, oversampling, count)
         states, signal = states + 2 * _STATES, signal + 2

@@ -44,16 +44,21 @@ def resample(ticks: Array[Floats], tick_rate: int, out: Array[Floats], span: Spa
     rate, places = int(span.sample_rate), floats(_FIRST_PLACES)
     oldest = span.clock * tick_rate // rate - _ticks_before(span.clock, tick_rate, span) + 1
     remainder, per_rate = span.clock * tick_rate % rate, 1.0 / rate
-    for i in range(span.count):
+    # At a whole multiple of the ticks' rate, the same weights come round with every tick.
+    period = rate // tick_rate if rate % tick_rate == 0 else span.count
+    for first in range(min(period, span.count)):
         fraction = max(remainder * per_rate, 1e-9)
         sines = quarter_sine(floats(2.0 * min(fraction, 1.0 - fraction))) * floats(_SIGNS)
         early = _weights(places - fraction, sines)
         late = _weights((places + LANES) - fraction, sines)
-        early_sum = late_sum = floats(0.0)
-        for tap in range(LANES):
-            early_sum += ticks[oldest + tap] * early[tap]
-            late_sum += ticks[oldest + LANES + tap] * late[tap]
-        out[i] = early_sum + late_sum
+        taps, i = ticks + oldest, first
+        while i < span.count:
+            early_sum = late_sum = floats(0.0)
+            for tap in range(LANES):
+                early_sum += taps[tap] * early[tap]
+                late_sum += taps[LANES + tap] * late[tap]
+            out[i] = early_sum + late_sum
+            taps, i = taps + 1, i + period
         remainder += tick_rate
         while remainder >= rate:
             oldest, remainder = oldest + 1, remainder - rate
