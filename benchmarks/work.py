@@ -1,6 +1,5 @@
 """The work that every synthesizer is given: which notes, for how long, with which settings."""
 
-import resource
 import subprocess
 from collections.abc import Callable, Iterator, Sequence
 
@@ -33,6 +32,8 @@ def check_sound(peer: str, audio: np.ndarray) -> None:
 
 
 def child_cpu_s(command: Sequence[object]) -> float:
+    import resource  # Deferred: Windows lacks it, and tests there import this module.
+
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     subprocess.run(list(map(str, command)), check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
