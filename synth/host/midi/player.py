@@ -78,12 +78,8 @@ class PlayerMidi:
     def _answer(self, time: int, message: Message) -> int | None:
         """Returns the program that it chooses from the set list or the bank, if any."""
         status, data1, data2, _ = message
-        instrument, programs, kind, channel = (
-            self._instrument,
-            self._programs,
-            status & 0xF0,
-            status & 0x0F,
-        )
+        instrument, programs = self._instrument, self._programs
+        kind, channel = status & 0xF0, status & 0x0F
         if status == SYSTEM_RESET:
             self.state.reset(range(PORTS))
             reset(self._scheduler, instrument, time, "system")

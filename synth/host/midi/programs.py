@@ -103,18 +103,13 @@ class Programs:
     def prepare_one(self, lock: HostLock) -> bool:
         """Load a sound that is not ready yet, if there is one. The work is outside the lock."""
         with lock:
-            general_midi, ready, playing = (
-                self._instrument.general_midi,
-                self._ready,
-                self._instrument.sound,
-            )
+            general_midi, playing = self._instrument.general_midi, self._instrument.sound
+            ready = self._ready
             table: dict[Any, LoadedSound] = ready
             keys: Iterable[Any] = range(self.count)
             if general_midi and not self.set_list:
-                table, keys = (
-                    general_midi.loaded,
-                    (Program(False, each) for each in range(_BANK_SIZE)),
-                )
+                table = general_midi.loaded
+                keys = (Program(False, each) for each in range(_BANK_SIZE))
             for number, sound in list(ready.items()):
                 if sound.is_edited and sound is not playing:
                     del ready[number]
