@@ -17,7 +17,7 @@ from synth.engine.codes import (
     REVERB,
     VOLUME,
 )
-from synth.engine.state.channels import UNSET, Bus
+from synth.engine.state.channels import NO_BEND_RANGE, UNSET, Bus
 from synth.engine.state.controls import CONTROL_SLOTS, FIRST_EFFECT_SLOT, GAIN_SLOT, SLOTS, Controls
 from synth.engine.state.engine import Engine
 from synth.engine.state.matrix import CONTROLLERS
@@ -130,7 +130,7 @@ def _wanted_controls(engine: Engine, bus: Bus) -> Array[float]:
     _adjust(values, _T3, _offset(bus, DECAY) * _OFFSET_OCTAVES, 0.0)
     _adjust(values, _T4, _offset(bus, RELEASE) * _OFFSET_OCTAVES, 0.0)
     values[_GLIDE] = _glide_s(bus, values[_GLIDE])
-    if channel.bend_range != UNSET:
+    if channel.bend_range != NO_BEND_RANGE:
         values[_BEND_RANGE] = channel.bend_range
     if channel.half_pedal > 0.0:
         _half_pedal(bus, values)

@@ -10,6 +10,7 @@ from synth.engine.state.channels import (
     CHANNELS,
     INSTRUMENTS,
     KEYS,
+    NO_BEND_RANGE,
     PORTS,
     UNSET,
     Channel,
@@ -64,7 +65,7 @@ def give_sound(engine: Engine, channel: Channel, sound: SoundState) -> None:
 def _centre(engine: Engine, channel: Channel) -> None:
     channel.half_pedal = channel.bend = channel.pressure = 0.0
     set_pedals(engine, channel, False, False)
-    channel.bend_range, channel.controllers[BRIGHTNESS] = UNSET, UNSET
+    channel.bend_range, channel.controllers[BRIGHTNESS] = NO_BEND_RANGE, UNSET
     channel.version += 1
 
 

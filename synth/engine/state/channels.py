@@ -15,6 +15,7 @@ INSTRUMENTS, PORTS = 4, 8
 ALL_PORTS = INSTRUMENTS * PORTS
 UNSET = -1
 UNMAPPED = -1e9
+NO_BEND_RANGE = -1e9  # XG's may be negative
 LONG_AGO = -(1 << 60)
 
 
@@ -64,7 +65,7 @@ class Channel(Struct):
     """Python sets the leading numbers by their places."""
 
     is_muted: float  # for songs
-    bend_range: float  # UNSET leaves it to the patch
+    bend_range: float  # NO_BEND_RANGE leaves it to the patch
     fine_tuning: float
     coarse_tuning: float
     key_shift: float

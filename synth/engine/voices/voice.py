@@ -10,7 +10,16 @@ from synth.dsp.plucked_string import pluck
 from synth.engine.codes import BRIGHTNESS, PEDAL_DOWN, SOFT
 from synth.engine.controls import centred, portamento_s, read_controls
 from synth.engine.pools import clear_lane, only
-from synth.engine.state.channels import CHANNELS, KEYS, PORTS, UNMAPPED, UNSET, Group, Voice
+from synth.engine.state.channels import (
+    CHANNELS,
+    KEYS,
+    NO_BEND_RANGE,
+    PORTS,
+    UNMAPPED,
+    UNSET,
+    Group,
+    Voice,
+)
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression
 from synth.engine.voices.matrix import RANDOM, VELOCITY, run_matrix, start_lfos
@@ -69,7 +78,7 @@ def set_pitch(voice: Voice, pitch: float, glide_from: float) -> None:
     least_s = 0.0 if channel.glide_key == UNSET else portamento_s(voice.group.bus)
     lanes.least_glide_s = where(lane, least_s, lanes.least_glide_s)
     is_member = channel.master is not channel
-    bend_range = channel.bend_range if channel.bend_range >= 0.0 else _MEMBER_BEND_RANGE
+    bend_range = _MEMBER_BEND_RANGE if channel.bend_range == NO_BEND_RANGE else channel.bend_range
     timbre = max(channel.controllers[BRIGHTNESS], 0) / 127
     lanes.member_bend_range = where(lane, bend_range, lanes.member_bend_range)
     express(lanes.bend, voice.lane, channel.bend if is_member else 0.0, 0)

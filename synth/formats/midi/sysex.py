@@ -141,7 +141,7 @@ def _part(addresses: _PartAddresses, channel: int, values: dict[int, int]) -> It
 
 
 def _bend_range(value: int, channel: int) -> Setting:
-    return Setting("bend_range", abs(value - _CENTRE), channel)
+    return Setting("bend_range", value - _CENTRE, channel)
 
 
 def _gs(block: int, values: dict[int, int]) -> Iterator[Setting]:

@@ -24,6 +24,7 @@ class PlayerMidi:
         self._programs, self._knobs = programs, knobs
         self.state = state  # what the player has set, and no song
         self._questions_answered = 0
+        self._changed_channels: set[int] = set()  # in General MIDI, until they get their sounds
         self._sysex_so_far: dict[int, bytes] = {}  # by input
 
     def play(self, time: int, status: int, data1: int, data2: int) -> None:
@@ -89,15 +90,22 @@ class PlayerMidi:
             self.state.hear(*message)
         if kind == CONTROL and data1 in (BANK, BANK_FINE):
             programs.select_bank(channel, data1, data2)
-        if kind == CONTROL or (kind == PROGRAM and not programs.set_list):
+        if kind == CONTROL:
             answer(instrument, time, message, is_by_song=False)
         if kind != PROGRAM:
             return None
+        if instrument.general_midi and not programs.set_list:
+            instrument.general_midi.select(channel, data1)
+            self._changed_channels.add(channel)
+            return None
         # A setup with a sound for each channel would be lost to any one channel's change.
         has_channels = any(part.zone.channel for part in instrument.sound.parts)
-        is_ignored = (instrument.general_midi or has_channels) and not programs.set_list
+        is_ignored = has_channels and not programs.set_list
         return None if is_ignored else programs.number_for(channel, data1)
 
     def _select(self, time: int, program: int | None) -> None:
+        channels, self._changed_channels = self._changed_channels, set()
+        if channels and self._instrument.general_midi:
+            self._instrument.follow_programs(time, sorted(channels))
         if program is not None:
             self._programs.select(time, program)

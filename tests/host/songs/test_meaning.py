@@ -41,6 +41,10 @@ TWINS = {
         [FLUTE, (50, "f043104c0800234cf7"), (60, "e07f7f")],
         [FLUTE, *rpn(0, 12), (60, "e07f7f")],
     ),
+    "XG bend range turned over": (
+        [FLUTE, (50, "f043104c0800233ff7"), (60, "e07f7f")],
+        [FLUTE, *rpn(0, 1), (60, "e00000")],
+    ),
     "GS part level and program": (
         [(0, gs("4011000049")), (0, gs("40111930"))],
         [FLUTE, (0, "b00730")],
