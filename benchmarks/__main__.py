@@ -7,8 +7,8 @@ import sys
 import llvmlite.binding as llvm
 
 NAMES = (
-    "speed", "scaling", "costs", "slowest_blocks", "start", "busy_python", "latency", "panel",
-    "sound_quality", "loudness", "instruments", "songs", "soak",
+    "speed", "scaling", "costs", "effects", "slowest_blocks", "start", "busy_python", "latency",
+    "panel", "sound_quality", "loudness", "instruments", "songs", "batch", "soak",
 )  # fmt: skip
 
 
