@@ -12,8 +12,8 @@ _PAGE_HEAD = """\
 
 `osc2` and `osc3` are like `osc1`, with a `level` of 0; each is modulated by the next, and `osc3`
 by the noise. `env2` and `env3` are like `env1`, with levels from -100 to 100. The other LFOs and
-macros are like `lfo1` and `macro1`, and `filter2` has the keys of `filter` too. *Routing* gives the unit
-of a routing's amount, for the parameters that can be its target.
+macros are like `lfo1` and `macro1`, and `filter2` has the keys of `filter` too. *Routing* gives
+the unit of a routing's amount, for the parameters that can be its target.
 """
 
 
