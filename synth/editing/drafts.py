@@ -9,7 +9,7 @@ from synth.editing import saving
 from synth.editing.notices import Notices
 from synth.editing.sounds import Sound, patches_of
 
-_DRAFT_AFTER_S = 1.0
+_DRAFT_AFTER_S = 0.5
 
 
 @dataclass(eq=False)

@@ -233,6 +233,8 @@ class Editor:
 
     def _numbers_parts_as_we_do(self) -> bool:
         """The synth leaves out the parts of a nested setup that no note can reach."""
+        if len(self.patches) == 1:
+            return True
         try:
             self.synth.get("amp.pan", len(self.patches) - 1)
         except SynthError:

@@ -26,7 +26,7 @@ from synth.panel.state.shared import PanelState
 from synth.panel.widgets.rows import Rows
 from synth.sheet import palette
 
-_FRAME_S, _GATE_CHECK_S = 1 / 15, 0.02
+_FRAME_S, _GATE_CHECK_S, _SAVE_CHECK_S = 1 / 15, 0.02, 0.5
 _OCTAVE_KEYS = {"z": -1, "x": 1}
 _THEME = Theme(
     "livesynth",
@@ -61,6 +61,7 @@ class Panel(App[None]):
 
     def on_mount(self) -> None:
         self.set_interval(_FRAME_S, self._advance)
+        self.set_interval(_SAVE_CHECK_S, self.state.keep_what_is_due)
         self._gate_timer = self.set_interval(_GATE_CHECK_S, self._close_gates, pause=True)
 
     async def on_event(self, event: events.Event) -> None:
@@ -213,7 +214,6 @@ class Panel(App[None]):
             self.exit()
         elif self.main_screen.is_running:
             self.main_screen.advance()
-            self.state.keep_what_is_due()
 
     def _close_gates(self) -> None:
         self.state.keys.close_gates(time.monotonic())

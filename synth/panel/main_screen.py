@@ -6,7 +6,6 @@ from typing import ClassVar
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import BindingType
-from textual.containers import Container
 from textual.screen import Screen
 
 from synth.panel.pages.layout import LARGE_HEIGHT, LARGE_WIDTH, PAGES, build_page
@@ -14,16 +13,17 @@ from synth.panel.pages.module import Module
 from synth.panel.state.shared import PanelState
 from synth.panel.widgets.bars import KeysBar, MessageBar, NameBar, PageBar, StatusBar
 from synth.panel.widgets.canvas import Canvas
+from synth.panel.widgets.containers import Column
 from synth.panel.widgets.displays import Displays
 from synth.panel.widgets.piano import Piano
 from synth.panel.widgets.rows import Place, Rows
 
-_STATUS_EVERY_FRAMES = 4
+_MARKS_EVERY_FRAMES, _STATUS_EVERY_FRAMES = 2, 4
 _PARTS_A_FRAME = 2  # a large setup is slow to copy, so without a sign of change it is left longer
 
 
 class MainScreen(Screen[None]):
-    AUTO_FOCUS = ""
+    AUTO_FOCUS, BLANK = "", True
     BINDINGS: ClassVar[list[BindingType]] = [
         *((str(number), f"app.show_page({name!r})") for number, name in enumerate(PAGES, 1)),
         ("ctrl+c", "app.quit"),  # in place of Textual's "copy"
@@ -58,7 +58,7 @@ class MainScreen(Screen[None]):
         self._page_bar = PageBar(state, list(PAGES))
         self._status_bar, self._keys_bar = StatusBar(state), KeysBar(state)
         self._displays, self.piano = Displays(state), Piano(state)
-        self._pages = Container(id="pages")
+        self._pages = Column(id="pages")
         self._is_large: bool | None = None
         self._last_focused: dict[str, Rows] = {}
         self._places: dict[str, list[Place]] = {}  # of each page, while it is laid out anew
@@ -139,21 +139,23 @@ class MainScreen(Screen[None]):
         is_due = (
             is_due or state.notices.current is not self._notice or state.editor.has_knob_moved()
         )
-        if (is_due and state.editor.follow()) | state.learning.follow():
+        notes = state.synth.sounding_notes if state.synth.active_voices else []
+        is_slow_frame = self._frames % (_STATUS_EVERY_FRAMES * (1 if notes else 2)) == 0
+        if (is_due and state.editor.follow()) | (is_slow_frame and state.learning.follow()):
             self.redraw()
         if state.notices.current is not self._notice:
             self._notice = state.notices.current
             self._message_bar.redraw()
         if not self.is_active:
             return
-        notes = state.synth.sounding_notes if state.synth.active_voices else []
         self.piano.light(notes)
         if self._displays.display:
             self._displays.listen(notes)
-        modulation = state.editor.modulation() if notes and self._modules else None
-        for module in self._modules:
-            module.follow_voice(modulation)
-        if self._frames % _STATUS_EVERY_FRAMES == 0:
+        if self._frames % _MARKS_EVERY_FRAMES == 0:
+            modulation = state.editor.modulation() if notes and self._modules else None
+            for module in self._modules:
+                module.follow_voice(modulation)
+        if is_slow_frame:
             for canvas in (self._name_bar, self._message_bar, self._status_bar, *self._changing):
                 canvas.redraw()
 

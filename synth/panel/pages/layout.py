@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
 from synth.editing.controls import macro_controls, macro_name_controls
@@ -20,6 +19,7 @@ from synth.panel.state.master import master_controls
 from synth.panel.state.settings import REMEMBERED_MASTER
 from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Drawn
+from synth.panel.widgets.containers import Column, SideBySide
 from synth.sheet import palette
 
 LARGE_WIDTH, LARGE_HEIGHT = 116, 36
@@ -34,70 +34,72 @@ def _sound(state: PanelState, is_large: bool) -> list[Widget]:
     if not is_large:
         sources = SourceModule.of(state, "osc1", "osc2", "osc3", "noise", "modal")
         return [
-            Vertical(sources, module("amp voice", classes="short")),
-            Vertical(filters, macros),
-            Vertical(module("env1", "env2", "env3"), classes="last"),
+            Column(sources, module("amp voice", classes="short")),
+            Column(filters, macros),
+            Column(module("env1", "env2", "env3"), classes="last"),
         ]
     columns = [
-        Vertical(SourceModule.of(state, *sources, classes="oscillator"), module(f"env{number}"))
+        Column(SourceModule.of(state, *sources, classes="oscillator"), module(f"env{number}"))
         for number, sources in enumerate([["osc1"], ["osc2"], ["osc3", "noise", "modal"]], 1)
     ]
     voice = module("amp voice", classes="eight-rows")
-    return [*columns, Vertical(filters, macros, voice, classes="last")]
+    return [*columns, Column(filters, macros, voice, classes="last")]
 
 
 def _lfos_and_arpeggiator(state: PanelState, is_large: bool) -> list[Widget]:
     lfo = partial(LfoModule, state)
-    arpeggiator = Vertical(Module.of(state, "arp"), classes="last")
-    return [Vertical(lfo("lfo1", "lfo2")), Vertical(lfo("lfo3", "lfo4")), arpeggiator]
+    arpeggiator = Column(Module.of(state, "arp"), classes="last")
+    if is_large:
+        return [Column(lfo("lfo1"), lfo("lfo3")), Column(lfo("lfo2"), lfo("lfo4")), arpeggiator]
+    return [Column(lfo("lfo1", "lfo2")), Column(lfo("lfo3", "lfo4")), arpeggiator]
 
 
 def _matrix(state: PanelState, is_large: bool) -> list[Widget]:
     routing = Module(state, {"routing": partial(routing_controls, state.editor)}, palette.VIOLET)
-    return [Vertical(RoutingList(state), classes="wide"), Vertical(routing, classes="side last")]
+    return [Column(RoutingList(state), classes="wide"), Column(routing, classes="side last")]
 
 
 def _effects(state: PanelState, is_large: bool) -> list[Widget]:
     module = partial(Module.of, state)
-    dynamics = Vertical(module("distortion"), module("compressor"))
+    dynamics = Column(module("distortion"), module("compressor"))
     if is_large:
-        sweeps = Vertical(module("chorus"), module("phaser"))
-        sends = Vertical(module("delay"), module("reverb"), classes="last")
-        return [dynamics, Vertical(module("eq")), sweeps, sends]
-    rest = Vertical(module("chorus", "phaser"), module("delay", "reverb"), classes="last")
-    return [dynamics, Vertical(module("eq")), rest]
+        sweeps = Column(module("chorus"), module("phaser"))
+        sends = Column(module("delay"), module("reverb"), classes="last")
+        return [dynamics, Column(module("eq")), sweeps, sends]
+    rest = Column(module("chorus", "phaser"), module("delay", "reverb"), classes="last")
+    return [dynamics, Column(module("eq")), rest]
 
 
 def _parts(state: PanelState, is_large: bool) -> list[Widget]:
     zone = Module(state, {"zone": partial(zone_controls, state.editor)}, palette.BLUE)
-    return [Vertical(PartList(state), classes="wide"), Vertical(zone, classes="side last")]
+    return [Column(PartList(state), classes="wide"), Column(zone, classes="side last")]
 
 
 def _song(state: PanelState, is_large: bool) -> list[Widget]:
     timing = _master(state, "timing", "tempo_bpm", "clock", "metronome")
     return [
-        Vertical(SongModule(state, "six-rows"), timing, classes="changing"),
-        Vertical(ChannelList(state), classes="side last changing"),
+        Column(SongModule(state, "six-rows"), timing, classes="changing"),
+        Column(ChannelList(state), classes="side last changing"),
     ]
 
 
 def _stage(state: PanelState, is_large: bool) -> list[Widget]:
     master = _master(state, "master", *REMEMBERED_MASTER, "tempo_bpm")
-    below = Horizontal(
-        Vertical(ProgramList(state)),
-        Vertical(master),
-        Vertical(FootswitchList(state), classes="last"),
+    below = SideBySide(
+        Column(ProgramList(state)),
+        Column(master),
+        Column(FootswitchList(state), classes="last"),
         classes="columns below-names",
     )
-    return [Vertical(LargeNames(state), below, classes="last changing")]
+    return [Column(LargeNames(state), below, classes="last changing")]
 
 
 def _settings(state: PanelState, is_large: bool) -> list[Widget]:
     output = Module(state, {"output": state.connections.controls}, palette.AMBER, "three-rows")
     stream = Drawn(partial(stream_lines, state), "two-rows")
     return [
-        Vertical(output, stream, InputList(state), classes="changing"),
-        Vertical(Drawn(partial(message_lines, state), "rest"), classes="last changing"),
+        Column(output, stream, InputList(state), classes="changing"),
+        Column(Drawn(partial(message_lines, state), "rest"), classes="last changing"),
     ]
 
 
@@ -111,5 +113,5 @@ PAGES: dict[str, Callable[[PanelState, bool], list[Widget]]] = {
 }  # fmt: skip
 
 
-def build_page(name: str, state: PanelState, is_large: bool) -> Horizontal:
-    return Horizontal(*PAGES[name](state, is_large), classes="page columns")
+def build_page(name: str, state: PanelState, is_large: bool) -> SideBySide:
+    return SideBySide(*PAGES[name](state, is_large), classes="page columns")

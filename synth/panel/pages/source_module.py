@@ -14,8 +14,8 @@ class SourceModule(Module):
         if self._patch_identity() != self._seen:
             self._seen, patch = self._patch_identity(), self.state.editor.patch
             heard = [tab for tab in self.tabs if patch[f"{tab}.level"]]
-            if heard and self.tab not in heard:
-                self.tab = heard[-1] if heard[-1] == "modal" else heard[0]
+            if self.tab not in heard:
+                self.tab = "modal" if "modal" in heard else next(iter(heard or self.tabs))
         return super().draw(width, height)
 
     def go_to(self, place: Place) -> bool:

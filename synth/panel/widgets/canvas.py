@@ -3,13 +3,16 @@
 Text reaches the screen as it is, never through markup, so names from files stay plain.
 """
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from textual import events
-from textual.geometry import Region
+from textual.color import Color
+from textual.filter import Monochrome
+from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -85,37 +88,57 @@ class Canvas(Widget):
         super().__init__(id=id, classes=classes)
         self._lines: list[Line] = []
         self._strips: dict[int, Strip] = {}
+        self._cells = Size(0, 0)  # the size that they were drawn for
+
+    @functools.cached_property
+    def _has_few_colours(self) -> bool:
+        return self.app.console.color_system in ("standard", "windows")
 
     def draw(self, width: int, height: int) -> list[Line]:
         raise NotImplementedError
 
     def redraw(self) -> None:
-        width, height = self.size
-        if width and height:
-            self.show(self.draw(width, height))
+        if self.size != self._cells:
+            self._cells, self._lines = self.size, []
+            self._strips.clear()
+            self.refresh()
+        if self._cells:
+            self.show(self.draw(*self._cells))
 
     def show(self, lines: list[Line]) -> None:
+        if lines == self._lines:
+            return
         old, self._lines = self._lines, lines
-        width, height = self.size
-        for y in range(height):
-            if old[y : y + 1] != self._lines[y : y + 1]:
-                self._strips.pop(y, None)
-                self.refresh(Region(0, y, width, 1))
+        width, height = self._cells
+        changed = [y for y in range(height) if old[y : y + 1] != lines[y : y + 1]]
+        for y in changed:
+            self._strips.pop(y, None)
+        if changed:
+            self.refresh(*(Region(0, y, width, 1) for y in changed))
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """Textual's own would work out borders and tints anew for every widget in every frame."""
+        strips = [self.render_line(y) for y in crop.line_range]
+        if (crop.x, crop.width) != (0, self._cells.width):  # or it has yet to hear of a resize
+            return [strip.crop_extend(crop.x, crop.right, None) for strip in strips]
+        return strips
 
     def render_line(self, y: int) -> Strip:
         if y not in self._strips:
             line = self._lines[y] if y < len(self._lines) else []
-            has_few = self.app.console.color_system in ("standard", "windows")
+            has_few = self._has_few_colours
             segments = [
                 Segment(text, style_of(colour, background or self.BACKGROUND, is_bold, has_few))
                 for text, colour, background, is_bold, _ in line
             ]
             blank = style_of(palette.LABEL, self.BACKGROUND, False, has_few)
-            self._strips[y] = Strip(segments).adjust_cell_length(self.size.width, blank)
+            strip = Strip(segments).adjust_cell_length(self._cells.width, blank)
+            if self.app.no_color:
+                strip = strip.apply_filter(Monochrome(), Color.parse(self.BACKGROUND))
+            self._strips[y] = strip
         return self._strips[y]
 
     def on_resize(self) -> None:
-        self._strips.clear()
         self.redraw()
 
     async def on_click(self, event: events.Click) -> None:

@@ -1,5 +1,6 @@
 """The keyboard on screen. It lights the notes that sound, and the mouse plays it."""
 
+import functools
 import itertools
 
 from textual import events
@@ -75,28 +76,35 @@ class Piano(Canvas):
         return _note_under(whites[place], cell, y == self.size.height - 1)
 
     def _row(self, whites: list[int], rows_from_bottom: int) -> Line:
-        cells = [
-            self._cell(white, cell, rows_from_bottom)
-            for white in whites
-            for cell in range(_KEY_WIDTH)
-        ]
+        lowest, lit = self._keys.lowest_note, set(self._lit)
         return [
-            Text("".join(text for text, _, _ in run), *colours)
-            for colours, run in itertools.groupby(cells, lambda cell: cell[1:])
+            text
+            for white in whites
+            for text in _key(
+                white, rows_from_bottom, lowest, (white - 1 in lit, white in lit, white + 1 in lit)
+            )
         ]
 
-    def _cell(self, white: int, cell: int, rows_from_bottom: int) -> tuple[str, str, str]:
-        """Its character, colour and background."""
+
+@functools.lru_cache(maxsize=2048)
+def _key(white: int, rows_from_bottom: int, lowest_note: int, are_lit: tuple[bool, ...]) -> Line:
+    """One row of a white key. `are_lit` is for the note below it, itself and the note above."""
+    cells = []
+    for cell in range(_KEY_WIDTH):
         note = _note_under(white, cell, rows_from_bottom == 0)
-        place = note - self._keys.lowest_note
+        place, is_lit = note - lowest_note, are_lit[note - white + 1]
         letter = NOTE_KEYS[place] if 0 <= place < len(NOTE_KEYS) else " "
-        is_lit = note in self._lit
         if note != white:
             text = letter if rows_from_bottom == 1 and note > white else " "
-            return text, palette.TEXT, _LIT_BLACK if is_lit else palette.BLACK_KEY
-        label = note_name(note) if letter == " " and note % 12 == 0 else letter
-        text = f"▏{label:2}"[cell] if rows_from_bottom == 0 else "▏  "[cell]
-        return text, palette.TRACK, palette.AMBER if is_lit else palette.WHITE_KEY
+            cells.append((text, palette.TEXT, _LIT_BLACK if is_lit else palette.BLACK_KEY))
+        else:
+            label = note_name(note) if letter == " " and note % 12 == 0 else letter
+            text = f"▏{label:2}"[cell] if rows_from_bottom == 0 else "▏  "[cell]
+            cells.append((text, palette.TRACK, palette.AMBER if is_lit else palette.WHITE_KEY))
+    return [
+        Text("".join(text for text, _, _ in run), *colours)
+        for colours, run in itertools.groupby(cells, lambda cell: cell[1:])
+    ]
 
 
 def _note_under(white: int, cell: int, is_bottom: bool) -> int:
