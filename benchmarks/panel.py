@@ -15,7 +15,7 @@ from tests.terminal import Terminal
 
 SOUND = "poly-keys"
 SIZES = [(80, 24), (140, 42)]
-SETTLING_S, SILENCE_S, PLAYING_S = 2, 8, 20
+SETTLING_S, SILENCE_S, PLAYING_S = 5, 8, 20  # at first the bank is being loaded
 CHORDS = [(48, 55, 64, 67), (45, 57, 60, 64), (41, 53, 60, 69), (43, 55, 62, 71)]
 CHORD_S = 0.25
 

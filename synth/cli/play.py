@@ -96,7 +96,6 @@ def play(
     from synth.editing.sounds import GENERAL_MIDI
     from synth.panel.state.set_lists import find_set_list
     from synth.panel.state.settings import Memory
-    from synth.panel.state.shared import Opening, PanelState
 
     patch, song = _sound_and_song(patch, song)
     if loop and not song:
@@ -146,6 +145,7 @@ def play(
             )
             if has_panel:
                 from synth.panel.launch import run_panel
+                from synth.panel.state.shared import Opening, PanelState
 
                 is_resumed = not patch and not options.assignments and name == memory.settings.sound
                 draft = memory.settings.draft if is_resumed else None

@@ -17,7 +17,7 @@ from synth.panel.dialogs.browser import SoundBrowser
 from synth.panel.dialogs.dialog import Dialog
 from synth.panel.dialogs.help import Help, Messages
 from synth.panel.dialogs.naming import ask_for_labels, ask_for_name, ask_for_set_list_name
-from synth.panel.dialogs.opening import ask_for_file
+from synth.panel.dialogs.opening import FileChooser
 from synth.panel.input.key_reports import KeyboardFlags, KeyUp
 from synth.panel.input.typing_keys import NOTE_KEYS
 from synth.panel.main_screen import MainScreen
@@ -139,7 +139,7 @@ class Panel(App[None]):
         await self.push_screen(ask_for_set_list_name(self.state.set_list))
 
     async def action_open(self) -> None:
-        await self.push_screen(ask_for_file(self.state))
+        await self.push_screen(FileChooser(self.state))
 
     def action_open_dropped(self, text: str) -> None:
         title = self.focused.place.title if isinstance(self.focused, Rows) else ""

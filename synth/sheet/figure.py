@@ -113,7 +113,7 @@ def play_note(synth: Synth) -> PlayedNote:
 def sheet_figure(sound: Sound, note: PlayedNote) -> Figure:
     figure = Figure(figsize=(12, 9))
     grid = figure.add_gridspec(
-        3, 6, left=0.065, right=0.975, top=0.83, bottom=0.06, hspace=0.5, wspace=0.6
+        3, 6, left=0.065, right=0.975, top=0.83, bottom=0.06, hspace=0.5, wspace=0.8
     )
     name = plain(sound.name)
     figure.text(0.065, 0.945, _cut(name, 50), size=22, weight="bold", color=palette.AMBER)

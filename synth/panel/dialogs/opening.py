@@ -9,16 +9,18 @@ from synth.panel.state.set_lists import set_list_folder
 from synth.panel.state.shared import PanelState
 
 
-def ask_for_file(state: PanelState) -> Chooser:
-    kinds = [("set list", set_list_folder(), (".toml",)), ("song", Path(), SONG_SUFFIXES)]
-    choices = [
-        Choice(str(path.absolute()), (kind, path.name))
-        for kind, folder, suffixes in kinds
-        for path in _files_in(folder)
-        if path.suffix.lower() in suffixes
-    ]
-    advice = "Type or drop the path of a song, a set list, a sound or a wavetable."
-    return Chooser("Open", choices, state.open, other_advice=advice)
+class FileChooser(Chooser):
+    def __init__(self, state: PanelState) -> None:
+        kinds = [("set list", set_list_folder(), (".toml",)), ("song", Path(), SONG_SUFFIXES)]
+        choices = [
+            Choice(str(path.absolute()), (path.name,), mark=f"{kind}  ", keywords=kind)
+            for kind, folder, suffixes in kinds
+            for path in _files_in(folder)
+            if path.suffix.lower() in suffixes
+        ]
+        advice = "Any song, set list, sound or wavetable opens by its path."
+        super().__init__("Open", choices, state.open, other_advice=advice)
+        self._input.placeholder = "type to search, or type or drop a path"
 
 
 def _files_in(folder: Path) -> list[Path]:

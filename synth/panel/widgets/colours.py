@@ -15,12 +15,15 @@ _BASIC = {
     palette.GREEN: _GREEN, palette.VIOLET: _MAGENTA, palette.PINK: _MAGENTA, palette.BLUE: _CYAN,
     palette.WHITE_KEY: _SILVER,
 }  # fmt: skip
+_CLEARER = {  # by colour and background
+    (_GREY, _GREY): _SILVER, (_GREY, _BLUE): _SILVER, (_GREY, _SILVER): _BLACK,
+    (_MAGENTA, _GREY): _SILVER, (_RED, _GREY): _SILVER, (_RED, _BLUE): _YELLOW,
+}  # fmt: skip
 
 
 @functools.cache
 def style_of(colour: str, background: str, is_bold: bool, has_few_colours: bool) -> Style:
     if has_few_colours:
         colour, background = _BASIC.get(colour, colour), _BASIC.get(background, background)
-        if colour == _GREY:
-            colour = {_GREY: _SILVER, _BLUE: _SILVER, _SILVER: _BLACK}.get(background, colour)
+        colour = _CLEARER.get((colour, background), colour)
     return Style(color=colour, bgcolor=background, bold=is_bold)

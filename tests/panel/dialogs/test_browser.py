@@ -1,3 +1,4 @@
+import mido
 from textual import events
 
 from synth import Part, Patch, Setup, patches, user_patch_folder
@@ -106,3 +107,13 @@ async def test_a_parts_sound_is_swapped_within_its_zone(open_panel):
         await player.is_back()
         await player.press("ctrl+z")
         await player.until(lambda: player.synth.patch == split)
+
+
+async def test_escape_goes_back_to_general_midi(open_panel):
+    async with open_panel("gm") as player:
+        await player.press("b", "down")
+        await player.until(lambda: player.synth.program is not None)
+        await player.press("escape")
+        await player.is_back()
+        player.synth.send(mido.Message("program_change", channel=1, program=40))
+        assert player.synth.program is None and player.synth.patch == player.state.editor.sound
