@@ -166,7 +166,7 @@ def play(
 
 def _sound_and_song(patch: str | None, song: Path | None) -> tuple[str | None, Path | None]:
     from synth.editing.files import dropped_path
-    from synth.panel.state.playback import SONG_SUFFIXES
+    from synth.panel.state.song import SONG_SUFFIXES
 
     patch = patch and dropped_path(patch)
     if not (patch and patch.lower().endswith(SONG_SUFFIXES)):

@@ -153,13 +153,13 @@ class Panel(App[None]):
         self.state.tap_tempo()
 
     def action_play_or_pause(self) -> None:
-        self.state.playback.toggle()
+        self.state.song.toggle()
 
     def action_rewind(self) -> None:
-        self.state.playback.rewind()
+        self.state.song.rewind()
 
     def action_play_last_take(self) -> None:
-        self.state.playback.play_last_take()
+        self.state.song.play_last_take()
 
     def action_undo(self) -> None:
         if not self.state.learning.give_wheel_back():

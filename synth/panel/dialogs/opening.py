@@ -4,9 +4,9 @@ import contextlib
 from pathlib import Path
 
 from synth.panel.dialogs.dialog import Choice, Chooser
-from synth.panel.state.playback import SONG_SUFFIXES
 from synth.panel.state.set_lists import set_list_folder
 from synth.panel.state.shared import PanelState
+from synth.panel.state.song import SONG_SUFFIXES
 
 
 class FileChooser(Chooser):

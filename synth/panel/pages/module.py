@@ -53,6 +53,7 @@ class Module(Rows):
         super().__init__(state, classes=classes)
         self.tabs, self._own_accent = tabs, accent
         self.tab = next(iter(tabs))
+        self._label: str | None = None  # of the selected control
         self._columns = sliders.Columns.fitting([], 0)
         self._drawn_subject: object = None
         self._drawing = Drawing([])
@@ -79,19 +80,27 @@ class Module(Rows):
     @property
     def control(self) -> Control | None:
         controls = self.controls
-        return controls[min(self._row, len(controls) - 1)] if controls else None
+        return controls[self._row_among(controls)] if controls else None
 
     @property
     def count(self) -> int:
         return len(self.controls)
 
     @property
+    def selected(self) -> int:
+        return self._row_among(self.controls)
+
+    def select(self, row: int) -> None:
+        labels = [control.label for control in self.controls[row : row + 1]]
+        self._row, self._label = row, next(iter(labels), None)
+
+    @property
     def place(self) -> Place:
-        return Place(self.tab, self._row)
+        return Place(self.tab, self.selected)
 
     def go_to(self, place: Place) -> bool:
         if place.title in self.tabs:
-            self.tab, self._row = place
+            (self.tab, self._row), self._label = place, None
         return place.title in self.tabs
 
     def hint(self) -> str:
@@ -147,6 +156,7 @@ class Module(Rows):
 
     async def action_type(self) -> None:
         if control := self.control:
+            self.select(self.selected)
             await self.app.push_screen(ask_for_value(control))
 
     def action_show_tab(self, tab: str) -> None:
@@ -202,6 +212,13 @@ class Module(Rows):
             self.select(row)
             self.action_turn(steps)
 
+    def _row_among(self, controls: list[Control]) -> int:
+        """The selection stays on its control while the rows above it come and go."""
+        labels = [control.label for control in controls]
+        if self._label in labels and labels[self._row : self._row + 1] != [self._label]:
+            return labels.index(self._label)
+        return max(0, min(self._row, len(labels) - 1))
+
     def _lay_out(
         self, controls: list[Control], looks: list[sliders.Appearance], width: int, height: int
     ) -> None:
@@ -231,6 +248,7 @@ class Module(Rows):
         self.capture_mouse()
 
     def _assign(self, control: Control, value: object) -> None:
+        self.select(self.selected)
         try:
             if value != control.value:
                 control.assign(value)

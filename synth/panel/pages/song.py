@@ -17,7 +17,7 @@ class SongModule(Module):
     NOTHING = "o opens a song, and l plays the last take."
 
     def __init__(self, state: PanelState, classes: str) -> None:
-        super().__init__(state, {"song": state.playback.controls}, palette.GREEN, classes)
+        super().__init__(state, {"song": state.song.controls}, palette.GREEN, classes)
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
         return [
@@ -29,7 +29,7 @@ class SongModule(Module):
 
     def draw(self, width: int, height: int) -> list[Line]:
         title, *lines = super().draw(width, height)
-        if song := self.state.playback.song:
+        if song := self.state.song.path:
             name = fitted(plain(song.name), width - len(title[0].text))
             title = [title[0], Text(name, palette.TEXT, palette.RAISED, action="app.open")]
         return [title, *lines]
@@ -68,4 +68,4 @@ class ChannelList(Listing):
 
     def action_toggle_mute(self) -> None:
         if self.channels:
-            self.state.playback.toggle_mute(self.channels[self.selected])
+            self.state.song.toggle_mute(self.channels[self.selected])

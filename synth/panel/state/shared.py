@@ -15,9 +15,9 @@ from synth.panel.input.typing_keys import TypingKeys
 from synth.panel.state.connections import Connections
 from synth.panel.state.learning import Learning
 from synth.panel.state.master import TapTempo
-from synth.panel.state.playback import SONG_SUFFIXES, Playback
 from synth.panel.state.set_lists import SetListEditor, is_set_list
 from synth.panel.state.settings import REMEMBERED_MASTER, Memory
+from synth.panel.state.song import SONG_SUFFIXES, SongControls
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class PanelState:
         self.keys = TypingKeys(synth)
         self.learning = Learning(self.editor, notices)
         self.set_list = SetListEditor(self.editor, notices, opening.set_list)
-        self.playback = Playback(synth, opening.song, opening.is_backing)
+        self.song = SongControls(synth, opening.song, opening.is_backing)
         self.connections = Connections(live, memory, notices, opening.midi)
         self._tempo = TapTempo(synth)
         self._callers_takes = live.recording  # whoever began them reports them at the end
@@ -55,7 +55,7 @@ class PanelState:
     def prepare_for_another_sound(self) -> None:
         """A General MIDI song would otherwise move to that sound."""
         if self.editor.origin == GENERAL_MIDI:
-            self.playback.move_to_backing()
+            self.song.move_to_backing()
 
     def open(self, text: str, oscillator: str = "osc1") -> None:
         """A song, a set list, a sound or a wavetable, by its path as typed or dropped."""
@@ -63,7 +63,7 @@ class PanelState:
         if not os.path.isfile(path):  # noqa: PTH113, likewise
             raise SynthError(f"{text.strip():.200}: no such file")
         if path.suffix.lower() in SONG_SUFFIXES:
-            self.playback.open(path)
+            self.song.open(path)
         elif path.suffix.lower() != ".toml":
             self.editor.set(f"{oscillator}.wave", str(path.absolute()))
         else:
@@ -88,14 +88,14 @@ class PanelState:
             tell = self.notices.tell if path in self._callers_takes else self.notices.tell_of_file
             tell(f"recorded {path}")
             if path.suffix.lower() in SONG_SUFFIXES:
-                self.playback.last_take = path
+                self.song.last_take = path
         if not was_recording:
             audio = self._take_path(".wav")
             files = self.live.record(audio, midi=audio.with_suffix(".mid"))
             self.notices.tell(f"recording to {files[0]}")
 
     def capture_playing(self) -> None:
-        self.playback.last_take = path = self.live.save_recent_midi(self._take_path(".mid"))
+        self.song.last_take = path = self.live.save_recent_midi(self._take_path(".mid"))
         self.notices.tell_of_file(f"saved the last ten minutes of playing to {path}")
 
     def panic(self) -> None:

@@ -6,8 +6,8 @@ from rich.cells import cell_len
 
 from synth import Setup
 from synth.errors import plain
-from synth.panel.state.playback import clock_time
 from synth.panel.state.shared import PanelState
+from synth.panel.state.song import clock_time
 from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, justified, key_line, width_of
 from synth.panel.widgets.rows import Rows
 from synth.sheet import palette

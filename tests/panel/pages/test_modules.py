@@ -102,3 +102,12 @@ async def test_a_dropped_wavetable_goes_to_the_chosen_oscillator(open_panel, tmp
         await player.drop("just some words")
         await player.sees("no such file")
         assert player.synth.active_voices == 0
+
+
+async def test_the_selection_stays_while_a_row_above_it_comes_and_goes(open_panel):
+    async with open_panel() as player:
+        await player.press("2", "down", "down", "right", "right")
+        assert player.synth.get("lfo1.sync") == "8/1"
+        await player.press("backspace")
+        await player.sees("▸sync")
+        assert player.synth.patch == patch()

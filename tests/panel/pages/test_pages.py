@@ -103,7 +103,7 @@ async def test_playing_is_recorded_and_captured(open_panel, tmp_path):
         await player.until(lambda: not player.synth.active_voices)
         await player.press("ctrl+r", "c")
         await player.sees("saved the last ten minutes")
-    (take,), played = tmp_path.glob("init-*.wav"), player.state.playback.last_take
+    (take,), played = tmp_path.glob("init-*.wav"), player.state.song.last_take
     assert abs(soundfile.read(take)[0]).max() > 0.05
     assert [each.note for each in mido.MidiFile(played) if each.type == "note_on"] == [72, 74]
     assert f"recorded {take.name}" in player.state.notices.closing_lines

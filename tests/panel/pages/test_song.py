@@ -32,7 +32,7 @@ async def test_a_song_is_paused_sought_looped_and_muted(open_panel, tmp_path):
 
 async def test_a_general_midi_song_goes_on_under_another_sound(open_panel, tmp_path):
     async with open_panel("gm") as player:
-        player.state.playback.open(write_song(tmp_path / "tune.mid"), is_backing=False).seek(30)
+        player.state.song.open(write_song(tmp_path / "tune.mid"), is_backing=False).seek(30)
         await player.press("b")
         await player.enter("saw-lead")
         await player.sees("Saw Lead ▸")
@@ -54,6 +54,6 @@ async def test_the_last_take_is_played_over_and_both_are_recorded(open_panel, tm
         player.synth.note(72, hold_s=0.1)
         await player.until(lambda: not player.synth.transport.is_playing)
         await player.press("ctrl+r")
-    take = player.state.playback.last_take
+    take = player.state.song.last_take
     assert {each.note for each in mido.MidiFile(take) if each.type == "note_on"} == {48, 72}
     assert soundfile.read(take.with_suffix(".wav"))[0].any()

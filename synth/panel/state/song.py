@@ -19,9 +19,9 @@ def clock_time(seconds: float) -> str:
     return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
 
 
-class Playback:
+class SongControls:
     def __init__(self, synth: Synth, song: Path | None, is_backing: bool) -> None:
-        self._synth, self.song, self._is_backing = synth, song, is_backing
+        self._synth, self.path, self._is_backing = synth, song, is_backing
         self.last_take: Path | None = None
 
     def open(self, song: Path, is_backing: bool = True) -> Transport:
@@ -36,7 +36,7 @@ class Playback:
             if old and was_playing:
                 old.play()
             raise
-        self.song, self._is_backing = song, is_backing
+        self.path, self._is_backing = song, is_backing
         return self._transport()
 
     def play_last_take(self) -> None:
@@ -96,11 +96,11 @@ class Playback:
             self._transport().pause()
 
     def _set_sounds(self, value: object) -> None:
-        if self.song is None or (value == _ITS_OWN) == self._is_backing:
+        if self.path is None or (value == _ITS_OWN) == self._is_backing:
             return
         old = self._transport()
         position_s, was_playing = old.position_s, old.is_playing
-        new = self.open(self.song, value == _ITS_OWN)
+        new = self.open(self.path, value == _ITS_OWN)
         new.pause()
         new.loop, new.muted = old.loop, old.muted
         new.seek(position_s)
