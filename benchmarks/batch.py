@@ -11,11 +11,11 @@ import mido
 
 from benchmarks.work import Rows
 
-SONGS, BEATS, RUNS = 8, 120, 2
+SONGS, BEATS, RUNS = 8, 60, 2
 
 
 def _write_song(path: Path, seed: int) -> None:
-    """A minute of chords, on eight General MIDI programs."""
+    """Half a minute of chords, on eight General MIDI programs."""
     chance, song = random.Random(seed), mido.MidiFile()
     for channel in range(8):
         track = song.add_track()
@@ -42,4 +42,4 @@ def rows() -> Rows:
             _write_song(path, seed)
         one_s, two_s = (min(_render_s(songs, jobs) for _ in range(RUNS)) for jobs in (1, 2))
     result = f"{one_s / two_s:.2f}x ({two_s:.1f} s against {one_s:.1f} s)"
-    yield f"{SONGS} songs of a minute, `--jobs 2` against `--jobs 1`", result, "at least 1.5x"
+    yield f"{SONGS} songs of 30 s, `--jobs 2` against `--jobs 1`", result, "at least 1.5x"

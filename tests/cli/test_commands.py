@@ -12,7 +12,7 @@ import soundfile
 from docs.make_parameters import as_markdown
 from synth import Synth, parameters
 from tests.measure import cc, hz, pitch_hz, rms
-from tests.rig import wait_for
+from tests.rig import needs_posix, wait_for
 
 ROOT = Path(__file__).parents[2]
 CORPUS = ROOT.parent / "shared" / "corpus" / "midi"
@@ -118,6 +118,7 @@ def test_without_a_patch_programs_choose_the_sounds():
     )
 
 
+@needs_posix
 def test_an_interrupted_render_leaves_the_old_file():
     write_song(note("on"), note("off", 960 * 7200))
     Path("x.flac").write_bytes(b"precious")

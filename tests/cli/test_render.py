@@ -17,7 +17,7 @@ from scipy.signal import resample
 from synth import Synth, cli
 from tests.formats.building import cycle, wav
 from tests.measure import hz, pitch_hz, rms
-from tests.rig import wait_for
+from tests.rig import needs_posix, wait_for
 
 SINE = "--patch init --set osc1.wave=sine"
 
@@ -84,7 +84,7 @@ def test_a_bad_option_is_told_once_and_nothing_is_written(run, line, cause):
     assert cause in said and not names_in(".")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@needs_posix
 @pytest.mark.parametrize("ending", ["SIGTERM", "SIGKILL"])
 def test_workers_end_with_their_command(run, ending):
     for name in "abc":
@@ -225,6 +225,7 @@ def test_a_closed_pipe_is_no_failure(run, monkeypatch, system, number, status):
     [
         ("ren", "plain,render"),
         ("note 60 --patch acid-b", "plain,acid-bass"),
+        ("play warm-pa", "plain,warm-pad"),
         ("show my", "plain,my-lead"),
         ("render a.mid --patch ../", "file,../"),
         ("play --set filter.cut", "plain,filter.cutoff_hz="),

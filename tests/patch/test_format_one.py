@@ -53,7 +53,7 @@ def test_setup():
 def test_controller_map(config):
     config.mkdir(parents=True)
     shutil.copy(FROZEN / "controllers.toml", config)
-    assert KnobMap.load().bindings == (
+    assert KnobMap().bindings == (
         Knob(1, 16, "filter.cutoff_hz", "14-bit"),
         Knob(1, 74, "filter.q", "absolute"),
         Knob(2, 20, "osc1.wave", "relative"),
