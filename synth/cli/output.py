@@ -19,7 +19,7 @@ def exit_status(error: SynthError) -> int:
     return SYSTEM_FAILED if isinstance(error, SystemFailure) else BAD_INPUT
 
 
-def _is_on_terminal() -> bool:
+def is_on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
@@ -39,7 +39,7 @@ def announce(line: str) -> None:
 
 def show_status(line: str) -> None:
     """On a terminal it replaces the last one. Anything else gets a line of its own."""
-    _write(sys.stderr, plain(line) if _is_on_terminal() else f"{plain(line)}\n")
+    _write(sys.stderr, plain(line) if is_on_terminal() else f"{plain(line)}\n")
 
 
 class _Said(logging.Handler):
@@ -78,7 +78,7 @@ class StatusLine:
 
     def show(self, line: str) -> None:
         if time.monotonic() >= self._due:
-            interval_s = _PROGRESS_EVERY_S if _is_on_terminal() else _LOGGED_PROGRESS_EVERY_S
+            interval_s = _PROGRESS_EVERY_S if is_on_terminal() else _LOGGED_PROGRESS_EVERY_S
             self._due = time.monotonic() + interval_s
             show_status(line)
 

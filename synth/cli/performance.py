@@ -2,12 +2,11 @@
 
 import shutil
 import signal
-import sys
 import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
-from synth.cli.output import clock_time, show_status
+from synth.cli.output import clock_time, is_on_terminal, show_status
 from synth.errors import SystemFailure
 
 if TYPE_CHECKING:
@@ -15,10 +14,6 @@ if TYPE_CHECKING:
 
 _POLL_S, _STATUS_EVERY_S, _LOGGED_STATUS_EVERY_S = 0.02, 0.5, 60.0
 _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
-
-
-def _has_terminal() -> bool:
-    return sys.stderr is not None and sys.stderr.isatty()
 
 
 def _status(synth: "Synth", live: "Live") -> str:
@@ -53,7 +48,7 @@ class Performance:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if _has_terminal():
+        if is_on_terminal():
             show_status("")
 
     def _note_signal(self, *_: object) -> None:
@@ -62,7 +57,7 @@ class Performance:
     def wait(
         self, synth: "Synth", live: "Live", is_done: Callable[[], bool], shows_status: bool
     ) -> None:
-        interval_s = _STATUS_EVERY_S if _has_terminal() else _LOGGED_STATUS_EVERY_S
+        interval_s = _STATUS_EVERY_S if is_on_terminal() else _LOGGED_STATUS_EVERY_S
         status_due = time.monotonic() + interval_s
         while live.is_running and not self.is_told_to_stop and not is_done():
             time.sleep(_POLL_S)

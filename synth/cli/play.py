@@ -220,9 +220,8 @@ def _connect(
         notices.warn(f"listening on every MIDI input, since {', '.join(inputs)} is not there")
         live.reconfigure(midi=None)
         inputs = None
-    if (
-        device and device.isdigit() and not memory.is_fresh
-    ):  # an index may mean another output tomorrow
+    # An index may mean another output tomorrow.
+    if device and device.isdigit() and not memory.is_fresh:
         outputs = devices()["audio"]
         names = zip(outputs, output_names(outputs), strict=False)
         device = next((name for each, name in names if each["index"] == int(device)), live.device)

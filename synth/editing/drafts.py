@@ -7,7 +7,7 @@ from pathlib import Path
 from synth import Patch, SynthError, parameters
 from synth.editing import saving
 from synth.editing.notices import Notices
-from synth.editing.sounds import Sound, patches_of
+from synth.editing.sounds import MACROS, Sound, patches_of
 
 _DRAFT_AFTER_S = 0.5
 
@@ -56,6 +56,12 @@ class Drafts:
         if document.draft and document not in self._unkept:
             self._tell_of_draft(sound, document.draft)
 
+    def change_sound(self, document: Document, sound: Sound) -> None:
+        """Macros are turned in every song of a gig, which is playing rather than editing."""
+        saved = document.saved
+        is_only_played = sound == saved or _without_macros(sound) == _without_macros(saved)
+        self.leave(document, saved if is_only_played else sound)
+
     def close(self) -> None:
         for document, sound in list(self._unkept.items()):
             try:
@@ -66,6 +72,14 @@ class Drafts:
 
     def _tell_of_draft(self, sound: Sound, draft: Path) -> None:
         self._notices.tell_of_file(f"kept the unsaved edits to {sound.name} in {draft}")
+
+
+def _without_macros(sound: Sound) -> Sound:
+    sound = sound.copy()
+    for patch in patches_of(sound):
+        for macro in MACROS:
+            patch[f"{macro}.value"] = 0
+    return sound
 
 
 def _changed_keys(old: Patch, new: Patch) -> set[str]:

@@ -252,7 +252,7 @@ class Editor:
         self._show(sound)
 
     def _replace(self, document: Document) -> None:
-        self._drafts.leave(self._document, self.sound)
+        self._drafts.change_sound(self._document, self.sound)
         self._steps.append(_Step(self._document, self.sound))
         self._undone.clear()
         if document.saved.path != self.sound.path:

@@ -86,6 +86,15 @@ def test_another_sound_leaves_a_draft_and_can_be_undone(editor, program):
     assert editor.synth.get("filter.q") == 5 and editor.is_edited
 
 
+def test_macros_alone_leave_no_draft_behind_but_can_be_undone(editor):
+    editor.set("macro2.value", 0.7)
+    wait_for(lambda: editor.keep_draft_if_due() or drafts())
+    editor.change_program(1)
+    assert drafts() == []
+    editor.undo()
+    assert editor.synth.get("macro2.value") == 0.7
+
+
 def test_a_change_to_the_same_program_keeps_the_edits(editor):
     editor.set("filter.q", 5)
     editor.change_program(0)

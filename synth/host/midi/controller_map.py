@@ -89,10 +89,8 @@ class KnobMap:
             if not is_half:
                 return
             cc %= LSB_OFFSET  # Either half names the pair.
-        knob, self.learning = (
-            Knob(channel + 1, cc, key, "absolute" if mode == "auto" else mode),
-            None,
-        )
+        knob = Knob(channel + 1, cc, key, "absolute" if mode == "auto" else mode)
+        self.learning = None
         self._bind(knob)
         other = channel, cc ^ LSB_OFFSET
         is_free = all(other not in controllers_of(each) for each in self.bindings)

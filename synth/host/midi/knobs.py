@@ -94,10 +94,10 @@ class LearntKnobs:
     def turn(self, time: int, channel: int, cc: int, value: int) -> bool:
         """Returns False if no knob has the controller after all."""
         place, before = (channel, cc), self._knobs.get((channel, cc ^ LSB_OFFSET))
+        was_learning = self.map.learning is not None and place in self._given[1]
         if place in self._given[1]:
-            self.map.hear(
-                channel, cc, max(time, self._scheduler.clock) / self._scheduler.sample_rate
-            )
+            time_s = max(time, self._scheduler.clock) / self._scheduler.sample_rate
+            self.map.hear(channel, cc, time_s)
             self.send_table(time)
         if (knob := self._knobs.get(place)) is None:
             return False
@@ -107,7 +107,8 @@ class LearntKnobs:
         last, self._last_values[place] = self._last_values.get(place, 0), value
         if knob.parameter in FOOTSWITCHES:
             # A pedal that sends all its travel steps once; a button that sends only 127, always.
-            if value >= PEDAL_DOWN and (last < PEDAL_DOWN or last == value == 127):
+            is_pressed = value >= PEDAL_DOWN and (last < PEDAL_DOWN or last == value == 127)
+            if is_pressed and not was_learning:
                 self._programs.step(time, FOOTSWITCHES[knob.parameter])
         elif self._states[knob].slot == UNSET or place in self._given[1]:
             self._turn_here(time, knob, cc, value)

@@ -115,15 +115,8 @@ class PortAudio:
                 "PaStreamParameters*", (device.number, channels, _FLOAT_32, latency_s)
             )
             stream, function = ffi.new("PaStream**"), ffi.cast("PaStreamCallback*", callback)
-            arguments = (
-                ffi.NULL,
-                settings,
-                sample_rate,
-                block,
-                0,
-                function,
-                ffi.cast("void*", state),
-            )
+            user_data = ffi.cast("void*", state)
+            arguments = ffi.NULL, settings, sample_rate, block, 0, function, user_data
             self._check(library.Pa_OpenStream(stream, *arguments))
             self._stream, self._system = stream[0], device.system
             if device.system == ALSA and (system := glibc()):

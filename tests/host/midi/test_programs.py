@@ -98,6 +98,8 @@ def test_a_footswitch_steps_through_the_list_and_tails_ring_on():
     instrument.note(60, hold_s=0.5)
     instrument.render(RATE // 2)
     instrument.learn("program.next")
+    for value in (127, 0):  # the press that teaches it changes no sound
+        instrument.send(cc(67, value))
     visited = []
     for value in (127, 0, 70, 100, 127, 0, 127):
         instrument.send(cc(67, value))
