@@ -17,10 +17,12 @@ _MELODY_GAIN_DB, _DRUM_GAIN_DB = -5.5, -7.5
 _VELOCITY_RANGE_DB, _LEVELLED_VELOCITY = 26.0, 100 / 127
 _MOST_UNISON = 3
 
-# A song expects chords on any channel, and asks for chorus itself when it wants some.
+# A song expects chords on any channel, and asks for chorus itself when it wants some. With sixteen
+# channels to play, only the programs that are driven hard are worth oversampling.
 _PLAIN: Changes = {
     "voice.mode": "poly",
     "voice.glide_s": 0,
+    "voice.oversampling": "off",
     "chorus.mix": 0,
     "phaser.mix": 0,
     "delay.mix": 0,
@@ -80,6 +82,8 @@ def _fix_macros(patch: Patch) -> None:
             value = value * 2**share if row.in_octaves else value + share
             patch[routing.target] = min(max(value, row.minimum), row.maximum)
     patch.routings = kept
+    for macro in MACRO_NAMES:
+        patch[f"{macro}.name"], patch[f"{macro}.value"] = "", 0
 
 
 def _set_level(patch: Patch, gain_db: float) -> None:

@@ -29,7 +29,9 @@ PROGRAMS = (
         "modal.stiffness": 0.46, "modal.position": 0.15, "modal.decay_s": 4.5,
         "modal.second_level": 0.4, "modal.second_decay": 2, "modal.noise_db": -30,
     }),
-    Preset("Honky-tonk", "honky-tonk", -1),
+    Preset("Honky-tonk", "honky-tonk", -1, {
+        "modal.tilt_db": -9, "modal.low_cut_hz": 84, "modal.damping_hz": 7400,
+    }),
     Preset("Electric Piano 1", "tine-piano", -0.5),
     Preset("Electric Piano 2", "fm-piano", -2.5),
     Preset("Harpsichord", "harpsichord", -1),
@@ -46,7 +48,9 @@ PROGRAMS = (
     # 16: organs
     Preset("Drawbar Organ", "drawbar-organ", -2.5, {"osc1.position": 0.4, "env2.l1": 0}),
     Preset("Percussive Organ", "drawbar-organ", -3, {"osc1.position": 0.44, "env2.t2": 2.4}),
-    Preset("Rock Organ", "rock-organ", 1.5, {"osc1.position": 0.91, "filter.cutoff_hz": 1700}),
+    Preset("Rock Organ", "rock-organ", 1.5, {
+        "osc1.position": 0.91, "filter.cutoff_hz": 1700, "voice.oversampling": "auto",
+    }),
     Preset("Church Organ", "pipe-organ", 0, {"env1.t4": 0.4}),
     Preset("Reed Organ", "accordion", -1, {"osc1.position": 0.3, "osc2.cents": 3}),
     Preset("Accordion", "accordion"),
@@ -58,8 +62,12 @@ PROGRAMS = (
     Preset("Jazz Guitar", "jazz-guitar"),
     Preset("Clean Guitar", "electric-guitar", -1.5),
     Preset("Muted Guitar", "muted-guitar", 0.5),
-    Preset("Overdriven Guitar", "overdrive-guitar", 0, {"analogue.drive": 8}),
-    Preset("Distorted Guitar", "overdrive-guitar", 0, {"analogue.drive": 20, "modal.decay_s": 25}),
+    Preset("Overdriven Guitar", "overdrive-guitar", 0, {
+        "analogue.drive": 8, "voice.oversampling": "auto",
+    }),
+    Preset("Distorted Guitar", "overdrive-guitar", 0, {
+        "analogue.drive": 20, "modal.decay_s": 25, "voice.oversampling": "auto",
+    }),
     Preset("Guitar Harmonics", "guitar-harmonics", -2.5, {
         "env1.t4": 0.06, "modal.semitones": 24, "modal.hardness_hz": 3700, "modal.tilt_db": -5,
         "modal.decay_s": 25,
@@ -69,10 +77,10 @@ PROGRAMS = (
     Preset("Fingered Bass", "finger-bass"),
     Preset("Picked Bass", "picked-bass"),
     Preset("Fretless Bass", "finger-bass", 0, {"env1.t1": 0.015, "modal.position": 0.3}),
-    Preset("Slap Bass 1", "slap-bass"),
-    Preset("Slap Bass 2", "slap-bass", -3.5, {
-        "modal.tilt_db": -8, "modal.low_cut_hz": 41, "modal.decay_s": 5.9,
+    Preset("Slap Bass 1", "slap-bass", -1, {
+        "modal.tilt_db": -16, "modal.decay_s": 2.6, "modal.damping_hz": 870,
     }),
+    Preset("Slap Bass 2", "slap-bass", 1, {"modal.tilt_db": -9}),
     Preset("Synth Bass 1", "ladder-bass", 5.5, {
         "osc2.level": 0.25, "filter.cutoff_hz": 410, "env1.t2": 0.57, "env1.l2": 15, "env1.l3": 15,
         "env1.hold_slope_db": -9, "env2.t2": 0.94, "env2.l2": 0, "env2.l3": 0,
@@ -84,7 +92,7 @@ PROGRAMS = (
     Preset("Cello", "violin", 0, {"filter.cutoff_hz": 3000}),
     Preset("Contrabass", "violin", 0, {"filter.cutoff_hz": 1500}),
     Preset("Tremolo Strings", "string-ensemble", 2, {
-        "osc1.am": 0.35, "osc2.wave": "sine", "osc2.semitones": -58, "voice.oversampling": "off",
+        "osc1.am": 0.35, "osc2.wave": "sine", "osc2.semitones": -58,
     }),
     Preset("Pizzicato Strings", "pizzicato"),
     Preset("Harp", "harp", 0.5),
@@ -147,7 +155,7 @@ PROGRAMS = (
         "osc1.partials": [0.8, 0.25, 0.1, 0.05, 0.03], "noise.level": 0.01, "filter.cutoff_hz": 330,
         "env1.t1": 0.01,
     }),
-    Preset("Charang", "sync-lead"),
+    Preset("Charang", "sync-lead", 0, {"voice.oversampling": "auto"}),
     Preset("Voice Lead", "solo-voice", 0, {
         "osc1.position": 0, "noise.level": 0.005, "env1.t1": 0.015, "env1.t4": 0.41,
     }),
@@ -160,7 +168,9 @@ PROGRAMS = (
     Preset("New Age Pad", "jd-four-layers", -1),
     Preset("Warm Pad", "warm-pad", -2),
     Preset("Polysynth", "pulse-pad", -2, {"env1.t1": 0.008, "env1.t4": 0.4}),
-    Preset("Choir Pad", "choir", -1, {"osc1.position": 0.4, "env1.t4": 1.4}),
+    Preset("Choir Pad", "choir", -1, {
+        "osc1.position": 0.11, "filter.cutoff_hz": 2700, "env1.t4": 1.4,
+    }),
     Preset("Bowed Pad", "glass-pad", 3.5, {
         "osc1.level": 0.3, "osc1.position": 0, "osc2.wave": "basic", "osc2.level": 1,
         "osc2.position": 0.42, "filter.type": "lowpass", "filter.cutoff_hz": 1500,
