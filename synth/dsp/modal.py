@@ -106,7 +106,7 @@ def aim_modal(
                 tune_modes(modes, shape.blocks, count, tuning, lane)
             state.ringing_blocks = where(ints(_LANE_NUMBERS) == lane, count, state.ringing_blocks)
     state.is_struck &= ~struck
-    start_burst(state.burst, struck, settings.noise_db)
+    start_burst(state.burst, struck, settings, note)
     aim_burst(state.burst, settings, pace)
 
 

@@ -7,14 +7,15 @@ the colour is the same at every rate.
 import math
 from typing import Annotated
 
-from synth.dsp.maths import OCTAVES_PER_DB, exp2, random_at
+from synth.dsp.maths import OCTAVES_PER_DB, exp2, random_at, scramble
 from synth.dsp.modal_modes import ModalSettings
 from synth.dsp.timing import Pace
 from synth.jit import Array, Floats, Ints, Mask, Struct, inline, kernel
-from synth.jit.vectors import any_lane, square_root, where
+from synth.jit.vectors import any_lane, ints, square_root, where
 
 _NO_NOISE_DB = -60.0
 _INAUDIBLE = 1e-4
+_LONGEST_CLICK_S = 0.2
 _POLES = 5
 # With t = tan x, x squared is close to t² / (1 + _WARP t²) up to four fifths of half the rate.
 _WARP = 0.57
@@ -33,9 +34,12 @@ class Burst(Struct):
 
 
 @inline
-def start_burst(burst: Burst, lanes: Mask, level_db: Floats) -> None:
-    level = where(level_db > _NO_NOISE_DB, exp2(level_db * OCTAVES_PER_DB), 0.0)
+def start_burst(burst: Burst, lanes: Mask, settings: ModalSettings, key: Floats) -> None:
+    """A click is too short for chance to even out, so each key always has the same one."""
+    level = where(settings.noise_db > _NO_NOISE_DB, exp2(settings.noise_db * OCTAVES_PER_DB), 0.0)
     burst.level = where(lanes, level, burst.level)
+    is_click = lanes & (settings.noise_decay_s < _LONGEST_CLICK_S)
+    burst.counter = where(is_click, scramble(ints(key)), burst.counter)
 
 
 @inline

@@ -58,13 +58,14 @@ def test_the_kits_differ(key):
     assert min(distance_db(*pair) for pair in itertools.combinations(pictures, 2)) > 3
 
 
-@pytest.mark.parametrize("kit", KITS[:3])  # The felt beater of the last has none.
-def test_a_kick_has_the_same_click_whenever_it_falls(kit):
+@pytest.mark.parametrize("kit", KITS)
+@pytest.mark.parametrize("key", [KICK - 1, KICK])
+def test_a_kick_has_the_same_click_whenever_it_falls(kit, key):
     highpass = signal.butter(4, 3000, "highpass", fs=RATE, output="sos")
 
     def click_db(start):
-        synth = Synth(drums(kit, KICK), sample_rate=RATE, voices=2)
-        synth.note_on(KICK, 110, at=start / RATE)
+        synth = Synth(drums(kit, key), sample_rate=RATE, voices=2)
+        synth.note_on(key, 110, at=start / RATE)
         audio = synth.render(start + RATE // 20)[start:, 0]
         return db(rms(signal.sosfilt(highpass, audio)))
 
