@@ -78,7 +78,7 @@ PROGRAMS = (
     Preset("Picked Bass", "picked-bass"),
     Preset("Fretless Bass", "finger-bass", 0, {"env1.t1": 0.015, "modal.position": 0.3}),
     Preset("Slap Bass 1", "slap-bass", -1, {
-        "modal.tilt_db": -16, "modal.decay_s": 2.6, "modal.damping_hz": 870,
+        "modal.tilt_db": -13, "modal.decay_s": 2.6, "modal.damping_hz": 870,
     }),
     Preset("Slap Bass 2", "slap-bass", 1, {"modal.tilt_db": -9}),
     Preset("Synth Bass 1", "ladder-bass", 5.5, {
@@ -130,8 +130,8 @@ PROGRAMS = (
     Preset("Tenor Sax", "saxophone", 0, {"osc2.position": 0.65, "noise.level": 0.05}),
     Preset("Baritone Sax", "saxophone", 1, {"osc1.position": 0.8, "osc2.position": 0.7}),
     Preset("Oboe", "oboe", 2, {"osc1.position": 0.94, "filter.cutoff_hz": 710}),
-    Preset("English Horn", "oboe", 2.5, {"osc1.position": 0.91, "filter.cutoff_hz": 700}),
-    Preset("Bassoon", "oboe", 0, {"filter.cutoff_hz": 950}),
+    Preset("English Horn", "oboe", 2.5, {"osc1.position": 0.8, "filter.cutoff_hz": 560}),
+    Preset("Bassoon", "oboe", 1, {"osc1.position": 0.6, "filter.cutoff_hz": 700}),
     Preset("Clarinet", "clarinet", 6.5, {
         "osc1.position": 0.25, "filter.type": "highpass", "filter.cutoff_hz": 700, "filter.q": 0.5,
         "filter2.type": "lowpass", "filter2.cutoff_hz": 2700, "filter2.q": 1.3,
