@@ -18,7 +18,7 @@ from synth.live.clock import function_address
 from synth.live.quiet import STANDARD_ERROR, printing_to
 from synth.live.threads import Stopwatch, keep_for_ever
 
-_COMPLAINTS_OF_A_FLOOD, _LONGEST_WAIT_S = 1000, 0.15
+_COMPLAINTS_OF_A_FLOOD, _LONGEST_WAIT_S = 1000, 1.0
 _UNBUFFERED = 2
 _DESCRIPTOR_OFFSET = 112  # in glibc's FILE
 
@@ -60,7 +60,7 @@ class Complaints:
         with self._filtering, printing_to(self._system, self._stream):
             if state.complaints - self._first >= _COMPLAINTS_OF_A_FLOOD:
                 state.allows_cancelling = True
-                enough, waited = state.complaints + _COMPLAINTS_OF_A_FLOOD, Stopwatch()
+                enough, waited = state.complaints + 2, Stopwatch()
                 while state.complaints < enough and waited.read() < _LONGEST_WAIT_S:
                     time.sleep(0.001)
                 state.allows_cancelling = False

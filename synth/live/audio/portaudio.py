@@ -45,6 +45,7 @@ class PortAudio:
             raise SystemFailure("PortAudio does not answer")
         # PortAudio has a client on any JACK server that runs. This one learns when that has gone.
         self.jack: JackClient | None = None
+        self._has_jack = False
         self._library: Any = None
         self._stream: Any = None
         self._system: str | None = None  # of the stream
@@ -80,11 +81,9 @@ class PortAudio:
             _starting.release()
         self._library = library
         systems = map(library.Pa_GetHostApiInfo, range(library.Pa_GetHostApiCount()))
-        if any(_text(system.name) == JACK for system in systems):
-            self.jack = JackClient.open("synth-watch")
-            if self.jack is None:
-                self._library = None
-                raise SystemFailure("the JACK server has just gone")
+        self._has_jack = any(_text(system.name) == JACK for system in systems)
+        self.jack = JackClient.open("synth-watch") if self._has_jack else None
+        if self.jack:
             self.jack.watch()
         devices = map(self._describe, range(library.Pa_GetDeviceCount()))
         return [device for device in devices if device.channels > 0]
@@ -109,15 +108,12 @@ class PortAudio:
     ) -> float:  # fmt: skip
         """Returns its latency. A `block` of 0 leaves the choice to the device."""
         ffi, library = bindings(), self._library
+        wanted = ffi.new("PaStreamParameters*", (device.number, channels, _FLOAT_32, latency_s))
+        function, data = ffi.cast("PaStreamCallback*", callback), ffi.cast("void*", state)
 
         def open_it() -> float:
-            settings = ffi.new(
-                "PaStreamParameters*", (device.number, channels, _FLOAT_32, latency_s)
-            )
-            stream, function = ffi.new("PaStream**"), ffi.cast("PaStreamCallback*", callback)
-            user_data = ffi.cast("void*", state)
-            arguments = ffi.NULL, settings, sample_rate, block, 0, function, user_data
-            self._check(library.Pa_OpenStream(stream, *arguments))
+            stream, arguments = ffi.new("PaStream**"), (sample_rate, block, 0, function, data)
+            self._check(library.Pa_OpenStream(stream, ffi.NULL, wanted, *arguments))
             self._stream, self._system = stream[0], device.system
             if device.system == ALSA and (system := glibc()):
                 self._complaints = Complaints(system)
@@ -148,10 +144,11 @@ class PortAudio:
         if self._complaints:
             self._complaints.close()
         # With its JACK server gone, PortAudio fails an assertion in the calls that end things.
-        if self._stream and not (self._system == JACK and (is_lost or (jack and jack.is_lost))):
+        may_lack_server = jack.is_lost if jack else self._has_jack
+        if self._stream and not (self._system == JACK and (is_lost or may_lack_server)):
             library.Pa_CloseStream(self._stream)
             self._stream = None
-        if library and not self._stream and not (jack and jack.is_lost):
+        if library and not self._stream and not may_lack_server:
             library.Pa_Terminate()
             give_back(library)
         if jack:
