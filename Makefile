@@ -41,11 +41,11 @@ test-pipewire: .venv/dev
 
 test-windows: .venv/dev
 	$(call system,wine wine64)
-	tests/systems/windows.sh -m pytest -q $(or $(ONLY),tests)
+	tests/systems/windows.sh -m pytest -q --timeout 900 $(or $(ONLY),tests)
 
 test-arm: .venv/dev
 	$(call system,qemu-user-static)
-	tests/systems/arm.sh -m pytest -q $(or $(ONLY),tests/systems/test_installed.py)
+	tests/systems/arm.sh -m pytest -q --timeout 3600 $(or $(ONLY),tests/systems/test_installed.py)
 
 check: .venv/dev
 	$(BIN)/ruff check .
@@ -57,7 +57,7 @@ docs: .venv/base
 	$(BIN)/python -m docs.make_parameters > docs/parameters.md
 
 bench: .venv/bench
-	$(call system,libportaudio2 jackd2 openttd-openmsx supercollider-server csound fluidsynth fluid-soundfont-gm)
+	$(call system,libportaudio2 jackd2 openttd-openmsx supercollider-server csound fluidsynth fluid-soundfont-gm timgm6mb-soundfont)
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/pip:
