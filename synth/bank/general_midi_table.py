@@ -61,7 +61,7 @@ PROGRAMS = (
     Preset("Steel Guitar", "steel-guitar"),
     Preset("Jazz Guitar", "jazz-guitar"),
     Preset("Clean Guitar", "electric-guitar", -1.5),
-    Preset("Muted Guitar", "muted-guitar", 0.5),
+    Preset("Muted Guitar", "muted-guitar", -3),
     Preset("Overdriven Guitar", "overdrive-guitar", 0, {
         "analogue.drive": 8, "voice.oversampling": "auto",
     }),
