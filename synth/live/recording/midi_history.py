@@ -46,10 +46,8 @@ class History:
 
     def follow_new_engine(self) -> None:
         """Its clock counts at another rate, and its keys and pedals are up."""
-        ratio, self._rate = (
-            self._host.scheduler.sample_rate / self._rate,
-            self._host.scheduler.sample_rate,
-        )
+        rate = self._host.scheduler.sample_rate
+        ratio, self._rate = rate / self._rate, rate
         if ratio == 1 or not self._records:
             return
         self._records = collections.deque(
