@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from synth.bank import general_midi
+from synth.bank.general_midi_table import KITS
 from synth.engine.state.channels import CHANNELS
 from synth.formats.midi.sysex import Standard
 from synth.host.channels import EVERY_CHANNEL
@@ -20,6 +21,18 @@ _CONTEXT = Context(is_general_midi=True)
 class Program(NamedTuple):
     is_kit: bool
     number: int
+
+    @property
+    def first_alike(self) -> "Program":
+        """Many numbers choose one kit, which is slow to load."""
+        if not self.is_kit:
+            return self
+        return Program(True, min((n for n in KITS if KITS[n] == KITS.get(self.number)), default=0))
+
+
+EVERY_PROGRAM = tuple(
+    dict.fromkeys(Program(is_kit, n).first_alike for is_kit in (False, True) for n in range(128))
+)
 
 
 def load_general_midi(program: Program) -> LoadedSound:
@@ -50,6 +63,7 @@ class GeneralMidi:
         return twin
 
     def sound(self, program: Program) -> LoadedSound:
+        program = program.first_alike
         if program not in self.loaded:
             self.loaded[program] = load_general_midi(program)
         return self.loaded[program]

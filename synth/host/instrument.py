@@ -79,7 +79,7 @@ class Instrument:
             sound.source, sound.is_edited = new.source, True
         elif self.general_midi:
             new.is_edited, new.overrides = True, dict(sound.overrides)
-            self.general_midi.loaded[self.general_midi.programs[0]] = new
+            self.general_midi.loaded[self.general_midi.programs[0].first_alike] = new
             self.follow_programs(time, EVERY_CHANNEL)
         else:
             new.is_edited = True

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from synth.engine.codes import BANK, BANK_FINE
 from synth.errors import plain
-from synth.host.general_midi import Program, load_general_midi
+from synth.host.general_midi import EVERY_PROGRAM, Program, load_general_midi
 from synth.host.instrument import Instrument
 from synth.host.lock import HostLock
 from synth.host.sounds import LoadedSound
@@ -108,8 +108,7 @@ class Programs:
             table: dict[Any, LoadedSound] = ready
             keys: Iterable[Any] = range(self.count)
             if general_midi and not self.set_list:
-                table = general_midi.loaded
-                keys = (Program(False, each) for each in range(_BANK_SIZE))
+                table, keys = general_midi.loaded, EVERY_PROGRAM
             for number, sound in list(ready.items()):
                 if sound.is_edited and sound is not playing:
                     del ready[number]

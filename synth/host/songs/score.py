@@ -72,7 +72,7 @@ class Score:
     def programs(self) -> set[Program]:
         changes = self.messages[self.messages[:, 0] & 0xF0 == PROGRAM]
         return {
-            Program(status & 0x0F == DRUM_CHANNEL, number)
+            Program(status & 0x0F == DRUM_CHANNEL, number).first_alike
             for status, number, *_ in changes.tolist()
         }
 

@@ -43,6 +43,14 @@ def test_a_burst_of_program_changes_costs_one_wait_and_only_on_its_channel(sound
     assert instrument.patch.name == ("Dulcimer" if sound == "gm" else "Brass Section")
 
 
+def test_each_kit_is_loaded_once_whichever_number_chooses_it():
+    instrument = Synth("gm")
+    for number in (1, 8, 25, 27, 127):
+        instrument.send(message(f"c9{number:02x}"))
+    loaded = instrument._host.instrument.general_midi.loaded
+    assert [program.number for program in loaded if program.is_kit] == [0, 25]
+
+
 def test_a_note_does_not_wait_long_for_busy_python():
     instrument = Synth()
     stream = SteppedStream(instrument)
