@@ -93,7 +93,10 @@ def test_ctrl_c_and_closing_the_console_finish_the_take(event, tmp_path):
             (tmp_path / "go").touch()
         else:
             play.send_signal(signal.SIGINT)
-        output, errors = play.communicate(timeout=60)
+        try:
+            output, errors = play.communicate(timeout=60)
+        finally:
+            play.kill()
     if event == 0:
         assert play.returncode == 0 and b"recorded take.flac" in output, errors
     assert hz_of("finished.flac" if event else "take.flac") == pytest.approx(440, abs=0.01)
@@ -107,7 +110,7 @@ def test_the_default_output_is_wasapi_and_it_plays():
     assert defaults[0]["system"] == "Windows WASAPI"
     instrument = Synth("init")
     instrument.set("osc1.wave", "sine")
-    instrument.note_on(69)
+    instrument.note_on(69, at=0.01)
     with instrument.play(record="take.wav") as live:
         wait_for(lambda: instrument.time_s > 0.6)
         assert live.device == defaults[0]["name"]

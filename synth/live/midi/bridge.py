@@ -15,8 +15,9 @@ from synth.engine.live.inputs import Input, PipeReader, read_pipe
 from synth.host.native import native_code
 from synth.live.clock import function_address
 from synth.live.midi import bridge_process
+from synth.live.threads import keep_for_ever
 
-_FIRST_REPORT_LIMIT_S = 3.0
+_FIRST_REPORT_LIMIT_S, _CLOSE_LIMIT_S = 3.0, 1.0
 
 
 def native_system() -> str | None:
@@ -85,7 +86,7 @@ class Bridge:
     def select(self, wanted: Sequence[str] | None, avoided: Collection[str]) -> None:
         assert self._process.stdin
         self._report_came.clear()
-        with contextlib.suppress(OSError):  # it has ended, which is noticed elsewhere
+        with contextlib.suppress(OSError, ValueError):  # it has ended, which is noticed elsewhere
             line = json.dumps({"wanted": wanted, "avoided": list(avoided)})
             os.write(self._process.stdin.fileno(), f"{line}\n".encode())
 
@@ -115,7 +116,17 @@ class Bridge:
             native_code().run(read_pipe, pipe)
 
     def close(self) -> None:
-        with self._process:
+        """Should a pipe outlive the process, as it has under Wine, its reader is left behind."""
+        assert self._process.stdin
+        with contextlib.suppress(OSError, subprocess.TimeoutExpired):
             self._process.kill()
-            for thread in self._threads:
-                thread.join()
+            self._process.stdin.close()
+            self._process.wait(_CLOSE_LIMIT_S)
+        for thread in self._threads:
+            thread.join(_CLOSE_LIMIT_S)
+        if any(thread.is_alive() for thread in self._threads):
+            keep_for_ever(self._process)  # closing a pipe would wait for its reader
+            return
+        for pipe in (self._process.stdout, self._process.stderr):
+            if pipe:
+                pipe.close()
