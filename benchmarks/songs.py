@@ -19,7 +19,7 @@ from scipy import signal
 from benchmarks.loudness import LIMITER_THRESHOLD, RATE, integrated_lufs
 from synth import Synth
 
-SONGS = sorted(Path("/usr/share/games/openttd/baseset/openmsx").glob("*.mid"))
+SONGS = sorted(Path("/usr/share/games/openttd/baseset/openmsx").absolute().glob("*.mid"))
 SOUNDFONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 
 _ANALYSIS_RATE = RATE // 4

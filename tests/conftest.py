@@ -1,4 +1,7 @@
+import ctypes
 import os
+import sys
+from concurrent.futures.process import _ThreadWakeup
 
 import platformdirs
 import pytest
@@ -8,6 +11,10 @@ from synth.patch import folders
 
 # Tests get a configuration folder of their own, but share the compiled engine.
 os.environ.setdefault("SYNTH_CACHE_DIR", platformdirs.user_cache_dir("livesynth"))
+
+# Under Wine a process pool hangs on the empty message with which it wakes its own thread.
+if sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
+    _ThreadWakeup.wakeup = lambda self: self._closed or self._writer.send_bytes(b"!")
 
 
 @pytest.fixture(autouse=True)

@@ -17,7 +17,7 @@ def examples(language):
         pytest.param(text, id=f"{page.stem}-{number}")
         for page in PAGES
         for number, text in enumerate(
-            re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+            re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
         )
     ]
 
@@ -45,14 +45,16 @@ def test_toml_examples_load(text, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    for file, heading in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text()):
+    for file, heading in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text("utf-8")):
         target = page.parent / file
         assert target.exists()
-        assert not heading or f"# {heading.replace('-', ' ')}\n" in target.read_text().lower()
+        assert (
+            not heading or f"# {heading.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+        )
 
 
 def test_the_api_page_names_all_that_is_public():
-    page = (ROOT / "docs" / "api.md").read_text()
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
     members = [name for owner in (synth.Synth, synth.Live, synth.Transport) for name in dir(owner)]
     public = [name for name in [*synth.__all__, *members] if not name.startswith("_")]
     assert [name for name in public if not re.search(rf"\b{name}\b", page)] == []

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -16,7 +17,8 @@ def dropped_path(text: str) -> str:
     if os.path.exists(text):  # noqa: PTH110, since Path raises for a name that is too long
         return text
     if sys.platform == "win32":  # backslashes separate folders there; PowerShell adds the "&"
-        text = text.removeprefix("& ").strip("\"'")
+        if quoted := re.fullmatch(r"""(?:& )?(["'])(.*)\1""", text):
+            text = quoted[2]
     elif text.startswith(("'", '"', "/", "~", "./", "file:")):
         with contextlib.suppress(ValueError):
             (text,) = shlex.split(text)

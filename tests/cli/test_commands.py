@@ -187,7 +187,7 @@ def test_demo():
 
 
 def test_the_parameter_reference_is_up_to_date():
-    assert (ROOT / "docs" / "parameters.md").read_text() == as_markdown(), "run `make docs`"
+    assert (ROOT / "docs" / "parameters.md").read_text("utf-8") == as_markdown(), "run `make docs`"
 
 
 @pytest.mark.skipif(not CORPUS.exists(), reason="the public test files are not here")

@@ -17,7 +17,7 @@ from tests import measure
 from tests.formats.building import SCALE, comparable, struck
 
 CORPUS = Path(__file__).resolve().parents[3] / "shared" / "corpus"
-OPENMSX = sorted(Path("/usr/share/games/openttd/baseset/openmsx").glob("*.mid"))
+OPENMSX = sorted(Path("/usr/share/games/openttd/baseset/openmsx").absolute().glob("*.mid"))
 RATE = 16000
 KEYS = np.arange(128)
 

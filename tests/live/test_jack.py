@@ -118,7 +118,7 @@ def test_the_note_after_a_program_change_has_the_new_sound(server):
         Keyboard(server) as keyboard,
     ):
         keyboard.wait_until_heard().play((0, [0xC0, number]), (0, [0x90, 60, 100]))
-        player.says("Program 2")
+        player.says(f"Program {number}")
         after_more(0.4)
     expected = Synth(factory_names()[number], RATE)
     expected.note_on(60, 100)

@@ -108,7 +108,7 @@ def test_two_first_starts_at_once_with_nowhere_to_write_but_the_temporary_folder
 
     for player in [start(), start()]:
         assert player.says("Compiling").says("ready").finish() == 0
-    (cached,) = (tmp_path / "tmp" / f"livesynth-{os.getuid()}").iterdir()
+    (cached,) = (tmp_path / "tmp" / f"livesynth-{os.getuid()}").glob("kernels-*.bin")
     warm = start()
     assert warm.finish() == 0 and "Compiling" not in "".join(warm.errors)
     assert cached.stat().st_size > 50_000

@@ -125,7 +125,8 @@ def test_recent_playing_can_be_saved_though_nobody_recorded(monkeypatch):
     with instrument.play("none", midi=[]) as live:
         with pytest.raises(SynthError, match="nothing has been played"):
             live.save_recent_midi("recent.mid")
-        for note, at in [(50, 0.3), (60, 2.5), (64, 2.75)]:
+        instrument.note(50, hold_s=0.05, at=0.3)
+        for note, at in [(60, 2.5), (64, 2.75)]:
             instrument.note_on(note, at=at)
         wait_for(lambda: 64 in instrument.sounding_notes)
         saved = live.save_recent_midi("recent.mid")
