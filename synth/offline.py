@@ -16,6 +16,7 @@ from synth.formats.audio.format import AudioFormat, choose_format
 from synth.formats.audio.levels import TruePeak, dithered
 from synth.formats.files import replacing
 from synth.host.host import Host
+from synth.host.lock import Uninterrupted
 
 Audio = NDArray[np.float32]
 Progress = Callable[[float], None]
@@ -92,13 +93,20 @@ def write_audio(
     def write(stretch: Audio) -> None:
         writer.write(dithered(stretch, audio_format.bits, chance) if chance else stretch)
 
-    frames = 0
-    # One stretch is written while the next is rendered.
-    with open_writer(draft, audio_format) as writer, ThreadPoolExecutor(1) as disk:
-        writing = disk.submit(lambda: None)
-        for stretch in audio:
-            writing.result()
-            writing, frames = disk.submit(write, stretch), frames + len(stretch)
+    # One stretch is written while the next is rendered. Ctrl-C inside the executor's own code
+    # could leave one of its locks held.
+    frames, disk = 0, ThreadPoolExecutor(1)
+    with open_writer(draft, audio_format) as writer:
+        try:
+            with Uninterrupted():
+                writing = disk.submit(lambda: None)
+            for stretch in audio:
+                with Uninterrupted():
+                    writing.result()
+                    writing, frames = disk.submit(write, stretch), frames + len(stretch)
+        finally:
+            with Uninterrupted():
+                disk.shutdown()
         writing.result()
     return frames
 

@@ -36,7 +36,7 @@ def test_an_interruption_at_any_instant_leaves_a_usable_synth(name):
     started = time.perf_counter()
     CALLS[name](instrument)
     try:
-        for delay_s in np.linspace(1e-6, time.perf_counter() - started, 60):
+        for delay_s in np.linspace(1e-6, time.perf_counter() - started, 200):
             instrument.note_on(50)
             try:
                 signal.setitimer(signal.ITIMER_REAL, delay_s)
