@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from tests.measure import pitch_hz
-from tests.rig import CLICK, RATE, Player, Prompt
+from tests.rig import CLICK, RATE, Player, Prompt, wait_for
 from tests.systems.pipewire import PipeWire
 
 pytestmark = pytest.mark.skipif("PIPEWIRE_ROOT" not in os.environ, reason="see make test-pipewire")
@@ -28,10 +28,16 @@ def environment_for(server, route):
     return server.environment if route == "alsa" else server.jack_environment
 
 
-def heard_hz(server):
-    """The median leaves out the gaps that a busy machine makes."""
-    parts = server.listen(0.6).reshape(6, -1)[1:]
-    return np.nanmedian([pitch_hz(part, rate=RATE) for part in parts])
+def wait_for_a4(server):
+    """A busy machine makes gaps, and an output may be reopened. A wrong rate would last."""
+
+    def is_in_tune():
+        parts = server.listen(0.6).reshape(6, -1)[1:]
+        return all(parts.any(axis=1)) and (
+            abs(np.median([pitch_hz(part, rate=RATE) for part in parts]) - 440) < 0.5
+        )
+
+    wait_for(is_in_tune, "440 Hz", limit_s=20)
 
 
 def test_a_large_quantum_gets_a_larger_buffer_and_the_take_goes_on(server):
@@ -40,7 +46,7 @@ def test_a_large_quantum_gets_a_larger_buffer_and_the_take_goes_on(server):
         prompt.until("s.time_s > 2 or not live.is_running")
         assert prompt("live.is_running"), prompt("said")
         assert "larger buffer" in prompt("said[0]") and prompt("live.latency_s") > 1024 / RATE
-        assert heard_hz(server) == pytest.approx(440, abs=0.5)
+        wait_for_a4(server)
         assert prompt("[path.name for path in live.stop_recording()]") == ["take.wav"]
     assert soundfile.info("take.wav").duration > 2
 
@@ -57,12 +63,12 @@ def test_play_states_a_likely_latency_and_exits(server, route):
 def test_the_pitch_survives_a_change_of_the_rate(server, route):
     with Prompt(environment_for(server.start(), route)) as prompt:
         prompt(f"live = s.play({ROUTES[route]!r}, 256, midi=[]); s.note_on(69)")
-        assert heard_hz(server) == pytest.approx(440, abs=0.5)
+        wait_for_a4(server)
         server.force("rate", 32000)
         if route != "alsa":  # the plug-in resamples
             assert "changed its rate; playing at 32000 Hz" in prompt.until("said")[0]
             prompt("s.note_on(69)")
-        assert heard_hz(server) == pytest.approx(440, abs=0.5)
+        wait_for_a4(server)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +97,7 @@ def test_a_lost_server_is_taken_up_again(server, route):
         server.start(rate=44100)
         prompt.until("not live.is_waiting")
         prompt("s.note_on(69)")
-        assert heard_hz(server) == pytest.approx(440, abs=0.5)
+        wait_for_a4(server)
         assert prompt("live.failure") is None
     assert min(soundfile.info(name).duration for name in ("take.wav", "take-2.wav")) > 0.5
 
@@ -102,7 +108,7 @@ def test_one_process_plays_loses_its_server_and_plays_again(server, route):
         for _ in range(2):
             server.start()
             prompt(f"live = s.play({ROUTES[route]!r}, 256); s.note_on(69)")
-            assert heard_hz(server) == pytest.approx(440, abs=0.5)
+            wait_for_a4(server)
             server.stop()
             assert "has gone away" in prompt.until("live.failure and str(live.failure)")
             prompt("live.close()")
