@@ -25,7 +25,6 @@ CHANGES = {
         "analogue.enabled": True, "analogue.bias": 30, "analogue.drift": 30, "analogue.crush": 2,
     },
 }  # fmt: skip
-EFFECTS = ("chorus", "phaser", "delay", "reverb")
 
 
 def _cost(sound, count: int = COUNT, seconds: float = 1.0) -> float:
@@ -39,10 +38,6 @@ def rows() -> work.Rows:
         yield name, f"{off:.2f} ns a voice-sample; {doubled:.2f} at 2x", ""
     tremolo = patch({"lfo1.rate_hz": 20}, [("lfo1", "amp.gain_db", 6)])
     yield "Saw, modulated in eighths of a frame", f"{_cost(tremolo):.2f} ns a voice-sample", ""
-    dry = _cost(patch(), 1, 5)
-    for effect in EFFECTS:
-        wet = _cost(patch({f"{effect}.mix": 0.5}), 1, 5)
-        yield effect.capitalize(), f"{wet - dry:.1f} ns a sample", ""
 
     # Low enough for the filter's state to sink into denormal numbers, were they not flushed.
     dying = voices.holding(voices.reference({"env1.t4": 100, "env1.curve": 1}), COUNT)

@@ -24,16 +24,19 @@ _COSTS = {
 
 
 def _costs() -> work.Rows:
-    def cost(instrument) -> float:
-        return voices.ns_per_frame(instrument, 128, 2)
+    def cost(instrument) -> str:
+        """Over a dry note. The two take turns, since the machine's speed drifts."""
+        pair = instrument, voices.holding(patch(), 1)
+        rounds = [[voices.ns_per_frame(each, 128, 1) for each in pair] for _ in range(9)]
+        wet, dry = np.min(rounds, axis=0)
+        return f"{wet - dry:.0f} ns a sample"
 
-    dry = cost(voices.holding(patch(), 1))
     for name, sound in _COSTS.items():
-        yield name, f"{cost(voices.holding(sound, 1)) - dry:.1f} ns a sample", ""
+        yield name, cost(voices.holding(sound, 1)), ""
     loud = voices.holding(patch(), 1)
     loud.set("amp.gain_db", 12)
     loud.render(work.RATE // 10)
-    yield "Limiter, while it limits", f"{cost(loud) - dry:.1f} ns a sample", ""
+    yield "Limiter, while it limits", cost(loud), ""
 
 
 def _aliasing() -> work.Rows:

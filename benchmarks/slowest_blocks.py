@@ -52,6 +52,12 @@ def _measure(sound: Patch, event: str) -> np.ndarray:
     return _shares(synth, {"chord": chord, "patch": patch_change, "table": table_swap}[event])
 
 
+def _summary(shares: np.ndarray) -> str:
+    """The percentile also catches whatever else the machine does, and the median does not."""
+    usual = np.median(shares.reshape(EVENTS, BLOCKS_PER_EVENT).max(axis=1))
+    return f"{np.percentile(shares, 99.9):.0%} (usually {usual:.0%})"
+
+
 def rows() -> work.Rows:
     sounds = {"poly-keys": Patch.load("poly-keys"), "heavy voice": voices.heavy()}
     for event, title in [
@@ -59,8 +65,5 @@ def rows() -> work.Rows:
         ("patch", "A patch change, with that chord"),
         ("table", "A table swap under 64 notes"),
     ]:
-        results = (
-            f"{name} {np.percentile(_measure(sound, event), 99.9):.1%}"
-            for name, sound in sounds.items()
-        )
+        results = (f"{name} {_summary(_measure(sound, event))}" for name, sound in sounds.items())
         yield title, "; ".join(results), "99.9th percentile under 35%"
