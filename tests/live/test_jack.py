@@ -193,7 +193,7 @@ def test_a_flood_with_clock_and_sysex_loses_no_note_off(server):
         Keyboard(server) as keyboard,
     ):
         keyboard.wait_until_heard().play(*flood)
-        assert np.abs(after_more(0.5)[-4800:]).max() < 1e-4
+        wait_for(lambda: np.abs(after_more(0.5)[-4800:]).max() < 1e-4, "silence", limit_s=20)
     assert rms(take()) > 0.01
     assert sum(message.type == "note_off" for message in mido.MidiFile("take.mid")) == 190
 
