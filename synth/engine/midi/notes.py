@@ -25,6 +25,7 @@ from synth.engine.voices.voice import (
     fade_out,
     has_ended,
     is_silent,
+    newest_voice,
     present_pitch,
     set_pitch,
     start_afresh,
@@ -72,23 +73,6 @@ def retune(engine: Engine, is_before: bool) -> None:
             lanes = voice.group.lanes
             lanes.pitch += where(only(voice.lane), floats(pitch - voice.tuned_pitch), 0.0)
         voice.tuned_pitch = pitch
-
-
-@kernel
-def _newest_voice(bus: Bus, channel: Channel, held_key: int) -> Voice | None:
-    """With a `held_key`, only a voice that this key holds down."""
-    found: Voice | None = None
-    group = bus.groups
-    while group is not None:
-        for lane in range(LANES):
-            voice = group.voices[lane]
-            if voice is None or voice.is_fading:
-                continue
-            is_held = voice.key == held_key and voice.channel is channel and voice.is_key_down
-            if (is_held or held_key == UNSET) and (found is None or voice.order > found.order):
-                found = voice
-        group = group.next
-    return found
 
 
 @kernel
@@ -157,12 +141,12 @@ def play_note(
     read_controls(engine, bus)
     if bus.groups is None:
         settle_voice_controls(bus)
-    voice = None if channel.glide_key == UNSET else _newest_voice(bus, channel, channel.glide_key)
+    voice = None if channel.glide_key == UNSET else newest_voice(bus, channel, channel.glide_key)
     is_tied, fades_in = voice is not None, False
     if voice is None and mode == POLY:
         voice = voice_to_restrike(bus, channel, key, velocity)
     elif voice is None:
-        voice = _newest_voice(bus, channel, UNSET)
+        voice = newest_voice(bus, channel, UNSET)
         is_tied = mode == LEGATO and voice is not None and voice.is_key_down and voice.key != key
     origin = _glide_from(engine, bus, channel, voice, pitch)
     if voice is None:

@@ -7,34 +7,20 @@ Every other source is that of the newest voice, and keeps its last value once th
 from synth.dsp.lfo import read_lfo, start_lfo
 from synth.engine.codes import WHEEL
 from synth.engine.pools import all_lanes
-from synth.engine.state.channels import Bus, Voice
+from synth.engine.state.channels import UNSET, Bus
 from synth.engine.state.controls import FIRST_EFFECT_SLOT, LFO_SLOT, LFO_SLOTS, PAN_SLOT
 from synth.engine.state.engine import Engine
 from synth.engine.state.matrix import LFOS, VOICE_SOURCES
 from synth.engine.voices.matrix import BEND, LFO1, MODWHEEL, PRESSURE, free_cycles, routed_value
-from synth.jit import LANES, kernel
+from synth.engine.voices.voice import newest_voice
+from synth.jit import kernel
 from synth.jit.memory import as_numbers, as_vectors
 from synth.jit.vectors import floats, ints
 
 
 @kernel
-def _newest_voice(bus: Bus) -> Voice | None:
-    newest: Voice | None = None
-    group = bus.groups
-    while group is not None:
-        for lane in range(LANES):
-            voice = group.voices[lane]
-            if voice is None or voice.is_fading:
-                continue
-            if newest is None or voice.order > newest.order:
-                newest = voice
-        group = group.next
-    return newest
-
-
-@kernel
 def _read_sources(engine: Engine, bus: Bus) -> None:
-    own, voice = bus.inserts.modulators, _newest_voice(bus)
+    own, voice = bus.inserts.modulators, newest_voice(bus, bus.channel, UNSET)
     own.sources[MODWHEEL] = floats(bus.now.controllers[WHEEL])
     own.sources[PRESSURE], own.sources[BEND] = floats(bus.now.pressure), floats(bus.now.bend)
     own.age = min(own.age + engine.span.frame_size, 1 << 30)

@@ -17,6 +17,8 @@ from synth.engine.state.channels import (
     PORTS,
     UNMAPPED,
     UNSET,
+    Bus,
+    Channel,
     Group,
     Voice,
 )
@@ -24,7 +26,7 @@ from synth.engine.state.engine import Engine
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression
 from synth.engine.voices.matrix import RANDOM, VELOCITY, run_matrix, start_lfos
 from synth.engine.voices.modulation import read_settings, rules_for
-from synth.jit import Mask, inline, kernel
+from synth.jit import LANES, Mask, inline, kernel
 from synth.jit.vectors import ints, where
 
 _SILENT_LEVEL = 0.001
@@ -192,3 +194,20 @@ def fade_out(engine: Engine, voice: Voice) -> None:
 @kernel
 def fade_out_within_a_frame(engine: Engine, voice: Voice) -> None:
     _fade_out(engine, voice, max(_fade_step(engine), 1.0 / engine.span.frame_size))
+
+
+@kernel
+def newest_voice(bus: Bus, channel: Channel, held_key: int) -> Voice | None:
+    """With a `held_key`, only a voice that this key holds down."""
+    found: Voice | None = None
+    group = bus.groups
+    while group is not None:
+        for lane in range(LANES):
+            voice = group.voices[lane]
+            if voice is None or voice.is_fading:
+                continue
+            is_held = voice.key == held_key and voice.channel is channel and voice.is_key_down
+            if (is_held or held_key == UNSET) and (found is None or voice.order > found.order):
+                found = voice
+        group = group.next
+    return found
