@@ -12,8 +12,9 @@ from synth.patch import folders
 # Tests get a configuration folder of their own, but share the compiled engine.
 os.environ.setdefault("SYNTH_CACHE_DIR", platformdirs.user_cache_dir("livesynth"))
 
-# Under Wine a process pool hangs on the empty message with which it wakes its own thread.
 if sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
+    vars(sys.modules["_winapi"]).pop("CopyFile2", None)  # Wine lacks it, and shutil does without
+    # A process pool hangs there on the empty message with which it wakes its own thread.
     _ThreadWakeup.wakeup = lambda self: self._closed or self._writer.send_bytes(b"!")
 
 
