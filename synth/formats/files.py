@@ -111,8 +111,9 @@ def read_bytes(path: str | Path, limit_bytes: int, what: str) -> bytes:
     try:
         with Path(path).open("rb") as file:
             size_bytes = os.fstat(file.fileno()).st_size
-            # Pipes and devices claim to be empty, so the read has a bound of its own.
-            data = file.read(limit_bytes + 1) if size_bytes <= limit_bytes else b""
+            data = file.read(size_bytes + 1) if size_bytes <= limit_bytes else b""
+            if len(data) > size_bytes:  # pipes and devices claim to be empty
+                data += file.read(limit_bytes - size_bytes)
     except OSError as error:
         raise _failure(f"{path}: cannot read the {what}", error) from error
     except ValueError as error:
