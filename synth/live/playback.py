@@ -23,6 +23,7 @@ from synth.live.audio.outputs import (
 )
 from synth.live.audio.portaudio import Refusal
 from synth.live.audio.throughput import Reading, Throughput
+from synth.live.jack.client import JackClient
 from synth.live.jack.connection import JackConnection
 from synth.live.recording.recorder import Recorder
 from synth.live.threads import Every, Stopwatch
@@ -52,7 +53,8 @@ class Playback:
         self.failure: SystemFailure | None = None
         self.is_waiting = self._is_closed = self._has_said_slow = False
         self._changing = threading.RLock()
-        self._retry = Every(_RETRY_EVERY_S)
+        self._retry, self._needs_jack = Every(_RETRY_EVERY_S), False
+        self._jack_seen: JackClient | None = None
 
     def open(self) -> None:
         """Open the first output, and give the engine its rate. `start` comes next."""
@@ -143,6 +145,7 @@ class Playback:
             self.output.close()
             raise
         self.is_waiting, self.name = False, self.output.name
+        self._jack.leave(self)
         self._recorder.resume()
 
     @property
@@ -160,7 +163,7 @@ class Playback:
             if request.device == self.request.device:
                 request = request._replace(device=self._same_again.device)
             elif request.device not in (self.output.name, self.output.full_name):
-                request = request._replace(device=settle_device(request.device))
+                request = request._replace(device=settle_device(request.device, self._jack))
             before = self._same_again
             self.output.close()
             try:
@@ -213,6 +216,7 @@ class Playback:
             warn_or_log(str(self.failure))
             return
         was_waiting, self.request, self.is_waiting = self.is_waiting, request, True
+        self._needs_jack = self.output.jack is not None and request.device is not None
         self._recorder.pause()
         self.output.close(is_lost=True)
         self.output = SilentOutput(request.block, self._scheduler.sample_rate)
@@ -221,7 +225,7 @@ class Playback:
             warn_or_log(f"{gone}; waiting for it")
 
     def _try_to_return(self) -> None:
-        if not self._retry.is_due():
+        if not self._retry.is_due() or not self._is_worth_trying():
             return
         try:
             found = open_output(self.request, self._jack, self._scheduler.sample_rate)
@@ -235,6 +239,14 @@ class Playback:
             self._lose(self.request)
         else:
             _log.info("%s", plain(f'The audio output "{self.name}" is back: {self._news()}'))
+
+    def _is_worth_trying(self) -> bool:
+        """A new JACK server is left alone for one try, while every program rejoins it.
+
+        Starting PortAudio closes clients, which can hang while others are being opened.
+        """
+        before, self._jack_seen = self._jack_seen, self._jack.join(self)
+        return self._jack_seen is before and (before is not None or not self._needs_jack)
 
     def _news(self) -> str:
         takes = "".join(f"; the take goes on in {path}" for path in self._recorder.files)

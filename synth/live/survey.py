@@ -1,22 +1,26 @@
 """Lists the audio outputs and MIDI inputs, and says what to do where there are none."""
 
+import contextlib
 from typing import Any
 
 from synth.errors import SystemFailure
 from synth.host.lock import Uninterrupted
 from synth.live.audio.devices import find_devices
 from synth.live.audio.portaudio import PortAudio
-from synth.live.jack.client import JackClient
-from synth.live.jack.connection import CLIENT_NAME
+from synth.live.jack.connection import CLIENT_NAME, JackConnection
 from synth.live.midi.bridge import list_ports, native_system
 from synth.live.midi.jack_ports import list_senders
 from synth.live.midi.ports import NO_MIDI_SYSTEM
 from synth.live.quiet import quietly
 
 
+def _visit_jack() -> contextlib.closing[JackConnection]:
+    return contextlib.closing(JackConnection(f"{CLIENT_NAME}-list"))
+
+
 def list_outputs() -> list[dict[str, Any]]:
     """Raises where there is none."""
-    with Uninterrupted(), PortAudio() as portaudio:
+    with Uninterrupted(), _visit_jack() as jack, PortAudio(jack) as portaudio:
         default = find_devices(portaudio.devices, None)[0]
         return [
             {
@@ -34,10 +38,9 @@ def list_outputs() -> list[dict[str, Any]]:
 def _midi_inputs() -> tuple[list[str], str | None]:
     system = native_system()
     names, problem = list_ports(system) if system else ([], NO_MIDI_SYSTEM)
-    with quietly():
-        if client := JackClient.open(f"{CLIENT_NAME}-list"):
+    with quietly(), _visit_jack() as jack:
+        if client := jack.join(jack):
             names += [name.decode(errors="replace") for name in list_senders(client, bool(problem))]
-            client.close()
             problem = None
     return names, problem or (None if names else "no MIDI input was found; plug a keyboard in")
 

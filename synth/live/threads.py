@@ -4,6 +4,8 @@ import concurrent.futures
 import ctypes
 import logging
 import queue
+import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -56,15 +58,20 @@ class Worker:
 
     def __init__(self) -> None:
         self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Any] | None] = queue.SimpleQueue()
-        threading.Thread(target=self._work, daemon=True).start()
+        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._thread.start()
 
-    def call(self, job: Callable[[], T], limit_s: float) -> T:
+    @property
+    def has_ended(self) -> bool:
+        return not self._thread.is_alive()
+
+    def call(self, job: Callable[[], T], limit_s: float | Callable[[], float]) -> T:
         """Raises TimeoutError. The job then still runs, if the library ever lets it."""
         result: concurrent.futures.Future[T] = concurrent.futures.Future()
         self._jobs.put((job, result))
         waited = Stopwatch()
         while not concurrent.futures.wait([result], _LONGEST_STEP_S).done:
-            if waited.read() > limit_s:
+            if waited.read() > (limit_s() if callable(limit_s) else limit_s):
                 raise TimeoutError
         return result.result()
 
@@ -72,6 +79,8 @@ class Worker:
         self._jobs.put(None)
 
     def _work(self) -> None:
+        if sys.platform == "linux":  # a signal would wake a library that stands in `pause`
+            signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals() - {signal.SIGSEGV})
         while item := self._jobs.get():
             job, result = item
             try:

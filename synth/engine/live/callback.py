@@ -93,11 +93,6 @@ def jack_shutdown(jack: JackState) -> None:
     jack.has_lost_server = True
 
 
-@entry
-def ignore_message(text: int) -> None:
-    """For C libraries that would otherwise print."""
-
-
 class ErrorFilter(Struct):
     write: int
     set_cancel_state: int

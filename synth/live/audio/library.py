@@ -10,22 +10,19 @@ import ctypes
 import ctypes.util
 import functools
 import os
-import shutil
 import sys
 import sysconfig
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from synth.errors import SystemFailure
+from synth.live.copies import Copies
 
 _GET_PORTAUDIO = (
     "install it (Debian, Ubuntu: sudo apt install libportaudio2; Fedora: dnf install portaudio)"
     if sys.platform == "linux"
     else "reinstall the sounddevice package"
 )
-
-_idle_copies: list[Any] = []
 
 
 def bindings() -> Any:
@@ -49,43 +46,31 @@ def _load(path: str) -> Any:
     return bindings().dlopen(path)
 
 
+def _without_aborts(code: bytes) -> bytes:
+    """PortAudio asserts that calls to a JACK server succeed, though it may go at any instant.
+
+    With this import renamed, a failed assertion only stops its thread, as a call that hangs does.
+    """
+    name = b"\0__assert_fail\0"
+    return code.replace(name, b"\0pause".ljust(len(name), b"\0"), 1)
+
+
 @functools.cache
-def _original() -> tuple[Path, Any]:
-    name = ctypes.util.find_library("portaudio") or _bundled()
-    library = _load(name)
-    _idle_copies.append(library)
-    if Path(name).is_absolute():
-        return Path(name), library
-    place = (ctypes.c_char_p * 4)()  # a Dl_info, which begins with the file's name
-    ctypes.CDLL(None).dladdr(ctypes.CDLL(name).Pa_Initialize, place)
-    return Path(os.fsdecode(place[0] or name)), library
-
-
-def _load_copy(original: Path) -> Any:
-    if sys.platform == "linux":  # where the temporary folder may forbid code
-        descriptor = os.memfd_create(original.name)
-        path = f"/proc/self/fd/{descriptor}"  # it stays open, so the next copy has another name
-        shutil.copyfile(original, path)
-        return _load(path)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        return _load(shutil.copy(original, folder))
+def _copies() -> Copies:
+    try:
+        name = ctypes.util.find_library("portaudio") or _bundled()
+        return Copies(name, "Pa_Initialize", _load, _without_aborts)
+    except (OSError, ImportError):
+        raise SystemFailure(f"PortAudio is missing; {_GET_PORTAUDIO}") from None
 
 
 def take_library() -> Any:
     """A loaded PortAudio that is not running, and that nobody else uses."""
     try:
-        path, original = _original()
-    except (OSError, ImportError):
-        raise SystemFailure(f"PortAudio is missing; {_GET_PORTAUDIO}") from None
-    while _idle_copies:
-        library = _idle_copies.pop()
-        if library is not original or "sounddevice" not in sys.modules:
-            return library
-    try:
-        return _load_copy(path)
+        return _copies().take(may_be_original="sounddevice" not in sys.modules)
     except OSError as error:
         raise SystemFailure(f"PortAudio did not load: {error}") from None
 
 
 def give_back(library: Any) -> None:
-    _idle_copies.append(library)
+    _copies().give_back(library)

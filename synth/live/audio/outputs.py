@@ -16,10 +16,10 @@ from synth.host.native import native_code
 from synth.jit.structs import address_of
 from synth.live.audio.devices import JACK_DIRECT, SILENT, find_devices, full_name
 from synth.live.audio.portaudio import JACK, WASAPI, Device, PortAudio, Refusal
-from synth.live.clock import connect_clock, function_address
+from synth.live.clock import connect_clock
 from synth.live.jack.client import JackClient
 from synth.live.jack.connection import JackConnection
-from synth.live.jack.library import AUDIO_TYPE, IS_INPUT, IS_OUTPUT, IS_PHYSICAL, jack_library
+from synth.live.jack.library import AUDIO_TYPE, IS_INPUT, IS_OUTPUT, IS_PHYSICAL
 from synth.live.threads import keep_for_ever
 
 _COMMON_RATES = (48000, 44100, 96000, 88200, 32000, 192000, 16000, 8000)
@@ -98,9 +98,9 @@ class SilentOutput(Output):
 
 
 class DeviceOutput(Output):
-    def __init__(self, request: OutputRequest) -> None:
+    def __init__(self, request: OutputRequest, connection: JackConnection) -> None:
         super().__init__(OutputState.new())
-        self._request, self._portaudio, self._is_open = request, PortAudio(), True
+        self._request, self._portaudio, self._is_open = request, PortAudio(connection), True
         try:
             device, block = self._open(request)
         except BaseException:
@@ -111,9 +111,8 @@ class DeviceOutput(Output):
         if device.system == WASAPI:
             self._state.buffer_ns = round(self.latency_s * 1e9)
         if device.system == JACK and (jack := self._portaudio.jack):
-            self.jack, jack.before_closing, self._state.jack_client = jack, self.stop, jack.handle
-            self._state.last_frame_time = function_address(jack_library().jack_last_frame_time)
-            self._state.get_buffer_size = function_address(jack_library().jack_get_buffer_size)
+            self.jack = jack
+            jack.lend_clock(self._state, self.stop)
         if self.latency_s > _LONGEST_LATENCY_S:  # on PipeWire's JACK, a count has wrapped round
             self.latency_s = max(self.jack.period if self.jack else 0, block) / self.sample_rate
 
@@ -206,11 +205,11 @@ class JackOutput(Output):
         self._connection.leave(self)
 
 
-def settle_device(device: str | int | None) -> str | int | None:
+def settle_device(device: str | int | None, jack: JackConnection) -> str | int | None:
     """Raises if it is not there. A number becomes a name, as closing a card renumbers the rest."""
     if isinstance(device, str) and device.lower() in (SILENT, JACK_DIRECT):
         return device
-    with PortAudio() as portaudio:
+    with PortAudio(jack) as portaudio:
         found = find_devices(portaudio.devices, device)[0]
     return full_name(found) if str(device).isdigit() else device
 
@@ -219,4 +218,4 @@ def open_output(request: OutputRequest, jack: JackConnection, silent_rate: int) 
     name = str(request.device).lower() if isinstance(request.device, str) else None
     if name == SILENT:
         return SilentOutput(request.block, request.sample_rate or silent_rate)
-    return JackOutput(jack) if name == JACK_DIRECT else DeviceOutput(request)
+    return JackOutput(jack) if name == JACK_DIRECT else DeviceOutput(request, jack)

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple, Self, TypeVar
 from synth.errors import SystemFailure
 from synth.live.audio.complaints import Complaints
 from synth.live.audio.library import bindings, give_back, take_library
-from synth.live.jack.client import JackClient, close_lost_clients
+from synth.live.jack.client import JackClient
+from synth.live.jack.connection import JackConnection
+from synth.live.jack.library import free_lost_clients
 from synth.live.quiet import glibc, quietly
 from synth.live.threads import Worker
 
@@ -19,9 +21,17 @@ T = TypeVar("T")
 
 ALSA, JACK, WASAPI = "ALSA", "JACK Audio Connection Kit", "Windows WASAPI"
 _FLOAT_32, _HOST_ERROR = 1, -9999
-_CALL_LIMIT_S, _CLOSE_LIMIT_S, _LOST_CLOSE_LIMIT_S = 10.0, 2.0, 0.4
+_CALL_LIMIT_S, _CLOSE_LIMIT_S = 10.0, 2.0
+_LOST_CALL_LIMIT_S, _LOST_CLOSE_LIMIT_S = 1.0, 0.4
+_MOST_HUNG_STARTS = 3
 
-_starting = threading.Lock()  # so that starts that hang do not pile up
+_starting = threading.Lock()
+_hung_starts: list[Worker] = []  # these must not pile up while an output is waited for
+
+
+class NoAnswer(SystemFailure):
+    def __init__(self) -> None:
+        super().__init__("PortAudio does not answer")
 
 
 class Refusal(SystemFailure):
@@ -40,11 +50,12 @@ class Device(NamedTuple):
 
 
 class PortAudio:
-    def __init__(self) -> None:
-        if not _starting.acquire(timeout=_CALL_LIMIT_S):
-            raise SystemFailure("PortAudio does not answer")
-        # PortAudio has a client on any JACK server that runs. This one learns when that has gone.
-        self.jack: JackClient | None = None
+    def __init__(self, connection: JackConnection) -> None:
+        if sum(not worker.has_ended for worker in _hung_starts) >= _MOST_HUNG_STARTS:
+            raise NoAnswer
+        # PortAudio has a client on any JACK server that runs. Ours learns when that has gone.
+        self._connection = connection
+        self.jack: JackClient | None = connection.join(self)
         self._has_jack = False
         self._library: Any = None
         self._stream: Any = None
@@ -52,10 +63,15 @@ class PortAudio:
         self._complaints: Complaints | None = None
         self._worker = Worker()
         try:
-            self.devices = self._call(self._start)
-        except SystemFailure:
+            with _starting:
+                self.devices = self._call(self._start)
+        except SystemFailure as failure:
+            if isinstance(failure, NoAnswer) and not self._has_lost_jack:
+                _hung_starts.append(self._worker)
             self.close(is_lost=True)
             raise
+        if self._has_jack and not self.jack:  # the server has only just come
+            self.jack = connection.join(self)
 
     def __enter__(self) -> Self:
         return self
@@ -63,28 +79,29 @@ class PortAudio:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    @property
+    def _has_lost_jack(self) -> bool:
+        return self.jack is not None and self.jack.is_lost
+
     def _call(self, job: Callable[[], T], limit_s: float = _CALL_LIMIT_S) -> T:
+        def patience_s() -> float:
+            is_in_vain = self._has_lost_jack and self._system in (None, JACK)
+            return min(limit_s, _LOST_CALL_LIMIT_S) if is_in_vain else limit_s
+
         try:
             with quietly():
-                return self._worker.call(job, limit_s)
+                return self._worker.call(job, patience_s)
         except TimeoutError:
-            raise SystemFailure("PortAudio does not answer") from None
+            raise NoAnswer from None
 
     def _start(self) -> list[Device]:
-        try:
-            library = take_library()
-            close_lost_clients()
-            if (code := library.Pa_Initialize()) < 0:
-                give_back(library)
-                raise SystemFailure(f"PortAudio did not start: {_error_text(library, code)}")
-        finally:
-            _starting.release()
+        library = take_library()
+        if (code := library.Pa_Initialize()) < 0:
+            give_back(library)
+            raise SystemFailure(f"PortAudio did not start: {_error_text(library, code)}")
         self._library = library
         systems = map(library.Pa_GetHostApiInfo, range(library.Pa_GetHostApiCount()))
         self._has_jack = any(_text(system.name) == JACK for system in systems)
-        self.jack = JackClient.open("synth-watch") if self._has_jack else None
-        if self.jack:
-            self.jack.watch()
         devices = map(self._describe, range(library.Pa_GetDeviceCount()))
         return [device for device in devices if device.channels > 0]
 
@@ -137,22 +154,26 @@ class PortAudio:
         with contextlib.suppress(SystemFailure):
             self._call(lambda: self._end(is_lost), limit_s)
         self._worker.end()
+        self._connection.leave(self)
         return self._stream is None
 
     def _end(self, is_lost: bool) -> None:
-        library, self._library, jack = self._library, None, self.jack
+        library, self._library = self._library, None
         if self._complaints:
             self._complaints.close()
         # With its JACK server gone, PortAudio fails an assertion in the calls that end things.
-        may_lack_server = jack.is_lost if jack else self._has_jack
+        may_lack_server = self._has_jack and (self.jack is None or self.jack.is_lost)
         if self._stream and not (self._system == JACK and (is_lost or may_lack_server)):
             library.Pa_CloseStream(self._stream)
             self._stream = None
         if library and not self._stream and not may_lack_server:
             library.Pa_Terminate()
             give_back(library)
-        if jack:
-            jack.close()
+        elif self._has_lost_jack and _starting.acquire(blocking=False):  # a start does it too
+            try:
+                free_lost_clients()
+            finally:
+                _starting.release()
 
 
 def _text(pointer: Any) -> str:

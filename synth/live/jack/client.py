@@ -3,6 +3,7 @@
 A Python callback would hold up the whole JACK graph while it waited for the GIL.
 """
 
+import contextlib
 import ctypes
 import threading
 from collections.abc import Callable
@@ -10,26 +11,18 @@ from typing import Any, Self
 
 from synth.engine.live import callback
 from synth.engine.live.jack import JackState
+from synth.engine.live.stream import OutputState
 from synth.host.native import native_code
 from synth.jit.structs import address_of
 from synth.live.clock import connect_clock, function_address
-from synth.live.jack.library import NO_START_SERVER, jack_library
-from synth.live.threads import keep_for_ever
+from synth.live.jack.library import NO_START_SERVER, give_back, take_library
+from synth.live.threads import Worker, keep_for_ever
 
 _PLAYBACK_LATENCY = 1
+_CLOSE_LIMIT_S = 1.0
 
-_lock = threading.RLock()
 _open_clients: list["JackClient"] = []
 keep_for_ever(_open_clients)  # one that would not close is still called back
-
-
-def close_lost_clients() -> None:
-    """Must come before anyone opens a client: JACK would then free these behind our back."""
-    with _lock:
-        if any(client.is_lost for client in _open_clients):
-            for client in list(_open_clients):
-                client.state.has_lost_server = True
-                client.close()
 
 
 class JackClient:
@@ -38,16 +31,17 @@ class JackClient:
     @classmethod
     def open(cls, name: str) -> Self | None:
         """None where JACK is not installed or not running."""
-        with _lock:
-            close_lost_clients()
-            jack = jack_library()
-            handle = jack and jack.jack_client_open(name.encode(), NO_START_SERVER, None)
-            return cls(handle) if handle else None
+        if not (jack := take_library()):
+            return None
+        if handle := jack.jack_client_open(name.encode(), NO_START_SERVER, None):
+            return cls(jack, handle)
+        give_back(jack)
+        return None
 
-    def __init__(self, handle: int) -> None:
-        self._jack, self.handle = jack_library(), handle
+    def __init__(self, jack: Any, handle: int) -> None:
+        self._jack, self.handle, self._lock = jack, handle, threading.RLock()
         self.state = JackState.new()
-        self.before_closing: Callable[[], None] = lambda: None
+        self._stop_borrower: Callable[[], None] = lambda: None
         _open_clients.append(self)
 
     @property
@@ -55,14 +49,8 @@ class JackClient:
         return self.state.has_lost_server
 
     def _call(self, function: Any, *arguments: Any) -> Any:
-        with _lock:
+        with self._lock:
             return None if self.is_lost or not self.handle else function(*arguments)
-
-    def watch(self) -> None:
-        """Take no part in the cycles, and only learn when the server goes."""
-        shutdown = native_code().address(callback.jack_shutdown)
-        self._call(self._jack.jack_on_shutdown, self.handle, shutdown, address_of(self.state))
-        self._call(self._jack.jack_activate, self.handle)
 
     def run(self) -> None:
         jack, state = self._jack, self.state
@@ -75,6 +63,7 @@ class JackClient:
         state.frames_since_cycle_start = function_address(jack.jack_frames_since_cycle_start)
         state.copy_memory = function_address(ctypes.memmove)
         callbacks: list[tuple[Any, Any]] = [
+            (jack.jack_on_shutdown, callback.jack_shutdown),
             (jack.jack_set_process_callback, callback.jack_process),
             (jack.jack_set_xrun_callback, callback.jack_xrun),
             (jack.jack_set_port_connect_callback, callback.jack_port_connected),
@@ -82,7 +71,14 @@ class JackClient:
         ]
         for install, function in callbacks:
             self._call(install, self.handle, native_code().address(function), address_of(state))
-        self.watch()
+        if self._call(jack.jack_activate, self.handle):  # it went before it could tell us
+            state.has_lost_server = True
+
+    def lend_clock(self, output: OutputState, stop: Callable[[], None]) -> None:
+        """To an output on the same server, which is stopped before this client closes."""
+        self._stop_borrower, output.jack_client = stop, self.handle
+        output.last_frame_time = function_address(self._jack.jack_last_frame_time)
+        output.get_buffer_size = function_address(self._jack.jack_get_buffer_size)
 
     @property
     def sample_rate(self) -> int:
@@ -90,12 +86,12 @@ class JackClient:
 
     def has_left_rate(self, sample_rate: int) -> bool:
         """Does not wait for another thread, which may hang on the server."""
-        if not _lock.acquire(blocking=False):
+        if not self._lock.acquire(blocking=False):
             return False
         try:
             return self.sample_rate not in (0, sample_rate)
         finally:
-            _lock.release()
+            self._lock.release()
 
     @property
     def period(self) -> int:
@@ -138,9 +134,17 @@ class JackClient:
         self._call(self._jack.jack_disconnect, self.handle, sender, receiver)
 
     def close(self) -> None:
-        with _lock:
-            if self.handle:
-                self.before_closing()
-                handle, self.handle = self.handle, 0
-                self._jack.jack_client_close(handle)
-                _open_clients.remove(self)
+        """JACK cancels the client's threads wherever they are, and may then wait for ever."""
+        self._stop_borrower()
+        worker = Worker()
+        with contextlib.suppress(TimeoutError):
+            worker.call(self._close, _CLOSE_LIMIT_S)
+        worker.end()
+
+    def _close(self) -> None:
+        with self._lock:
+            handle, self.handle = self.handle, 0
+        if handle:
+            self._jack.jack_client_close(handle)
+            _open_clients.remove(self)
+            give_back(self._jack)

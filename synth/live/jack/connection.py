@@ -1,9 +1,8 @@
-"""The client that others see as `synth`. The MIDI ports and the direct output share it."""
+"""The client that others see as `synth`. The MIDI ports and the outputs share it."""
 
 import contextlib
 
 from synth.live.jack.client import JackClient
-from synth.live.jack.library import silence_jack
 from synth.live.threads import Worker
 
 CLIENT_NAME = "synth"
@@ -11,7 +10,8 @@ _OPEN_LIMIT_S, _CLOSE_LIMIT_S = 5.0, 2.0
 
 
 class JackConnection:
-    def __init__(self) -> None:
+    def __init__(self, name: str = CLIENT_NAME) -> None:
+        self._name = name
         self._client: JackClient | None = None
         self._users: set[object] = set()
         self._is_closed = False
@@ -24,11 +24,12 @@ class JackConnection:
         return None
 
     def _join(self, user: object) -> JackClient | None:
-        if not self._is_closed and (self._client is None or self._client.is_lost):
-            silence_jack()
-            self._client = JackClient.open(CLIENT_NAME)
-            if self._client:
-                self._client.run()
+        if self._client and self._client.is_lost:
+            self._client.close()
+            self._client = None
+        if not self._client and not self._is_closed and (client := JackClient.open(self._name)):
+            self._client = client
+            client.run()
         if self._client:
             self._users.add(user)
         return self._client

@@ -1,4 +1,8 @@
-"""The system's own JACK library. The copies inside RtMidi's wheels do not fit every server."""
+"""The system's own JACK library. The ones inside RtMidi's wheels do not fit every server.
+
+After a server has gone, opening a client frees all the others in the process, whoever still uses
+them. So each of our clients has a loaded copy of the library to itself.
+"""
 
 import ctypes
 import ctypes.util
@@ -6,11 +10,10 @@ import functools
 import sys
 from typing import Any
 
-from synth.engine.live.callback import ignore_message
-from synth.host.native import native_code
+from synth.live.copies import Copies
 
 MIDI_TYPE, AUDIO_TYPE = b"8 bit raw midi", b"32 bit float mono audio"
-NO_START_SERVER = 1
+NO_START_SERVER, _SERVER_NAME = 1, 4
 IS_INPUT, IS_OUTPUT, IS_PHYSICAL = 1, 2, 4
 
 _POINTER, _TEXT, _FLAGS = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_ulong
@@ -40,21 +43,43 @@ _PROTOTYPES: dict[str, list[Any]] = {
 }
 
 
-@functools.cache
-def jack_library() -> Any:
-    """None where JACK is not installed."""
-    try:
-        name = "libjack.so.0" if sys.platform == "linux" else ctypes.util.find_library("jack")
-        jack = ctypes.CDLL(name or "libjack64")
-        for function, (result, *arguments) in _PROTOTYPES.items():
-            getattr(jack, function).restype, getattr(jack, function).argtypes = result, arguments
-    except (OSError, AttributeError):
-        return None
+def _load(path: str) -> Any:
+    jack = ctypes.CDLL(path)
+    for function, (result, *arguments) in _PROTOTYPES.items():
+        getattr(jack, function).restype, getattr(jack, function).argtypes = result, arguments
+    # It prints from threads of its own, at any time. This function of its own does nothing.
+    jack.jack_set_error_function(jack.jack_client_name_size)
+    jack.jack_set_info_function(jack.jack_client_name_size)
     return jack
 
 
-def silence_jack() -> None:
-    """It prints from threads of its own, at any time."""
-    if jack := jack_library():
-        jack.jack_set_error_function(native_code().address(ignore_message))
-        jack.jack_set_info_function(native_code().address(ignore_message))
+@functools.cache
+def _copies() -> Copies | None:
+    find = ctypes.util.find_library
+    name = "libjack.so.0" if sys.platform == "linux" else find("jack") or find("libjack64")
+    try:
+        return Copies(name, "jack_client_open", _load) if name else None
+    except (OSError, AttributeError):
+        return None
+
+
+def take_library() -> Any:
+    """One that has no client. None where JACK is not installed."""
+    try:
+        return (copies := _copies()) and copies.take()
+    except OSError:
+        return None
+
+
+def give_back(jack: Any) -> None:
+    if copies := _copies():
+        copies.give_back(jack)
+
+
+def free_lost_clients() -> None:
+    """Those of the original, which PortAudio uses. Any attempt to open a client does it.
+
+    Their threads would otherwise take the wake-ups of their namesakes on the next server.
+    """
+    if copies := _copies():
+        copies.original.jack_client_open(b"-", NO_START_SERVER | _SERVER_NAME, None, b"no such")
