@@ -1,4 +1,3 @@
-import ctypes
 import os
 import sys
 from concurrent.futures.process import _ThreadWakeup
@@ -8,11 +7,12 @@ import pytest
 
 from synth.jit.checked import raise_violation
 from synth.patch import folders
+from tests.rig import IS_WINE
 
 # Tests get a configuration folder of their own, but share the compiled engine.
 os.environ.setdefault("SYNTH_CACHE_DIR", platformdirs.user_cache_dir("livesynth"))
 
-if sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
+if IS_WINE:
     vars(sys.modules["_winapi"]).pop("CopyFile2", None)  # Wine lacks it, and shutil does without
     # A process pool hangs there on the empty message with which it wakes its own thread.
     _ThreadWakeup.wakeup = lambda self: self._closed or self._writer.send_bytes(b"!")

@@ -3,6 +3,7 @@
 import ast
 import collections
 import contextlib
+import ctypes
 import itertools
 import os
 import signal
@@ -21,6 +22,8 @@ RATE = 48000
 SIGKILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # Windows has only the one
 CLICK = ("init", "--set", "osc1.wave=square", "--set", "env1.attack=0")  # it sounds at once
 _ALL_SOUND_OFF = 120
+
+IS_WINE = sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
 
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits or users")
 

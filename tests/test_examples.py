@@ -11,6 +11,7 @@ import pytest
 import soundfile
 
 from tests.measure import rms
+from tests.rig import IS_WINE
 
 ROOT = Path(__file__).parents[1]
 # A mido backend with one input, which holds a note for two seconds and then closes.
@@ -51,6 +52,7 @@ def test_the_mido_port(write):
     assert "keys: 64" in run("mido_port.py", "keys", "none", MIDO_BACKEND="one_note")
 
 
+@pytest.mark.skipif(IS_WINE, reason="Wine hangs on the empty message that wakes a process pool")
 def test_the_data_set():
     run("data_set.py")
     sweep = np.load("sweep.npz")
