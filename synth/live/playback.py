@@ -23,17 +23,16 @@ from synth.live.audio.outputs import (
 )
 from synth.live.audio.portaudio import Refusal
 from synth.live.audio.throughput import Reading, Throughput
-from synth.live.jack.client import JackClient
+from synth.live.audio.tries import Tries
 from synth.live.jack.connection import JackConnection
 from synth.live.recording.recorder import Recorder
-from synth.live.threads import Every, Stopwatch
+from synth.live.threads import Stopwatch
 
 LOOK_AHEAD_S = 0.25
 _FIRST_BLOCK_LIMIT_S, _FIRST_TRY_LIMIT_S = 5.0, 1.5
 _FADE_OUT_S, _FADE_OUT_LIMIT_S = 0.015, 1.0
 # Giving up ends the playing, so it is put off longer than opening the device again.
 _IDLE_S_UNTIL_GIVING_UP, _IDLE_S_UNTIL_REOPENING = 3.2, 1.5
-_RETRY_EVERY_S = 0.4
 _GROWTH, _FAST_GROWTH, _VERY_SLOW_SHARE = 2, 4, 0.5
 _log = logging.getLogger("synth")
 
@@ -53,8 +52,7 @@ class Playback:
         self.failure: SystemFailure | None = None
         self.is_waiting = self._is_closed = self._has_said_slow = False
         self._changing = threading.RLock()
-        self._retry, self._needs_jack = Every(_RETRY_EVERY_S), False
-        self._jack_seen: JackClient | None = None
+        self._tries = Tries(jack)
 
     def open(self) -> None:
         """Open the first output, and give the engine its rate. `start` comes next."""
@@ -145,7 +143,7 @@ class Playback:
             self.output.close()
             raise
         self.is_waiting, self.name = False, self.output.name
-        self._jack.leave(self)
+        self._tries.end()
         self._recorder.resume()
 
     @property
@@ -216,7 +214,7 @@ class Playback:
             warn_or_log(str(self.failure))
             return
         was_waiting, self.request, self.is_waiting = self.is_waiting, request, True
-        self._needs_jack = self.output.jack is not None and request.device is not None
+        self._tries.needs_jack = self.output.jack is not None and request.device is not None
         self._recorder.pause()
         self.output.close(is_lost=True)
         self.output = SilentOutput(request.block, self._scheduler.sample_rate)
@@ -225,7 +223,7 @@ class Playback:
             warn_or_log(f"{gone}; waiting for it")
 
     def _try_to_return(self) -> None:
-        if not self._retry.is_due() or not self._is_worth_trying():
+        if not self._tries.is_due():
             return
         try:
             found = open_output(self.request, self._jack, self._scheduler.sample_rate)
@@ -239,14 +237,6 @@ class Playback:
             self._lose(self.request)
         else:
             _log.info("%s", plain(f'The audio output "{self.name}" is back: {self._news()}'))
-
-    def _is_worth_trying(self) -> bool:
-        """A new JACK server is left alone for one try, while every program rejoins it.
-
-        Starting PortAudio closes clients, which can hang while others are being opened.
-        """
-        before, self._jack_seen = self._jack_seen, self._jack.join(self)
-        return self._jack_seen is before and (before is not None or not self._needs_jack)
 
     def _news(self) -> str:
         takes = "".join(f"; the take goes on in {path}" for path in self._recorder.files)
