@@ -16,7 +16,7 @@ define system
 	elif [ "$$(uname)" = Linux ]; then echo "This needs your system's equivalents of: $(1)"; fi
 endef
 
-.PHONY: demo play test test-checked test-pipewire test-windows test-arm check docs bench
+.PHONY: demo play test test-checked test-pipewire test-alsa test-windows test-arm check docs bench
 
 demo play: .venv/base
 	$(call system,libportaudio2)
@@ -32,12 +32,16 @@ test-checked: .venv/dev
 	SYNTH_CHECKED=1 SYNTH_STORM_SEEDS=0-40 $(BIN)/pytest -q -n 2 tests/jit/test_storm.py tests/engine tests/dsp
 
 # The scripts for other systems keep their downloads in ~/.cache/livesynth-systems.
-test-pipewire test-windows test-arm: export PATH := $(abspath $(BIN)):$(PATH)
+test-pipewire test-alsa test-windows test-arm: export PATH := $(abspath $(BIN)):$(PATH)
 
 test-pipewire: .venv/dev
 	$(call system,libportaudio2)
 	$(BIN)/synth note C4 -o .venv/note.wav
 	tests/systems/pipewire.sh pytest -q tests/systems/test_pipewire.py
+
+test-alsa: .venv/dev
+	$(call system,qemu-system-x86)
+	tests/systems/alsa.sh pytest -q -p no:cacheprovider --timeout 900 tests/systems/test_alsa.py
 
 test-windows: .venv/dev
 	$(call system,wine wine64)

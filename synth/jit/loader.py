@@ -77,6 +77,11 @@ def _show_progress(share: float | None) -> None:
     _show(f"\r{bar:{_BAR_WIDTH + 7}}\r", only_on_a_terminal=True)
 
 
+def import_path() -> str:
+    """The `PYTHONPATH` with which a child process finds what this one does."""
+    return os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
+
+
 def _compile(module_name: str) -> bytes:
     # The user's own numba settings, such as NUMBA_DISABLE_JIT, are not meant for this build.
     environment = {
@@ -84,7 +89,7 @@ def _compile(module_name: str) -> bytes:
         for name, value in os.environ.items()
         if not name.startswith("NUMBA_") or name.startswith("NUMBA_CPU_")
     }
-    environment["PYTHONPATH"] = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
+    environment["PYTHONPATH"] = import_path()
     environment["PYTHONIOENCODING"] = "utf-8"
     environment["SYNTH_CHECKED"] = str(int(checked.IS_CHECKED))
     code, remarks = b"", []

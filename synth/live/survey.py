@@ -8,10 +8,9 @@ from synth.host.lock import Uninterrupted
 from synth.live.audio.devices import find_devices
 from synth.live.audio.portaudio import PortAudio
 from synth.live.jack.connection import CLIENT_NAME, JackConnection
-from synth.live.midi.bridge import list_ports, native_system
+from synth.live.midi.bridge.process import list_ports, native_system
 from synth.live.midi.jack_ports import list_senders
 from synth.live.midi.ports import NO_MIDI_SYSTEM
-from synth.live.quiet import quietly
 
 
 def _visit_jack() -> contextlib.closing[JackConnection]:
@@ -38,7 +37,7 @@ def list_outputs() -> list[dict[str, Any]]:
 def _midi_inputs() -> tuple[list[str], str | None]:
     system = native_system()
     names, problem = list_ports(system) if system else ([], NO_MIDI_SYSTEM)
-    with quietly(), _visit_jack() as jack:
+    with _visit_jack() as jack:
         if client := jack.join(jack):
             names += [name.decode(errors="replace") for name in list_senders(client, bool(problem))]
             problem = None

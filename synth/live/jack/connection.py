@@ -3,6 +3,7 @@
 import contextlib
 
 from synth.live.jack.client import JackClient
+from synth.live.quiet import glibc, quietly
 from synth.live.threads import Worker
 
 CLIENT_NAME = "synth"
@@ -19,7 +20,8 @@ class JackConnection:
 
     def join(self, user: object) -> JackClient | None:
         """A running client, opened anew if need be. None while there is no server."""
-        with contextlib.suppress(TimeoutError):
+        # Its database prints by itself. Without glibc, hiding that would hide Python's errors too.
+        with contextlib.suppress(TimeoutError), quietly() if glibc() else contextlib.nullcontext():
             return self._worker.call(lambda: self._join(user), _OPEN_LIMIT_S)
         return None
 

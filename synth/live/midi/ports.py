@@ -11,9 +11,9 @@ from synth.errors import plain, warn_or_log
 from synth.host.blocks import allocate_ring, touch_pages
 from synth.host.scheduler import Events, Scheduler
 from synth.live.jack.connection import JackConnection
-from synth.live.midi.bridge import native_system
-from synth.live.midi.bridge_ports import BridgePorts
-from synth.live.midi.bridge_process import BRIDGE_SOURCES
+from synth.live.midi.bridge.pipes import BRIDGE_SOURCES
+from synth.live.midi.bridge.ports import BridgePorts
+from synth.live.midi.bridge.process import native_system
 from synth.live.midi.held import HeldByPorts
 from synth.live.midi.jack_ports import JACK_SOURCES, JackPorts
 from synth.live.midi.mido_ports import MidoPorts

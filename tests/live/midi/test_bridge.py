@@ -1,4 +1,4 @@
-"""The route that ALSA, CoreMIDI and Windows take, on a stand-in for their library."""
+"""The route that CoreMIDI and Windows take, on a stand-in for their library."""
 
 import json
 import time
@@ -17,7 +17,7 @@ def on_system(monkeypatch):
         monkeypatch.setattr("synth.live.midi.ports.native_system", lambda: system)
         return Synth()
 
-    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).with_name("pretend")))
+    monkeypatch.syspath_prepend(Path(__file__).with_name("pretend"))
     return choose
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from synth.engine.live.inputs import Input
 from synth.errors import warn_or_log
-from synth.live.midi.bridge import Bridge
-from synth.live.midi.bridge_process import VIRTUAL_SOURCE
+from synth.live.midi.bridge.pipes import UNKNOWN_SOURCE
+from synth.live.midi.bridge.process import Bridge
 from synth.live.threads import Every
 
 _RESTART_EVERY_S, _RETRY_AFTER_PROBLEM_S = 0.5, 10.0
@@ -24,7 +24,7 @@ class BridgePorts:
     @property
     def sources(self) -> dict[int, str]:
         """Some have no name."""
-        return {} if self._bridge.has_ended else {VIRTUAL_SOURCE: ""} | self._bridge.sources
+        return {} if self._bridge.has_ended else {UNKNOWN_SOURCE: ""} | self._bridge.sources
 
     def select(self, wanted: Sequence[str] | None) -> None:
         self._wanted = wanted

@@ -1,4 +1,4 @@
-"""The synthesizer's end of `bridge_process`."""
+"""The synthesizer's end of the child's pipes."""
 
 import contextlib
 import ctypes
@@ -13,18 +13,19 @@ from typing import Any
 
 from synth.engine.live.inputs import Input, PipeReader, read_pipe
 from synth.host.native import native_code
+from synth.jit.loader import import_path
 from synth.live.clock import function_address
-from synth.live.midi import bridge_process
+from synth.live.midi.bridge import pipes
 from synth.live.threads import keep_for_ever
 
 _FIRST_REPORT_LIMIT_S, _CLOSE_LIMIT_S = 3.0, 1.0
 
 
 def native_system() -> str | None:
-    """rtmidi's name for this machine's own MIDI system, if it has one."""
+    """This machine's own MIDI system, if it has one."""
     if sys.platform == "linux":
-        return "LINUX_ALSA" if Path("/dev/snd/seq").exists() else None
-    return {"darwin": "MACOSX_CORE", "win32": "WINDOWS_MM"}.get(sys.platform)
+        return pipes.ALSA if Path("/dev/snd/seq").exists() else None
+    return {"darwin": pipes.MACOS, "win32": pipes.WINDOWS}.get(sys.platform)
 
 
 def list_ports(system: str) -> tuple[list[str], str | None]:
@@ -40,10 +41,10 @@ class Bridge:
         """With no `target` to fill, it only lists the ports."""
         self._report: dict[str, Any] = {}
         self.has_ended = False
-        script = Path(bridge_process.__file__)
+        task = "listen" if target else "list"
         self._process = subprocess.Popen(
-            [sys.executable, "-P", str(script), system, "listen" if target else "list"],
-            env=os.environ | {"ALSA_CONFIG_PATH": str(script.with_name("alsa-sequencer.conf"))},
+            [sys.executable, "-P", "-m", __package__, system, task],
+            env=os.environ | {"PYTHONPATH": import_path()},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -87,7 +88,7 @@ class Bridge:
         assert self._process.stdin
         self._report_came.clear()
         with contextlib.suppress(OSError, ValueError):  # it has ended, which is noticed elsewhere
-            line = json.dumps({"wanted": wanted, "avoided": list(avoided)})
+            line = json.dumps(pipes.Order(wanted, list(avoided)))
             os.write(self._process.stdin.fileno(), f"{line}\n".encode())
 
     def await_report(self) -> None:
@@ -96,7 +97,7 @@ class Bridge:
 
     def _read_reports(self) -> None:
         assert self._process.stderr
-        prefix = bridge_process.REPORT_PREFIX.encode()
+        prefix = pipes.REPORT_PREFIX.encode()
         for line in self._process.stderr:
             if line.startswith(prefix):  # the rest is the libraries' chatter
                 with contextlib.suppress(ValueError):

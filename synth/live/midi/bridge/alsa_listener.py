@@ -1,0 +1,103 @@
+"""Listens on ALSA's sequencer, where every sender is connected to our one port.
+
+RtMidi would not tell who sent a message or when a connection goes, so a note could hang.
+"""
+
+import select
+import sys
+from typing import Any
+
+from synth.live.midi.bridge import pipes
+from synth.live.midi.bridge.sequencer import Address, Arrival, Change, Sequencer
+
+_SYSEX_START, _SYSEX_END, _FIRST_STATUS, _FIRST_REAL_TIME = 0xF0, 0xF7, 0x80, 0xF8
+
+
+class AlsaListener:
+    def __init__(self) -> None:
+        self._sequencer = Sequencer(pipes.CLIENT_NAME)
+        self._order = pipes.Order([], [])
+        self._sources: dict[Address, int] = {}
+        self._connected: set[Address] = set()
+        self._chosen: set[Address] = set()  # connected by us
+        self._declined: set[Address] = set()  # disconnected by hand
+        self._sysex: dict[Address, bytes] = {}  # begun, and not yet ended
+        self._reported: dict[str, Any] = {}
+
+    def list_once(self) -> None:
+        ports = self._sequencer.ports().values()
+        pipes.report(available=[port.name for port in ports if port.is_offered])
+
+    def listen(self) -> None:
+        self._sequencer.open_port(pipes.VIRTUAL_PORT)
+        while True:
+            pause_s = pipes.RETRY_S if self._reported.get("refused") else None
+            ready, _, _ = select.select([sys.stdin, self._sequencer], [], [], pause_s)
+            if sys.stdin in ready:
+                self._order, self._reported = pipes.read_order(), {}
+            has_changed = ready != [self._sequencer]
+            for event in self._sequencer.events():
+                if isinstance(event, Arrival):
+                    self._hear(event)
+                else:
+                    has_changed = True
+                    self._follow(event)
+            if has_changed:
+                self._scan()
+
+    def _hear(self, arrival: Arrival) -> None:
+        stamp_ns, (sender, data) = pipes.now_ns(), arrival
+        if sender not in self._sources:  # a program may send without a connection
+            self._number(sender)
+            self._scan()
+        if data and data[0] < _FIRST_REAL_TIME:
+            begun = self._sysex.pop(sender, b"")
+            data = begun + data if data[0] < _FIRST_STATUS or data[0] == _SYSEX_END else data
+            if data[0] == _SYSEX_START and data[-1] != _SYSEX_END:
+                self._sysex[sender] = data[: pipes.LONGEST_MESSAGE + 1]
+                return
+        if data and data[0] >= _FIRST_STATUS:
+            pipes.forward(stamp_ns, self._sources[sender], data)
+
+    def _number(self, sender: Address) -> None:
+        self._sources[sender] = pipes.new_source(self._sources.values())
+
+    def _follow(self, change: Change) -> None:
+        """The synthesizer lets go of what a source held, once that is no longer reported."""
+        gone = [*self._sources] if change.has_lost_events else [change.disconnected, change.removed]
+        for sender in filter(None, gone):
+            self._sources.pop(sender, None)
+            self._sysex.pop(sender, None)
+        if change.removed:  # the next port at its address is a new one
+            self._connected.discard(change.removed)
+            self._declined.discard(change.removed)
+
+    def _scan(self) -> None:
+        sequencer = self._sequencer
+        ports, connected = sequencer.ports(), sequencer.senders()
+        self._declined = (self._declined | self._connected) & (ports.keys() - connected)
+        offered = {sender: port.name for sender, port in ports.items() if port.is_offered}
+        wanted = {sender for sender, name in offered.items() if self._order.wants(name)}
+        self._chosen &= connected
+        for sender in self._chosen - wanted:
+            sequencer.disconnect(sender)
+        for sender in wanted - connected - self._declined:
+            sequencer.connect(sender)
+            self._chosen.add(sender)
+        self._connected = sequencer.senders()
+        for sender in sorted(self._connected - self._sources.keys()):
+            self._number(sender)
+        # One that is missing may just have gone.
+        missing = wanted - self._connected - self._declined
+        refused = missing and missing & sequencer.ports().keys()
+        facts = {
+            "sources": [
+                (source, ports[sender].name if sender in ports else "")
+                for sender, source in sorted(self._sources.items())
+            ],
+            "available": list(offered.values()),
+            "refused": [offered[sender] for sender in sorted(refused)],
+        }
+        if facts != self._reported:
+            self._reported = facts
+            pipes.report(**facts)
