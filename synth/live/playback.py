@@ -13,7 +13,7 @@ import numpy as np
 from synth.engine.live.stream import INPUTS, OVERLOAD, Stream
 from synth.errors import SynthError, SystemFailure, plain, warn, warn_or_log
 from synth.host.host import Host
-from synth.live.audio.devices import SILENT
+from synth.live.audio.devices import JACK_DIRECT, SILENT
 from synth.live.audio.outputs import (
     Output,
     OutputRequest,
@@ -21,7 +21,7 @@ from synth.live.audio.outputs import (
     open_output,
     settle_device,
 )
-from synth.live.audio.portaudio import Refusal
+from synth.live.audio.portaudio import NoAnswer, Refusal
 from synth.live.audio.throughput import Reading, Throughput
 from synth.live.audio.tries import Tries
 from synth.live.jack.connection import JackConnection
@@ -50,7 +50,7 @@ class Playback:
         self.output: Output = SilentOutput(request.block, host.scheduler.sample_rate)
         self.name = SILENT  # of the output, or of the one that is waited for
         self.failure: SystemFailure | None = None
-        self.is_waiting = self._is_closed = self._has_said_slow = False
+        self.is_waiting = self._is_closed = self._has_said_slow = self._was_on_jack = False
         self._changing = threading.RLock()
         self._tries = Tries(jack)
 
@@ -214,7 +214,8 @@ class Playback:
             warn_or_log(str(self.failure))
             return
         was_waiting, self.request, self.is_waiting = self.is_waiting, request, True
-        self._tries.needs_jack = self.output.jack is not None and request.device is not None
+        self._was_on_jack = self.output.jack is not None
+        self._tries.begin(needs_jack=self._was_on_jack and request.device is not None)
         self._recorder.pause()
         self.output.close(is_lost=True)
         self.output = SilentOutput(request.block, self._scheduler.sample_rate)
@@ -227,7 +228,11 @@ class Playback:
             return
         try:
             found = open_output(self.request, self._jack, self._scheduler.sample_rate)
-        except SynthError:
+        except SynthError as error:
+            # A client that was closed at a bad instant can lock PortAudio's JACK library for good.
+            if isinstance(error, NoAnswer) and self._was_on_jack:
+                self.request = self.request._replace(device=JACK_DIRECT)
+                warn_or_log(f"{error}; going on with {JACK_DIRECT}")
             return
         self.output.close()
         self.output = found

@@ -29,7 +29,7 @@ def test_a_failed_assertion_in_portaudio_ends_neither_the_process_nor_the_playin
     with JackServer("doomed", 256) as server:
         prompt("portaudio = PortAudio(JackConnection())")
         server.process.kill()
-    assert "does not answer" in prompt("portaudio._call(portaudio._library.Pa_Terminate)")
+    assert "has gone away" in prompt("portaudio._call(portaudio._library.Pa_Terminate)")
     prompt("import signal; signal.signal(signal.SIGUSR1, lambda *_: None)")
     prompt("signal.pthread_kill(portaudio._worker._thread.ident, signal.SIGUSR1)")
     prompt("portaudio.close()")
@@ -100,3 +100,29 @@ def test_a_server_that_keeps_failing_is_taken_up_once_it_stays(prompt, device):
         assert_plays(prompt, server)
         assert process.num_fds() <= descriptors
         assert prompt("live.close() or live.failure") is None
+
+
+def test_jack_direct_takes_over_if_portaudio_hangs_as_the_server_returns(prompt):
+    prompt("import time; from synth.live.audio import portaudio")
+    with JackServer("doomed", 256):
+        prompt("live = s.play('system', reconnect=True)")
+        prompt("portaudio.take_library = lambda: time.sleep(1000)")
+    prompt.until("live.is_waiting")
+    with JackServer("doomed", 256) as server:
+        prompt.until("live.device == 'jack-direct' and not live.is_waiting")
+        assert_plays(prompt, server)
+        assert prompt("said[-1]") == "PortAudio does not answer; going on with jack-direct"
+        prompt("live.close()")
+
+
+def test_a_frozen_server_hangs_no_call_and_is_taken_up_when_it_thaws(prompt):
+    with JackServer("doomed", 256) as server:
+        prompt("live = s.play('none')")
+        server.process.send_signal(signal.SIGSTOP)
+        try:
+            assert "error" in prompt("live.reconfigure(device='jack-direct')")
+        finally:
+            server.process.send_signal(signal.SIGCONT)
+        prompt.until("live.reconfigure(device='jack-direct') is None")
+        assert_plays(prompt, server)
+        prompt("live.close()")

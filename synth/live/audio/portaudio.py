@@ -66,7 +66,7 @@ class PortAudio:
             with _starting:
                 self.devices = self._call(self._start)
         except SystemFailure as failure:
-            if isinstance(failure, NoAnswer) and not self._has_lost_jack:
+            if isinstance(failure, NoAnswer):
                 _hung_starts.append(self._worker)
             self.close(is_lost=True)
             raise
@@ -92,6 +92,8 @@ class PortAudio:
             with quietly():
                 return self._worker.call(job, patience_s)
         except TimeoutError:
+            if self._has_lost_jack:
+                raise SystemFailure("the JACK server has gone away") from None
             raise NoAnswer from None
 
     def _start(self) -> list[Device]:

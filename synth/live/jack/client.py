@@ -5,6 +5,7 @@ A Python callback would hold up the whole JACK graph while it waited for the GIL
 
 import contextlib
 import ctypes
+import functools
 import threading
 from collections.abc import Callable
 from typing import Any, Self
@@ -19,7 +20,7 @@ from synth.live.jack.library import NO_START_SERVER, give_back, take_library
 from synth.live.threads import Worker, keep_for_ever
 
 _PLAYBACK_LATENCY = 1
-_CLOSE_LIMIT_S = 1.0
+_REQUEST_LIMIT_S, _CLOSE_LIMIT_S = 4.0, 1.0
 
 _open_clients: list["JackClient"] = []
 keep_for_ever(_open_clients)  # one that would not close is still called back
@@ -40,7 +41,7 @@ class JackClient:
 
     def __init__(self, jack: Any, handle: int) -> None:
         self._jack, self.handle, self._lock = jack, handle, threading.RLock()
-        self.state = JackState.new()
+        self.state, self._worker = JackState.new(), Worker()
         self._stop_borrower: Callable[[], None] = lambda: None
         _open_clients.append(self)
 
@@ -51,6 +52,15 @@ class JackClient:
     def _call(self, function: Any, *arguments: Any) -> Any:
         with self._lock:
             return None if self.is_lost or not self.handle else function(*arguments)
+
+    def _request(self, function: Any, *arguments: Any) -> Any:
+        """A call that waits for the server. One that does not answer counts as lost."""
+        job = functools.partial(function, self.handle, *arguments)
+        try:
+            return self._call(self._worker.call, job, _REQUEST_LIMIT_S)
+        except TimeoutError:
+            self.state.has_lost_server = True
+            return None
 
     def run(self) -> None:
         jack, state = self._jack, self.state
@@ -71,7 +81,7 @@ class JackClient:
         ]
         for install, function in callbacks:
             self._call(install, self.handle, native_code().address(function), address_of(state))
-        if self._call(jack.jack_activate, self.handle):  # it went before it could tell us
+        if self._request(jack.jack_activate):  # it went before it could tell us
             state.has_lost_server = True
 
     def lend_clock(self, output: OutputState, stop: Callable[[], None]) -> None:
@@ -114,7 +124,7 @@ class JackClient:
     def add_port(self, name: str, kind: bytes, flags: int) -> int:
         """0 if the server refuses."""
         register = self._jack.jack_port_register
-        return self._call(register, self.handle, name.encode(), kind, flags, 0) or 0
+        return self._request(register, name.encode(), kind, flags, 0) or 0
 
     def name_of(self, port: int) -> bytes:
         return (port and self._call(self._jack.jack_port_name, port)) or b""
@@ -128,23 +138,22 @@ class JackClient:
         return int(least_and_most[1])
 
     def connect(self, sender: bytes, receiver: bytes) -> bool:
-        return bool(self._call(self._jack.jack_connect, self.handle, sender, receiver) == 0)
+        return bool(self._request(self._jack.jack_connect, sender, receiver) == 0)
 
     def disconnect(self, sender: bytes, receiver: bytes) -> None:
-        self._call(self._jack.jack_disconnect, self.handle, sender, receiver)
+        self._request(self._jack.jack_disconnect, sender, receiver)
 
     def close(self) -> None:
         """JACK cancels the client's threads wherever they are, and may then wait for ever."""
         self._stop_borrower()
-        worker = Worker()
-        with contextlib.suppress(TimeoutError):
-            worker.call(self._close, _CLOSE_LIMIT_S)
-        worker.end()
-
-    def _close(self) -> None:
         with self._lock:
             handle, self.handle = self.handle, 0
         if handle:
-            self._jack.jack_client_close(handle)
-            _open_clients.remove(self)
-            give_back(self._jack)
+            with contextlib.suppress(TimeoutError):
+                self._worker.call(lambda: self._close(handle), _CLOSE_LIMIT_S)
+            self._worker.end()
+
+    def _close(self, handle: int) -> None:
+        self._jack.jack_client_close(handle)
+        _open_clients.remove(self)
+        give_back(self._jack)

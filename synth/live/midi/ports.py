@@ -97,6 +97,7 @@ class MidiPorts:
 
     def _keep_jack(self, at_once: bool = False) -> None:
         if self._jack and self._jack.client.is_lost:
+            self._jack.close()
             self._jack = None
             self._let_go(set(JACK_SOURCES))
         is_due = not self._jack and (self._jack_retry.is_due() or at_once)
