@@ -8,12 +8,13 @@ import time
 
 import mido
 import numpy as np
+import psutil
 import pytest
 import soundfile
 
 from synth import Synth, devices, user_patch_folder
 from tests.measure import pitch_hz
-from tests.rig import MidoKeyboard, wait_for
+from tests.rig import MidoKeyboard, Prompt, wait_for
 
 SINE = ("--set", "osc1.wave=sine")
 on_windows = pytest.mark.skipif(sys.platform != "win32", reason="see make test-windows")
@@ -115,6 +116,21 @@ def test_the_default_output_is_wasapi_and_it_plays():
         wait_for(lambda: instrument.time_s > 0.6)
         assert live.device == defaults[0]["name"]
     assert live.failure is None and hz_of("take.wav") == pytest.approx(440, abs=0.01)
+
+
+@on_windows
+def test_late_blocks_are_counted_on_wasapi_which_reports_none():
+    with Prompt() as prompt:
+        if not prompt("synth.devices()['audio']"):
+            pytest.skip("there is no sound card")
+        prompt("live = s.play(midi=[])")
+        prompt.until("s.time_s > 0.5")
+        before, process = prompt("live.underruns"), psutil.Process(prompt.process.pid)
+        process.suspend()
+        time.sleep(0.5)
+        process.resume()
+        prompt.until(f"live.underruns > {before}")
+        assert prompt("live.is_running")
 
 
 def test_the_tests_and_their_children_keep_out_of_the_users_folder(tmp_path):
