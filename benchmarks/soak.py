@@ -16,6 +16,7 @@ import numpy as np
 import psutil
 import soundfile
 
+from benchmarks.memory import resident_mb
 from benchmarks.work import Rows
 from tests.rig import RATE, JackServer, Keyboard, Prompt, server_name
 from tests.terminal import Terminal
@@ -48,7 +49,7 @@ def _idle_underruns(seconds: float) -> int:
 
 
 def steady_rows() -> Rows:
-    chance, resident_mb = np.random.default_rng(0), []
+    chance, readings_mb = np.random.default_rng(0), []
     phrases = round(60 * MINUTES / PHRASE_S)
     playing = [
         (_SETTLING_S + PHRASE_S * index + time_s, message)
@@ -77,19 +78,19 @@ def steady_rows() -> Rows:
             before = terminal.figure("underruns")
             for _ in range(phrases):
                 time.sleep(PHRASE_S)
-                resident_mb.append(process.memory_info().rss / 1e6)
+                readings_mb.append(resident_mb(process))
             time.sleep(1)
             underruns = terminal.figure("underruns") - before
             time.sleep(_RINGING_S)
             hung, played_s = terminal.figure("voices"), time.monotonic() - start_s
         recorded_s = soundfile.info(take).duration
-    tenth = len(resident_mb) // 10
+    tenth = len(readings_mb) // 10
     yield (
         "Underruns",
         f"{underruns}; an idle client had {idle_underruns.result()}",
         "about the same",
     )
-    marks = (f"{resident_mb[index]:.0f}" for index in (0, tenth, 5 * tenth, -1))
+    marks = (f"{readings_mb[index]:.0f}" for index in (0, tenth, 5 * tenth, -1))
     yield "Resident at the start, and after 1, 5 and 10 minutes", f"{', '.join(marks)} MB", "flat"
     yield "Hung notes", str(hung), "0"
     yield "The take", f"{recorded_s:.0f} s of {played_s:.0f} s played", "whole"
@@ -149,7 +150,7 @@ class _Faults:
 
 
 def fault_rows() -> Rows:
-    resident_mb = []
+    readings_mb, files = [], []
     with (
         tempfile.TemporaryDirectory() as folder,
         contextlib.ExitStack() as servers,
@@ -167,7 +168,8 @@ def fault_rows() -> Rows:
                 (44100, RATE)[number // 2 % 2],
             )
             faults.restart_server(ending, rate)
-            resident_mb.append(process.memory_info().rss / 1e6)
+            files.append(process.num_fds())
+            readings_mb.append(resident_mb(process))
         prompt("live.close()")
         played_s = time.monotonic() - start_s - faults.away_s
         lengths_s = [soundfile.info(path).duration for path in Path(folder).glob("*.wav")]
@@ -176,8 +178,9 @@ def fault_rows() -> Rows:
     yield "Sound again after the server's return", f"{max(faults.returns_s):.1f} s at most", "3 s"
     recorded = f"{sum(lengths_s):.0f} s in {len(lengths_s)} files, of {played_s:.0f} s played"
     yield "The take through the faults", recorded, f"whole, in {ROUNDS_OF_FAULTS + 1} files"
-    marks = (f"{resident_mb[index]:.0f}" for index in (0, ROUNDS_OF_FAULTS // 2 - 1, -1))
+    marks = (f"{readings_mb[index]:.0f}" for index in (0, ROUNDS_OF_FAULTS // 2 - 1, -1))
     yield "Resident after the first, middle and last round", f"{', '.join(marks)} MB", "flat"
+    yield "Open files after the first and last round", f"{files[0]}, {files[-1]}", "the same"
 
 
 def rows() -> Rows:

@@ -8,6 +8,7 @@ import time
 
 import psutil
 
+from benchmarks.memory import resident_mb
 from benchmarks.work import Rows
 from tests.rig import JackServer
 from tests.terminal import Terminal
@@ -32,7 +33,7 @@ def _resident_mb(environment: dict[str, str], *options: str) -> float:
         time.sleep(3)
         main = psutil.Process(terminal.process.pid)
         family = [main, *main.children()]
-        return sum(process.memory_info().rss for process in family) / 1e6
+        return sum(map(resident_mb, family))
 
 
 def rows() -> Rows:
@@ -47,4 +48,4 @@ def rows() -> Rows:
         warm_s = statistics.median(_ready_s(environment) for _ in range(5))
         yield "Warm start to `ready`", f"{warm_s:.2f} s", "under 0.6 s"
         closed, opened = _resident_mb(environment, "--no-panel"), _resident_mb(environment)
-        yield "Resident, panel closed and open", f"{closed:.0f} and {opened:.0f} MB", "under 300 MB"
+        yield "Resident, panel closed and open", f"{closed:.0f} and {opened:.0f} MB", "under 200 MB"
