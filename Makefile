@@ -40,8 +40,8 @@ test-pipewire: .venv/dev
 	tests/systems/pipewire.sh pytest -q tests/systems/test_pipewire.py
 
 test-alsa: .venv/dev
-	$(call system,qemu-system-x86)
-	tests/systems/alsa.sh pytest -q -p no:cacheprovider --timeout 900 tests/systems/test_alsa.py
+	$(call system,libportaudio2 qemu-system-x86)
+	tests/systems/alsa.sh pytest -q --color=no -p no:cacheprovider --timeout 900 tests/systems/test_alsa.py
 
 test-windows: .venv/dev
 	$(call system,wine wine64)
