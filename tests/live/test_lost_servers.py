@@ -120,7 +120,7 @@ def test_a_frozen_server_hangs_no_call_and_is_taken_up_when_it_thaws(prompt):
         prompt("live = s.play('none')")
         server.process.send_signal(signal.SIGSTOP)
         try:
-            assert "error" in prompt("live.reconfigure(device='jack-direct')")
+            assert "does not answer" in prompt("live.reconfigure(device='jack-direct')")
         finally:
             server.process.send_signal(signal.SIGCONT)
         prompt.until("live.reconfigure(device='jack-direct') is None")

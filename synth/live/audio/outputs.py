@@ -182,6 +182,8 @@ class JackOutput(Output):
             ports[side] = ports[side] or jack.add_port(name, AUDIO_TYPE, IS_OUTPUT)
             if not ports[side] or not _LOWEST_RATE <= self.sample_rate <= _HIGHEST_RATE:
                 self.close()
+                if jack.is_lost:
+                    raise SystemFailure("the JACK server does not answer")
                 raise SystemFailure(f"JACK gives no audio port at {_HIGHEST_RATE} Hz or less")
         self._has_connected = False
         self.keep_connected()
