@@ -70,15 +70,18 @@ def steady_rows() -> Rows:
         ):
             # The keyboard is Python too, and causes underruns while this process is busy. So all
             # that it will play is prepared first, and the counting starts after that.
-            keyboard.wait_until_heard().schedule(playing)
+            keyboard.wait_until_heard()
+            process = psutil.Process(terminal.process.pid)
+            shared_mb = process.memory_info().rss / 1e6 - resident_mb(process)
+            keyboard.schedule(playing)
             gc.freeze()
-            start_s, process = time.monotonic(), psutil.Process(terminal.process.pid)
+            start_s = time.monotonic()
             idle_underruns = elsewhere.submit(_idle_underruns, 60 * MINUTES)
             time.sleep(_SETTLING_S - 0.5)
             before = terminal.figure("underruns")
             for _ in range(phrases):
                 time.sleep(PHRASE_S)
-                readings_mb.append(resident_mb(process))
+                readings_mb.append(process.memory_info().rss / 1e6 - shared_mb)
             time.sleep(1)
             underruns = terminal.figure("underruns") - before
             time.sleep(_RINGING_S)
