@@ -14,6 +14,8 @@ Python allocates every struct, with `new`. A kernel only ever holds pointers.
 import ctypes
 import functools
 import inspect
+import mmap
+import sys
 import types
 import typing
 from typing import TYPE_CHECKING, Annotated, Any, Generic, NamedTuple, Self, TypeVar
@@ -32,6 +34,7 @@ Ref = Annotated[T, "pointer"]
 
 VECTOR_BYTES = 4 * LANES
 _CACHE_LINE_BYTES = 64
+_LARGE_BYTES = 1 << 18
 _PLAIN_CTYPES: dict[Any, Any] = {
     int: ctypes.c_int64,
     float: ctypes.c_double,
@@ -84,7 +87,11 @@ def without_wrappers(annotation: Any) -> Any:
 
 def aligned_bytes(count: int) -> NDArray[np.uint8]:
     """Zeroed memory on a cache line's boundary. Its pages cost nothing until they are touched."""
-    memory = np.zeros(count + _CACHE_LINE_BYTES, np.uint8)
+    size = count + _CACHE_LINE_BYTES
+    if sys.platform == "linux" and size >= _LARGE_BYTES:  # glibc would keep them when it is freed
+        memory = np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), np.uint8)
+    else:
+        memory = np.zeros(size, np.uint8)
     skip = -memory.ctypes.data % _CACHE_LINE_BYTES
     return checked.tracked(memory, skip, count) if checked.IS_CHECKED else memory[skip:][:count]
 
