@@ -78,18 +78,17 @@ class AlsaListener:
         self._declined = (self._declined | self._connected) & (ports.keys() - connected)
         offered = {sender: port.name for sender, port in ports.items() if port.is_offered}
         wanted = {sender for sender, name in offered.items() if self._order.wants(name)}
-        self._chosen &= connected
-        for sender in self._chosen - wanted:
+        dropped, tried = (self._chosen & connected) - wanted, wanted - connected - self._declined
+        for sender in dropped:
             sequencer.disconnect(sender)
-        for sender in wanted - connected - self._declined:
-            sequencer.connect(sender)
-            self._chosen.add(sender)
-        self._connected = sequencer.senders()
+        made = set(filter(sequencer.connect, tried))
+        # These are not asked for again, which would overlook a connection removed meanwhile.
+        self._connected = (connected - dropped) | made
+        self._chosen = (self._chosen & self._connected) | made
         for sender in sorted(self._connected - self._sources.keys()):
             self._number(sender)
-        # One that is missing may just have gone.
-        missing = wanted - self._connected - self._declined
-        refused = missing and missing & sequencer.ports().keys()
+        if refused := tried - made:  # unless it has just gone, or been connected by hand
+            refused &= sequencer.ports().keys() - sequencer.senders()
         facts = {
             "sources": [
                 (source, ports[sender].name if sender in ports else "")

@@ -130,9 +130,9 @@ class Sequencer:
                 of_query("set_index", of_query("get_index") + 1)
         return found
 
-    def connect(self, sender: Address) -> None:
-        """It may refuse, or have gone."""
-        self._function("connect_from")(self._handle, self._port, *sender)
+    def connect(self, sender: Address) -> bool:
+        """False if it refuses, or has gone."""
+        return bool(self._function("connect_from")(self._handle, self._port, *sender) >= 0)
 
     def disconnect(self, sender: Address) -> None:
         self._function("disconnect_from")(self._handle, self._port, *sender)
