@@ -215,7 +215,6 @@ class Playback:
             return
         was_waiting, self.request, self.is_waiting = self.is_waiting, request, True
         self._was_on_jack = self.output.jack is not None
-        self._tries.begin(needs_jack=self._was_on_jack and request.device is not None)
         self._recorder.pause()
         self.output.close(is_lost=True)
         self.output = SilentOutput(request.block, self._scheduler.sample_rate)
@@ -224,7 +223,7 @@ class Playback:
             warn_or_log(f"{gone}; waiting for it")
 
     def _try_to_return(self) -> None:
-        if not self._tries.is_due():
+        if not self._tries.is_due(needs_jack=self._was_on_jack and self.request.device is not None):
             return
         try:
             found = open_output(self.request, self._jack, self._scheduler.sample_rate)

@@ -14,12 +14,8 @@ class Tries:
         self._connection = connection
         self._jack: JackClient | None = None
         self._count, self._due_s = 0, 0.0
-        self._needs_jack = False
 
-    def begin(self, needs_jack: bool) -> None:
-        self._needs_jack = needs_jack
-
-    def is_due(self) -> bool:
+    def is_due(self, needs_jack: bool) -> bool:
         """A new JACK server is left alone for one pause, while every program rejoins it.
 
         Starting PortAudio closes clients, which can hang while others are being opened.
@@ -27,7 +23,7 @@ class Tries:
         if time.monotonic() < self._due_s:
             return False
         before, self._jack = self._jack, self._connection.join(self)
-        is_due = self._jack is before and (before is not None or not self._needs_jack)
+        is_due = self._jack is before and (before is not None or not needs_jack)
         self._count += is_due
         is_slow = is_due and self._count > _QUICK_TRIES
         self._due_s = time.monotonic() + (_SLOW_PAUSE_S if is_slow else _QUICK_PAUSE_S)

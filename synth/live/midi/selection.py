@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from synth.errors import SynthError
+from synth.live.midi.bridge.pipes import is_wanted
 from synth.patch.checks import shown
 
 MOST_MIDO_PORTS = 32
@@ -18,7 +19,7 @@ class Selection(NamedTuple):
         return self.names != ()
 
     def wants(self, name: str) -> bool:
-        return self.names is None or any(part.lower() in name.lower() for part in self.names)
+        return is_wanted(name, self.names)
 
 
 def _is_port(item: object) -> bool:

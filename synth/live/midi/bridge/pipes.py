@@ -31,7 +31,11 @@ class Order(NamedTuple):
     avoided: Sequence[str]
 
     def wants(self, name: str) -> bool:
-        return self.wanted is None or any(part.lower() in name.lower() for part in self.wanted)
+        return is_wanted(name, self.wanted)
+
+
+def is_wanted(name: str, parts: Sequence[str] | None) -> bool:
+    return parts is None or any(part.lower() in name.lower() for part in parts)
 
 
 def read_order() -> Order:
