@@ -52,8 +52,10 @@ class MidiIn:
         threading.Thread(target=self._play, args=[played], daemon=True).start()
 
     def _play(self, played):
+        unfinished = ""  # a long line may be read while it is being written
         while self._is_open:
-            for message in map(json.loads, played.readlines()):
+            *lines, unfinished = (unfinished + played.read()).split("\n")
+            for message in map(json.loads, lines):
                 if message[0] < 0xF0 or not self._ignores_system:
                     self._callback((message, 0.0), None)
             time.sleep(0.005)
