@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from synth.catalogue import (
+    from synth.api.catalogue import (
         devices,
         parameters,
         patches,
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
         routing_targets,
         user_patch_folder,
     )
+    from synth.api.rendering import render
+    from synth.api.synthesizer import Synth
     from synth.errors import SynthError, SynthWarning, SystemFailure
     from synth.host.modulation import Modulation
     from synth.host.songs.transport import Transport
@@ -24,8 +26,6 @@ if TYPE_CHECKING:
     from synth.patch.routing import Routing
     from synth.patch.set_list import SetList
     from synth.patch.setup import Part, Setup
-    from synth.rendering import render
-    from synth.synthesizer import Synth
 
 __all__ = [
     "Live", "Modulation", "Parameter", "Part", "Patch", "Routing", "SetList", "Setup", "Synth",
@@ -35,7 +35,7 @@ __all__ = [
 
 # Imported on first use, so that `synth --help` does not wait for NumPy.
 _HOMES = {
-    "Synth": "synthesizer", "render": "rendering", "Live": "live.session",
+    "Synth": "api.synthesizer", "render": "api.rendering", "Live": "live.session",
     "Transport": "host.songs.transport", "Parameter": "patch.parameter", "Patch": "patch.patch",
     "Routing": "patch.routing", "Part": "patch.setup", "Setup": "patch.setup",
     "SetList": "patch.set_list", "Modulation": "host.modulation",
@@ -46,7 +46,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'synth' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"synth.{_HOMES.get(name, 'catalogue')}"), name)
+    return getattr(importlib.import_module(f"synth.{_HOMES.get(name, 'api.catalogue')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -27,7 +27,7 @@ def _find_sound_card() -> bool:
 )
 def demo(output: Path | None) -> None:
     """Play a short piece that shows the instrument off."""
-    from synth.demo import schedule_piece, setup
+    from synth.api.demo import schedule_piece, setup
 
     options = SoundOptions()
     if output is None and not _find_sound_card():

@@ -16,7 +16,7 @@ from synth.errors import SynthError
 if TYPE_CHECKING:
     from synth import Live, Synth
     from synth.editing.notices import Notices
-    from synth.panel.state.settings import Memory, Settings
+    from synth.editing.settings import Memory, Settings
 
 ALL_ROUND_SOUND = "poly-keys"
 _LONGEST_TAIL_S = 15.0
@@ -93,9 +93,9 @@ def play(
     """Play live. PATCH is a factory name, a patch or setup file, gm, or a MIDI file to play."""
     from synth import SetList
     from synth.editing.notices import Notices
-    from synth.editing.sounds import GENERAL_MIDI
-    from synth.panel.state.set_lists import find_set_list
-    from synth.panel.state.settings import Memory
+    from synth.editing.set_lists import find_set_list
+    from synth.editing.settings import Memory
+    from synth.editing.sound.parts import GENERAL_MIDI
 
     patch, song = _sound_and_song(patch, song)
     if loop and not song:
@@ -144,14 +144,14 @@ def play(
                 f" MIDI: {', '.join(live.midi_inputs) or 'waiting for a keyboard'}"
             )
             if has_panel:
+                from synth.editing.model import Model, Opening
                 from synth.panel.launch import run_panel
-                from synth.panel.state.shared import Opening, PanelState
 
                 is_resumed = not patch and not options.assignments and name == memory.settings.sound
                 draft = memory.settings.draft if is_resumed else None
                 is_general_midi = name.lower() == GENERAL_MIDI
                 opening = Opening(is_general_midi, draft, inputs, set_list, song, is_backing)
-                state = PanelState(synth, live, notices, memory, opening)
+                state = Model(synth, live, notices, memory, opening)
                 for line in run_panel(state, lambda: performance.is_told_to_stop or is_done()):
                     announce(line)
             else:
@@ -166,7 +166,7 @@ def play(
 
 def _sound_and_song(patch: str | None, song: Path | None) -> tuple[str | None, Path | None]:
     from synth.editing.files import dropped_path
-    from synth.panel.state.song import SONG_SUFFIXES
+    from synth.editing.song import SONG_SUFFIXES
 
     patch = patch and dropped_path(patch)
     if not (patch and patch.lower().endswith(SONG_SUFFIXES)):
@@ -180,8 +180,8 @@ def _make_synth(
     patch: str | None, options: SoundOptions, settings: "Settings", notices: "Notices"
 ) -> tuple["Synth", str]:
     """With the name of its sound. What the flags leave open is as it was last time."""
-    from synth.editing.sounds import GENERAL_MIDI, read_sound
-    from synth.panel.state.settings import REMEMBERED_MASTER
+    from synth.editing.settings import REMEMBERED_MASTER
+    from synth.editing.sound.parts import GENERAL_MIDI, read_sound
 
     last = None if patch else settings.sound
     if last and last != GENERAL_MIDI and read_sound(last) is None:
@@ -205,7 +205,7 @@ def _connect(
 ) -> tuple["Live", tuple[str, ...] | None]:
     """The stream, and the inputs that it wants. A device that is away today stays remembered."""
     from synth import devices
-    from synth.panel.state.connections import output_names
+    from synth.editing.connections import output_names
 
     last = memory.settings
     inputs = midi or last.midi

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from synth.api.offline import Audio, check_space, gain_to, stretches, unlimited, write_audio
+from synth.api.synthesizer import Synth
 from synth.cli.options import SoundOptions
 from synth.errors import warn
 from synth.formats.audio.levels import TruePeak
 from synth.formats.files import replacing, sparing_inputs
 from synth.formats.midi.reader import read_song
 from synth.host.songs.takes import own_sound
-from synth.offline import Audio, check_space, gain_to, stretches, unlimited, write_audio
 from synth.patch.checks import check_path
-from synth.synthesizer import Synth
 
 Tell = Callable[[float], None]
 

@@ -6,7 +6,7 @@ from synth.dsp.delay_lines import lagrange, read_lines
 from synth.dsp.maths import smoothstep
 from synth.dsp.timing import REFERENCE_RATE
 from synth.jit import F32, Array, Floats, Ints, inline, kernel
-from synth.jit.memory import gather
+from synth.jit.primitives import gather
 from synth.jit.vectors import floats, ints
 
 LONGEST_STRIDE = 4

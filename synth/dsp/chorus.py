@@ -8,7 +8,7 @@ from synth.dsp.maths import at_least, smoothstep
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import Span
 from synth.jit import F32, LANES, Array, Struct, kernel
-from synth.jit.memory import clear, load, store
+from synth.jit.primitives import clear, load, store
 from synth.jit.structs import address_of
 from synth.jit.vectors import floats, ints
 

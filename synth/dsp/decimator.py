@@ -9,7 +9,7 @@ from typing import Annotated
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import LONGEST_SPAN, MOST_OVERSAMPLING
 from synth.jit import F32, LANES, Array, Struct, inline, kernel
-from synth.jit.memory import load, store
+from synth.jit.primitives import load, store
 from synth.jit.vectors import floats
 
 DECIMATOR_DELAY = 10  # in output samples

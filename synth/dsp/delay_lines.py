@@ -4,7 +4,7 @@ The first samples of a line are repeated after its end, so that neighbours are a
 """
 
 from synth.jit import F32, LANES, Array, Floats, Ints, inline
-from synth.jit.memory import gather4, scatter, store
+from synth.jit.primitives import gather4, scatter, store
 from synth.jit.vectors import floats, ints
 
 # Room for a vector that hangs over either end. Also, lines exactly a power of two apart would

@@ -11,7 +11,7 @@ from synth.dsp.maths import clamp, phase_of, quarter_sine, triangle
 from synth.dsp.stereo import Stereo, by_side
 from synth.dsp.timing import LONGEST_SPAN, Span, between
 from synth.jit import Array, Floats, Struct, inline, kernel
-from synth.jit.memory import clear
+from synth.jit.primitives import clear
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import floats, ints, magnitude, swap_lanes, where
 

@@ -7,7 +7,7 @@ summed up, so that a stage of 100 s ends as exactly as one of 1 ms.
 from synth.dsp.maths import OCTAVES_PER_DB, at_most, clamp, exp2, larger, smaller
 from synth.dsp.timing import Pace
 from synth.jit import Array, Floats, Ints, Mask, Ref, Struct, inline, kernel
-from synth.jit.memory import as_vectors
+from synth.jit.primitives import as_vectors
 from synth.jit.vectors import any_lane, floats, ints, magnitude, where
 
 IDLE, ATTACK, FIRST_DECAY, SECOND_DECAY, HOLD, RELEASE = range(6)

@@ -12,7 +12,7 @@ from synth.dsp.second_order import (
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import Span
 from synth.jit import Array, Struct, kernel
-from synth.jit.memory import clear
+from synth.jit.primitives import clear
 from synth.jit.structs import address_of, bytes_in
 
 _BAND_COUNT = 3

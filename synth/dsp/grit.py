@@ -7,7 +7,7 @@ from synth.dsp.maths import smaller, unit_phase
 from synth.dsp.timing import Ramp, Span
 from synth.dsp.wavetable import frames_around
 from synth.jit import F32, I32, Array, Floats, Ints, Struct, inline, kernel
-from synth.jit.memory import gather, gather4, gather_ints
+from synth.jit.primitives import gather, gather4, gather_ints
 from synth.jit.vectors import floats, ints, where
 
 TRUNCATED, LINEAR, SINC = 1, 2, 3

@@ -17,7 +17,7 @@ from synth.dsp.maths import (
 )
 from synth.dsp.timing import Pace, Span
 from synth.jit import F32, Array, Floats, Ints, Mask, Struct, inline, kernel
-from synth.jit.memory import gather
+from synth.jit.primitives import gather
 from synth.jit.vectors import floats, ints, where
 
 SINE, TRIANGLE, SAW, RAMP, PULSE, SAMPLE_HOLD, SMOOTH_RANDOM, STEPS = range(8)

@@ -19,7 +19,7 @@ from synth.dsp.modal_modes import (
 from synth.dsp.modal_noise import Burst, aim_burst, run_burst, start_burst
 from synth.dsp.timing import MEASURING, Pace, Ramp, Span, aim
 from synth.jit import LANES, Array, Floats, Ints, Mask, Struct, kernel
-from synth.jit.memory import as_vectors, sum_each, transpose
+from synth.jit.primitives import as_vectors, sum_each, transpose
 from synth.jit.structs import VECTOR_BYTES, bytes_in
 from synth.jit.vectors import floats, ints, where
 

@@ -21,7 +21,7 @@ from synth.dsp.maths import (
     triangle,
 )
 from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
-from synth.jit.memory import gather, scatter
+from synth.jit.primitives import gather, scatter
 from synth.jit.vectors import any_lane, floats, ints, square_root, swap_lanes, where
 
 MOST_MODES = 128

@@ -16,7 +16,7 @@ from synth.dsp.stereo import Stereo
 from synth.dsp.tapped_line import TappedLine, empty_line, reach_of, read_line, write_line
 from synth.dsp.timing import LONGEST_SPAN, REFERENCE_RATE, Span
 from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
-from synth.jit.memory import clear, load, store, sum_each, transpose
+from synth.jit.primitives import clear, load, store, sum_each, transpose
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import floats, ints, swap_lanes, where
 

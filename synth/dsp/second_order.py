@@ -10,7 +10,7 @@ import math
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import Span, between
 from synth.jit import Struct, inline, kernel
-from synth.jit.memory import copy
+from synth.jit.primitives import copy
 
 BUTTERWORTH = math.sqrt(2.0)
 _HIGHEST_POLE, _HIGHEST_MIDDLE, _TOP, _TOP_CLEARANCE = 0.46, 0.3, 0.45, 0.09  # cycles a sample

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from synth.dsp.timing import LONGEST_SPAN, Span
 from synth.jit import F32, LANES, Array, Floats, Struct, inline, kernel
-from synth.jit.memory import load, store
+from synth.jit.primitives import load, store
 from synth.jit.vectors import floats, ints, where
 
 SILENCE = 1e-6

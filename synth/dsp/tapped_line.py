@@ -3,7 +3,7 @@ the line keeps its pitch. An all-pass reads between the samples, and takes no tr
 """
 
 from synth.jit import F32, Array, Struct, inline, kernel
-from synth.jit.memory import clear, copy
+from synth.jit.primitives import clear, copy
 from synth.jit.structs import address_of, bytes_in
 
 _CROSSFADE_S = 0.04

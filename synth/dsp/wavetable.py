@@ -5,7 +5,7 @@ from typing import Annotated
 from synth.dsp.maths import clamp, larger, smaller, smoothstep
 from synth.dsp.timing import LONGEST_SPAN, MEASURING, Pace, Ramp, Span
 from synth.jit import F32, I32, Array, Floats, Ints, Struct, inline, kernel
-from synth.jit.memory import gather4_stored, gather_ints
+from synth.jit.primitives import gather4_stored, gather_ints
 from synth.jit.vectors import any_lane, floats, ints, where
 
 MOST_HARMONICS = 1024

@@ -1,1 +1,1 @@
-"""The sound being edited: its controls, changes, undo and drafts. It needs no terminal."""
+"""The one model that every view shares: edits, the set list, settings and takes."""

@@ -23,7 +23,7 @@ from synth.engine.state.engine import Engine
 from synth.engine.state.matrix import CONTROLLERS
 from synth.engine.state.voices import ENVELOPES
 from synth.jit import Array, inline, kernel
-from synth.jit.memory import as_numbers, copy
+from synth.jit.primitives import as_numbers, copy
 from synth.patch.table import PARAMETERS
 
 _OFFSET_OCTAVES, _Q_OCTAVES, _LADDER_OFFSET = 5.0, 3.5, 3.5

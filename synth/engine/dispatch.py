@@ -32,7 +32,7 @@ from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
 from synth.engine.tempo import set_tempo
 from synth.jit import kernel
-from synth.jit.memory import as_numbers
+from synth.jit.primitives import as_numbers
 
 ALL_CHANNELS = (1 << CHANNELS) - 1
 

@@ -2,7 +2,7 @@
 
 from synth.engine.state.events import Event, Queue, Ring
 from synth.jit import Array, entry, inline, kernel
-from synth.jit.memory import acquire, copy, release
+from synth.jit.primitives import acquire, copy, release
 
 MIDI = 0  # a channel message, or a system message of up to three bytes
 SYSEX = 1  # `data1` bytes of one, in `argument` from its lowest byte up; `data2` is 1 in the last

@@ -5,7 +5,7 @@ from synth.engine.state.channels import UNSET, Bus, Channel, Group, PartState, V
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import PatchShape
 from synth.jit import LANES, Mask, inline, kernel
-from synth.jit.memory import as_words, clear
+from synth.jit.primitives import as_words, clear
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import ints
 

@@ -26,7 +26,7 @@ from synth.engine.mix.volume import add_metronome
 from synth.engine.state.engine import Engine, Tap
 from synth.engine.tempo import beats_at
 from synth.jit import F32, Array, entry, kernel
-from synth.jit.memory import clear, copy, flush_denormals, release, restore_float_mode
+from synth.jit.primitives import clear, copy, flush_denormals, release, restore_float_mode
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import count_lanes
 

@@ -9,14 +9,14 @@ from collections.abc import Container, Iterable
 from synth.engine.events import SET, SHAPE
 from synth.engine.state.controls import SLOTS
 from synth.engine.state.voices import PatchShape
-from synth.host.blocks import touch_pages
 from synth.host.scheduler import Scheduler
-from synth.host.shapes import build_shape
 from synth.host.sounds import LoadedPart, LoadedSound, changed
-from synth.host.structure import SEND_LEVELS, Context, slot_value, structure_of
-from synth.host.voices.shape import has_string
 from synth.jit.structs import address_of
 from synth.patch.patch import Patch
+from synth.prepare.blocks import touch_pages
+from synth.prepare.shapes import build_shape
+from synth.prepare.structure import SEND_LEVELS, Context, slot_value, structure_of
+from synth.prepare.voices.shape import has_string
 
 
 class Edits:

@@ -9,8 +9,8 @@ from synth.engine.state.channels import CHANNELS
 from synth.formats.midi.sysex import Standard
 from synth.host.channels import EVERY_CHANNEL
 from synth.host.sounds import LoadedSound
-from synth.host.structure import Context
 from synth.patch.parameter import Value
+from synth.prepare.structure import Context
 
 GENERAL_MIDI = "gm"
 DRUM_CHANNEL = 9

@@ -11,10 +11,10 @@ from synth.host.general_midi import GENERAL_MIDI, GeneralMidi
 from synth.host.journal.records import Entry, Journal
 from synth.host.scheduler import Scheduler
 from synth.host.sounds import LoadedPart, LoadedSound, changed
-from synth.host.structure import SEND_LEVELS, Context
 from synth.patch.checks import check_integer
 from synth.patch.parameter import Value
 from synth.patch.setup import Sound, load_sound
+from synth.prepare.structure import SEND_LEVELS, Context
 
 Changes = dict[str, Value]
 

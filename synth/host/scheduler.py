@@ -29,10 +29,10 @@ from synth.engine.state.channels import CHANNELS, Channel, InstrumentState
 from synth.engine.state.events import Event
 from synth.engine.state.playing import Master
 from synth.host.lock import HostLock
-from synth.host.memory import EngineMemory
 from synth.host.native import native_code
 from synth.jit import Struct
 from synth.jit.structs import address_of, dtype_of, offset_of
+from synth.prepare.allocation import EngineMemory
 
 Events = NDArray[np.void]
 Messages = NDArray[np.uint8]  # a row each: status, two data bytes, port

@@ -8,13 +8,13 @@ import numpy as np
 
 from synth.engine.state.channels import CHANNELS, UNSET, PartState, SoundState
 from synth.engine.state.controls import SLOTS
-from synth.host.shapes import build_shape
-from synth.host.structure import Context, slot_value, structure_of
 from synth.jit.structs import address_of, shared
 from synth.patch.parameter import Value
 from synth.patch.patch import Patch
 from synth.patch.setup import Part, Sound, copy_of_checked, flatten
 from synth.patch.table import PARAMETERS
+from synth.prepare.shapes import build_shape
+from synth.prepare.structure import Context, slot_value, structure_of
 
 _SLOT_NUMBERS = list(SLOTS.values())
 _FEWEST_DRUMS_IN_A_KIT = 4

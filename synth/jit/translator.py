@@ -26,7 +26,7 @@ from numba.core import (
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import PassManager, register_pass
 
-from synth.jit import lower_memory  # noqa: F401  (importing it registers its primitives)
+from synth.jit import lower_primitives  # noqa: F401  (importing it registers its primitives)
 from synth.jit.binding import declare, define
 from synth.jit.checked import IS_CHECKED
 from synth.jit.kernels import ROLES, hints_of, symbol_of

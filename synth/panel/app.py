@@ -11,7 +11,9 @@ from textual.driver import Driver
 from textual.theme import Theme
 
 from synth import SynthError
-from synth.editing import saving
+from synth.editing.master import master_controls
+from synth.editing.model import Model
+from synth.editing.sound import saving
 from synth.editing.turning import turned
 from synth.panel.dialogs.browser import SoundBrowser
 from synth.panel.dialogs.dialog import Dialog
@@ -21,8 +23,6 @@ from synth.panel.dialogs.opening import FileChooser
 from synth.panel.input.key_reports import KeyboardFlags, KeyUp
 from synth.panel.input.typing_keys import NOTE_KEYS
 from synth.panel.main_screen import MainScreen
-from synth.panel.state.master import master_controls
-from synth.panel.state.shared import PanelState
 from synth.panel.widgets.rows import Rows
 from synth.sheet import palette
 
@@ -47,7 +47,7 @@ class Panel(App[None]):
     ]
 
     def __init__(
-        self, state: PanelState, should_stop: Callable[[], bool], driver: type[Driver] | None = None
+        self, state: Model, should_stop: Callable[[], bool], driver: type[Driver] | None = None
     ) -> None:
         super().__init__(driver)
         self.state, self._should_stop = state, should_stop

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from textual.driver import Driver
 
+from synth.editing.connections import SILENT
+from synth.editing.model import Model
 from synth.errors import warn
 from synth.panel.app import Panel
-from synth.panel.state.connections import SILENT
-from synth.panel.state.shared import PanelState
 
 
 def _driver_class() -> type[Driver] | None:
@@ -19,7 +19,7 @@ def _driver_class() -> type[Driver] | None:
     return TerminalDriver
 
 
-def _greet(state: PanelState) -> None:
+def _greet(state: Model) -> None:
     if state.live.device == SILENT:  # any warning of this has just been hidden by the panel
         state.notices.refuse(
             "There is no audio output, so only a recording can be heard; see page 8"
@@ -30,7 +30,7 @@ def _greet(state: PanelState) -> None:
         state.notices.tell("Play the keys from a to k, and press ? for the others")
 
 
-def run_panel(state: PanelState, should_stop: Callable[[], bool]) -> list[str]:
+def run_panel(state: Model, should_stop: Callable[[], bool]) -> list[str]:
     """Fill the terminal until the player quits, `should_stop` says so, or the stream ends.
 
     Returns lines to print afterwards, such as the files that were saved.

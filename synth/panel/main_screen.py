@@ -8,9 +8,9 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.screen import Screen
 
+from synth.editing.model import Model
 from synth.panel.pages.layout import LARGE_HEIGHT, LARGE_WIDTH, PAGES, build_page
 from synth.panel.pages.module import Module
-from synth.panel.state.shared import PanelState
 from synth.panel.widgets.bars import KeysBar, MessageBar, NameBar, PageBar, StatusBar
 from synth.panel.widgets.canvas import Canvas
 from synth.panel.widgets.containers import Column
@@ -51,7 +51,7 @@ class MainScreen(Screen[None]):
         ("question_mark,f1", "app.help"),
     ]
 
-    def __init__(self, state: PanelState) -> None:
+    def __init__(self, state: Model) -> None:
         super().__init__()
         self._state = state
         self._name_bar, self._message_bar = NameBar(state), MessageBar(state)

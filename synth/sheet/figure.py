@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from synth import Part, Patch, Setup, Synth, SynthError
-from synth.editing.controls import PARAMETERS
 from synth.editing.files import replace_file
-from synth.editing.sounds import MACROS, Sound, Zone, note_name, parts_of, zones_of
+from synth.editing.sound.controls import PARAMETERS
+from synth.editing.sound.parts import MACROS, Sound, Zone, note_name, parts_of, zones_of
 from synth.errors import plain
 from synth.sheet import curves, palette
 from synth.sheet.curves import HIGHEST_HZ, LOWEST_HZ, Curve, decibels

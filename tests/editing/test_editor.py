@@ -4,10 +4,10 @@ import mido
 import pytest
 
 from synth import Part, Patch, Setup, Synth, SynthError, user_patch_folder
-from synth.editing import editor as editor_module
-from synth.editing import saving, zones
-from synth.editing.editor import Editor
 from synth.editing.notices import Notices
+from synth.editing.sound import editor as editor_module
+from synth.editing.sound import saving, zones
+from synth.editing.sound.editor import Editor
 from tests.measure import cc, patch
 from tests.rig import wait_for
 

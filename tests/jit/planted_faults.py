@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from synth.jit import F32, Array, Floats, Struct, entry, inline
-from synth.jit.memory import as_words, clear, gather, gather4, load, scatter
+from synth.jit.primitives import as_words, clear, gather, gather4, load, scatter
 from synth.jit.structs import address_of
 from synth.jit.vectors import ints
 

@@ -3,10 +3,10 @@ import contextlib
 import pytest
 
 from synth import Synth
+from synth.editing.model import Model, Opening
 from synth.editing.notices import Notices
+from synth.editing.settings import Memory
 from synth.panel.app import Panel
-from synth.panel.state.settings import Memory
-from synth.panel.state.shared import Opening, PanelState
 from tests.panel.player import Player
 
 
@@ -23,7 +23,7 @@ def open_panel():
     async def opened(sound="init", size=(80, 24), should_stop=lambda: False, is_fresh=True):
         synth, notices = Synth(sound), Notices()
         with synth.play("none", midi=[]) as live:
-            state = PanelState(
+            state = Model(
                 synth, live, notices, Memory(notices, is_fresh), Opening(sound == "gm", midi=())
             )
             with state.notices.listening():

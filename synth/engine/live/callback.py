@@ -6,7 +6,7 @@ from synth.engine.live.jack import REGISTRATIONS_KEPT, JackState, fill_audio_por
 from synth.engine.live.stream import OutputState, enter_stream, fill_block, leave_stream
 from synth.engine.live.timing import follow_cycle
 from synth.jit import F32, I32, U8, Array, Struct, entry
-from synth.jit.memory import acquire, call, clear
+from synth.jit.primitives import acquire, call, clear
 from synth.jit.structs import address_of
 
 _OUTPUT_UNDERFLOW = 4

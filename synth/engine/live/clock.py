@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from synth.jit import Array, Struct, kernel
-from synth.jit.memory import call
+from synth.jit.primitives import call
 from synth.jit.structs import address_of
 
 

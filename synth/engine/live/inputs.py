@@ -24,7 +24,7 @@ from synth.engine.events import MIDI, SYSEX, SYSEX_PIECE_BYTES, push, slot_at, s
 from synth.engine.live.clock import SystemClock, now_ns
 from synth.engine.state.events import Event, Ring
 from synth.jit import I32, U8, Array, Ref, Struct, entry, inline, kernel
-from synth.jit.memory import call, copy, release
+from synth.jit.primitives import call, copy, release
 from synth.jit.structs import address_of
 
 SOURCES, LONGEST_MESSAGE = 256, 4096

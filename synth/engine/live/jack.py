@@ -7,7 +7,7 @@ from synth.engine.live.inputs import LOW_32_BITS, Input, receive
 from synth.engine.live.stream import OutputState, enter_stream, fill_block, leave_stream
 from synth.engine.live.timing import follow_cycle
 from synth.jit import F32, I32, Array, Struct, inline, kernel
-from synth.jit.memory import acquire, bytes_at, call
+from synth.jit.primitives import acquire, bytes_at, call
 from synth.jit.structs import address_of
 
 MOST_JACK_PORTS, REGISTRATIONS_KEPT = 48, 64

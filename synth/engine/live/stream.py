@@ -9,7 +9,7 @@ from synth.engine.renderer import render, take_commands
 from synth.engine.state.engine import Engine
 from synth.engine.voices.stealing import shed_quietest
 from synth.jit import F32, LANES, Array, Ref, Struct, inline, kernel
-from synth.jit.memory import acquire, release
+from synth.jit.primitives import acquire, release
 
 INPUTS = 3
 OVERLOAD = 0.85

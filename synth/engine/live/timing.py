@@ -6,7 +6,7 @@ from synth.engine.live.inputs import LONGEST_MESSAGE, LOW_32_BITS, Input
 from synth.engine.state.channels import CHANNELS
 from synth.engine.state.engine import Engine
 from synth.jit import Struct, inline, kernel
-from synth.jit.memory import clear, copy, release
+from synth.jit.primitives import clear, copy, release
 from synth.jit.structs import address_of, bytes_in
 
 _MARGIN_S = 0.0005

@@ -9,7 +9,7 @@ from synth.engine.state.engine import MOST_ARPEGGIOS, Engine
 from synth.engine.tempo import beats_at, is_running, sample_at
 from synth.engine.voices.voice import release_voice
 from synth.jit import inline, kernel
-from synth.jit.memory import clear, copy
+from synth.jit.primitives import clear, copy
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import ints
 

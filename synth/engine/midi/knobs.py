@@ -10,7 +10,7 @@ from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
 from synth.engine.state.playing import LearntKnob
 from synth.jit import entry, inline, kernel
-from synth.jit.memory import as_numbers
+from synth.jit.primitives import as_numbers
 
 ABSOLUTE, FOURTEEN_BIT, RELATIVE, RELATIVE_OFFSET, RELATIVE_SIGN = range(5)
 LINEAR, LOGARITHMIC, TIME = range(3)

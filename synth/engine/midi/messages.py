@@ -45,7 +45,7 @@ from synth.engine.state.matrix import CONTROLLERS
 from synth.engine.state.voices import Expression
 from synth.engine.voices.voice import express
 from synth.jit import inline, kernel
-from synth.jit.memory import as_numbers
+from synth.jit.primitives import as_numbers
 
 _BEND_RANGE, _FINE_TUNING, _COARSE_TUNING, MPE_ZONE = 0, 1, 2, 6
 _SLIDE = 0

@@ -9,7 +9,7 @@ from synth.engine.state.channels import CHANNELS
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
 from synth.jit import inline, kernel
-from synth.jit.memory import release
+from synth.jit.primitives import release
 
 _LONGEST_WAIT_S = 0.1
 

@@ -7,7 +7,7 @@ from synth.engine.mix.sends import begin_sends_frame, run_sends, silence_sends
 from synth.engine.mix.volume import aim_volume, apply_volume
 from synth.engine.state.engine import Engine
 from synth.jit import kernel
-from synth.jit.memory import copy
+from synth.jit.primitives import copy
 
 MUTE_NONE, MUTE_WANTED, MUTE_FADING = range(3)
 

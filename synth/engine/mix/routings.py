@@ -14,7 +14,7 @@ from synth.engine.state.matrix import LFOS, VOICE_SOURCES
 from synth.engine.voices.matrix import BEND, LFO1, MODWHEEL, PRESSURE, free_cycles, routed_value
 from synth.engine.voices.voice import newest_voice
 from synth.jit import kernel
-from synth.jit.memory import as_numbers, as_vectors
+from synth.jit.primitives import as_numbers, as_vectors
 from synth.jit.vectors import floats, ints
 
 

@@ -9,7 +9,7 @@ from synth.engine.state.controls import Controls
 from synth.engine.state.effects import Send
 from synth.engine.state.engine import Engine
 from synth.jit import kernel
-from synth.jit.memory import clear, copy
+from synth.jit.primitives import clear, copy
 from synth.jit.structs import address_of, bytes_in
 from synth.patch.table.effects import DELAY_SYNCS
 from synth.patch.table.rows import NOTE_VALUES

@@ -6,7 +6,7 @@ from synth.dsp.stereo import Stereo
 from synth.engine.state.engine import Engine
 from synth.engine.tempo import beats_at, sample_at
 from synth.jit import LANES, kernel
-from synth.jit.memory import load, store
+from synth.jit.primitives import load, store
 
 _VOLUME_SMOOTHING_S = 0.008
 _CLICK_S, _CLICK_LEVEL, _CLICK_HZ, _ACCENT_HZ = 0.04, 0.3, 1000.0, 1500.0

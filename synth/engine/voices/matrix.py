@@ -15,7 +15,7 @@ from synth.engine.state.matrix import (
     Target,
 )
 from synth.jit import Array, Floats, Mask, inline, kernel
-from synth.jit.memory import as_numbers, as_vectors
+from synth.jit.primitives import as_numbers, as_vectors
 from synth.jit.vectors import floats
 from synth.patch.table.modulators import SOURCES
 

@@ -16,7 +16,7 @@ from synth.engine.state.engine import Engine
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression, Lanes
 from synth.engine.voices.matrix import ENV1, advance_lfos, run_matrix
 from synth.jit import Floats, Mask, inline, kernel
-from synth.jit.memory import as_vectors, copy
+from synth.jit.primitives import as_vectors, copy
 from synth.jit.vectors import any_lane, floats, where
 
 _FIRST_ENVELOPE_SLOT, _SLOTS_PER_ENVELOPE = SLOTS["env1.t1"], SLOTS["env2.t1"] - SLOTS["env1.t1"]

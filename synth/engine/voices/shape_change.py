@@ -12,7 +12,7 @@ from synth.engine.state.voices import ENVELOPES, OSCILLATORS
 from synth.engine.voices.modulation import put_at_targets, read_settings, rules_for
 from synth.engine.voices.voice import release_lanes
 from synth.jit import kernel
-from synth.jit.memory import clear, copy
+from synth.jit.primitives import clear, copy
 from synth.jit.structs import address_of, bytes_in
 
 MOST_CROSSFADES = 32

@@ -15,7 +15,7 @@ from synth.engine.voices.group import run_group, sums_for
 from synth.engine.voices.modulation import put_at_targets
 from synth.engine.voices.steps import begin_steps
 from synth.jit import F32, LANES, Array, Floats, Mask, inline, kernel
-from synth.jit.memory import as_vectors, clear, load, store, sum_each
+from synth.jit.primitives import as_vectors, clear, load, store, sum_each
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import any_lane, floats, where
 

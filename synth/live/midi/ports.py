@@ -8,7 +8,6 @@ import numpy as np
 from synth.engine.live.inputs import Input
 from synth.engine.live.stream import INPUTS, Stream
 from synth.errors import plain, warn_or_log
-from synth.host.blocks import allocate_ring, touch_pages
 from synth.host.scheduler import Events, Scheduler
 from synth.live.jack.connection import JackConnection
 from synth.live.midi.bridge.pipes import BRIDGE_SOURCES
@@ -20,6 +19,7 @@ from synth.live.midi.mido_ports import MidoPorts
 from synth.live.midi.recent import RecentMessages
 from synth.live.midi.selection import Selection
 from synth.live.threads import Every, Stopwatch
+from synth.prepare.blocks import allocate_ring, touch_pages
 
 NO_MIDI_SYSTEM = (
     "no MIDI system was found; load ALSA's sequencer (sudo modprobe snd-seq) or start JACK"

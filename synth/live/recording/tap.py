@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from synth.engine.renderer import TAP_CHANNELS
 from synth.engine.state.engine import Tap
-from synth.host.blocks import touch_pages
 from synth.jit.structs import shared
+from synth.prepare.blocks import touch_pages
 
 _CAPACITY_FRAMES = 1 << 20
 # The audio thread may be writing the oldest frames while they are read.

@@ -10,12 +10,12 @@ from textual.containers import Vertical
 from textual.timer import Timer
 
 from synth import SynthError, patches
-from synth.editing import saving
-from synth.editing.sounds import Sound, lasting_name
+from synth.editing.favourites import favourites, set_favourite
+from synth.editing.model import Model
+from synth.editing.sound import saving
+from synth.editing.sound.parts import Sound, lasting_name
 from synth.panel.dialogs.dialog import Choice, Chooser
 from synth.panel.dialogs.naming import ask_for_labels
-from synth.panel.state.favourites import favourites, set_favourite
-from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Drawn, Line, Text, key_line, width_of
 from synth.sheet import palette
 
@@ -31,7 +31,7 @@ class Browser(Chooser):
         Binding("ctrl+f", "toggle_favourite", priority=True),
     ]
 
-    def __init__(self, heading: str, state: PanelState, current: Path | None) -> None:
+    def __init__(self, heading: str, state: Model, current: Path | None) -> None:
         self.state = state
         state.prepare_for_another_sound()
         super().__init__(heading, _choices(not state.set_list.sounds), self._take, str(current))
@@ -129,7 +129,7 @@ class SoundBrowser(Browser):
         Binding("ctrl+l", "app.save_set_list", priority=True),
     ]
 
-    def __init__(self, state: PanelState) -> None:
+    def __init__(self, state: Model) -> None:
         super().__init__("Sounds", state, state.editor.sound.path)
 
     def preview(self, path: Path) -> Sound | Path:
@@ -179,7 +179,7 @@ class PartBrowser(Browser):
     """`build` makes the setup in which the chosen sound is part number `part`."""
 
     def __init__(
-        self, heading: str, state: PanelState, build: Callable[[Sound, Path], Sound], part: int
+        self, heading: str, state: Model, build: Callable[[Sound, Path], Sound], part: int
     ) -> None:
         patches = state.editor.patches
         super().__init__(heading, state, patches[part].path if part < len(patches) else None)

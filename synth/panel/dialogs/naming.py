@@ -6,15 +6,15 @@ from pathlib import Path
 from textual.app import App
 
 from synth import SynthError
-from synth.editing import saving
-from synth.editing.sounds import Sound
+from synth.editing.model import Model
+from synth.editing.set_lists import SetListEditor, set_list_path
+from synth.editing.sound import saving
+from synth.editing.sound.parts import Sound
 from synth.errors import plain
 from synth.panel.dialogs.dialog import Prompt
-from synth.panel.state.set_lists import SetListEditor, set_list_path
-from synth.panel.state.shared import PanelState
 
 
-def ask_for_name(state: PanelState) -> Prompt:
+def ask_for_name(state: Model) -> Prompt:
     editor = state.editor
     name = plain(editor.sound.name)
     if not (saving.is_users_own(editor.sound.path) or name.startswith("My ")):
@@ -38,7 +38,7 @@ def ask_for_set_list_name(set_list: SetListEditor) -> Prompt:
     return Prompt("Save the set list", advice, plain(set_list.name), save)
 
 
-def ask_for_labels(app: App[None], state: PanelState) -> None:
+def ask_for_labels(app: App[None], state: Model) -> None:
     """The category, and then the description."""
     editor = state.editor
 

@@ -3,14 +3,14 @@
 import contextlib
 from pathlib import Path
 
+from synth.editing.model import Model
+from synth.editing.set_lists import set_list_folder
+from synth.editing.song import SONG_SUFFIXES
 from synth.panel.dialogs.dialog import Choice, Chooser
-from synth.panel.state.set_lists import set_list_folder
-from synth.panel.state.shared import PanelState
-from synth.panel.state.song import SONG_SUFFIXES
 
 
 class FileChooser(Chooser):
-    def __init__(self, state: PanelState) -> None:
+    def __init__(self, state: Model) -> None:
         kinds = [("set list", set_list_folder(), (".toml",)), ("song", Path(), SONG_SUFFIXES)]
         choices = [
             Choice(str(path.absolute()), (path.name,), mark=f"{kind}  ", keywords=kind)

@@ -1,7 +1,7 @@
 """The dialog in which a control's value is typed or picked."""
 
-from synth.editing.controls import Control, in_words
 from synth.editing.files import dropped_path
+from synth.editing.sound.controls import Control, in_words
 from synth.editing.turning import has_slider, is_only_typed
 from synth.panel.dialogs.dialog import Choice, Chooser, Prompt
 

@@ -5,9 +5,12 @@ from functools import partial
 
 from textual.widget import Widget
 
-from synth.editing.controls import macro_controls, macro_name_controls
-from synth.editing.routings import routing_controls
-from synth.editing.zones import zone_controls
+from synth.editing.master import master_controls
+from synth.editing.model import Model
+from synth.editing.settings import REMEMBERED_MASTER
+from synth.editing.sound.controls import macro_controls, macro_name_controls
+from synth.editing.sound.routings import routing_controls
+from synth.editing.sound.zones import zone_controls
 from synth.panel.pages.lfo_module import LfoModule
 from synth.panel.pages.lists import PartList, RoutingList
 from synth.panel.pages.module import Module
@@ -15,9 +18,6 @@ from synth.panel.pages.settings import InputList, message_lines, stream_lines
 from synth.panel.pages.song import ChannelList, SongModule
 from synth.panel.pages.source_module import SourceModule
 from synth.panel.pages.stage import FootswitchList, LargeNames, ProgramList
-from synth.panel.state.master import master_controls
-from synth.panel.state.settings import REMEMBERED_MASTER
-from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Drawn
 from synth.panel.widgets.containers import Column, SideBySide
 from synth.sheet import palette
@@ -25,7 +25,7 @@ from synth.sheet import palette
 LARGE_WIDTH, LARGE_HEIGHT = 116, 36
 
 
-def _sound(state: PanelState, is_large: bool) -> list[Widget]:
+def _sound(state: Model, is_large: bool) -> list[Widget]:
     module = partial(Module.of, state)
     listings = {"macros": macro_controls, "names": macro_name_controls}
     tabs = {tab: partial(listing, state.editor) for tab, listing in listings.items()}
@@ -46,7 +46,7 @@ def _sound(state: PanelState, is_large: bool) -> list[Widget]:
     return [*columns, Column(filters, macros, voice, classes="last")]
 
 
-def _lfos_and_arpeggiator(state: PanelState, is_large: bool) -> list[Widget]:
+def _lfos_and_arpeggiator(state: Model, is_large: bool) -> list[Widget]:
     lfo = partial(LfoModule, state)
     arpeggiator = Column(Module.of(state, "arp"), classes="last")
     if is_large:
@@ -54,12 +54,12 @@ def _lfos_and_arpeggiator(state: PanelState, is_large: bool) -> list[Widget]:
     return [Column(lfo("lfo1", "lfo2")), Column(lfo("lfo3", "lfo4")), arpeggiator]
 
 
-def _matrix(state: PanelState, is_large: bool) -> list[Widget]:
+def _matrix(state: Model, is_large: bool) -> list[Widget]:
     routing = Module(state, {"routing": partial(routing_controls, state.editor)}, palette.VIOLET)
     return [Column(RoutingList(state), classes="wide"), Column(routing, classes="side last")]
 
 
-def _effects(state: PanelState, is_large: bool) -> list[Widget]:
+def _effects(state: Model, is_large: bool) -> list[Widget]:
     module = partial(Module.of, state)
     dynamics = Column(module("distortion"), module("compressor"))
     if is_large:
@@ -70,12 +70,12 @@ def _effects(state: PanelState, is_large: bool) -> list[Widget]:
     return [dynamics, Column(module("eq")), rest]
 
 
-def _parts(state: PanelState, is_large: bool) -> list[Widget]:
+def _parts(state: Model, is_large: bool) -> list[Widget]:
     zone = Module(state, {"zone": partial(zone_controls, state.editor)}, palette.BLUE)
     return [Column(PartList(state), classes="wide"), Column(zone, classes="side last")]
 
 
-def _song(state: PanelState, is_large: bool) -> list[Widget]:
+def _song(state: Model, is_large: bool) -> list[Widget]:
     timing = _master(state, "timing", "tempo_bpm", "clock", "metronome")
     return [
         Column(SongModule(state, "six-rows"), timing, classes="changing"),
@@ -83,7 +83,7 @@ def _song(state: PanelState, is_large: bool) -> list[Widget]:
     ]
 
 
-def _stage(state: PanelState, is_large: bool) -> list[Widget]:
+def _stage(state: Model, is_large: bool) -> list[Widget]:
     master = _master(state, "master", *REMEMBERED_MASTER, "tempo_bpm")
     below = SideBySide(
         Column(ProgramList(state)),
@@ -94,7 +94,7 @@ def _stage(state: PanelState, is_large: bool) -> list[Widget]:
     return [Column(LargeNames(state), below, classes="last changing")]
 
 
-def _settings(state: PanelState, is_large: bool) -> list[Widget]:
+def _settings(state: Model, is_large: bool) -> list[Widget]:
     output = Module(state, {"output": state.connections.controls}, palette.AMBER, "three-rows")
     stream = Drawn(partial(stream_lines, state), "two-rows")
     return [
@@ -103,15 +103,15 @@ def _settings(state: PanelState, is_large: bool) -> list[Widget]:
     ]
 
 
-def _master(state: PanelState, title: str, *names: str) -> Module:
+def _master(state: Model, title: str, *names: str) -> Module:
     return Module(state, {title: partial(master_controls, state.synth, *names)}, palette.CYAN)
 
 
-PAGES: dict[str, Callable[[PanelState, bool], list[Widget]]] = {
+PAGES: dict[str, Callable[[Model, bool], list[Widget]]] = {
     "Sound": _sound, "LFO/Arp": _lfos_and_arpeggiator, "Matrix": _matrix, "Effects": _effects,
     "Parts": _parts, "Song": _song, "Stage": _stage, "Settings": _settings,
 }  # fmt: skip
 
 
-def build_page(name: str, state: PanelState, is_large: bool) -> SideBySide:
+def build_page(name: str, state: Model, is_large: bool) -> SideBySide:
     return SideBySide(*PAGES[name](state, is_large), classes="page columns")

@@ -4,16 +4,16 @@ from functools import partial
 
 from textual import events
 
-from synth.editing.controls import Control, section_controls
-from synth.editing.editor import Editor
-from synth.editing.steps import step_controls
+from synth.editing.model import Model
+from synth.editing.sound.controls import Control, section_controls
+from synth.editing.sound.editor import Editor
+from synth.editing.sound.steps import step_controls
 from synth.editing.turning import at_position
 from synth.panel.pages.module import Module
-from synth.panel.state.shared import PanelState
 
 
 class LfoModule(Module):
-    def __init__(self, state: PanelState, *lfos: str) -> None:
+    def __init__(self, state: Model, *lfos: str) -> None:
         super().__init__(state, {lfo: partial(_controls, state.editor, lfo) for lfo in lfos})
         self._is_drawing = False
 

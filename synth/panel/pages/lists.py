@@ -7,9 +7,9 @@ from typing import ClassVar
 from textual.binding import BindingType
 
 from synth import Patch, routing_targets
-from synth.editing import routings, zones
-from synth.editing.controls import PARAMETERS
-from synth.editing.sounds import Sound, Zone, note_name, parts_of, zones_of
+from synth.editing.sound import routings, zones
+from synth.editing.sound.controls import PARAMETERS
+from synth.editing.sound.parts import Sound, Zone, note_name, parts_of, zones_of
 from synth.errors import plain
 from synth.panel.dialogs.browser import PartBrowser
 from synth.panel.dialogs.dialog import Choice, Chooser

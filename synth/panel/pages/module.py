@@ -9,10 +9,10 @@ from textual.binding import BindingType
 from textual.geometry import Offset
 
 from synth import Modulation, SynthError
-from synth.editing.controls import Control, section_controls
+from synth.editing.model import Model
+from synth.editing.sound.controls import Control, section_controls
 from synth.editing.turning import COARSE, FINE, at_position, has_slider, turned
 from synth.panel.dialogs.values import ask_for_value
-from synth.panel.state.shared import PanelState
 from synth.panel.widgets import sliders
 from synth.panel.widgets.canvas import Line, Text, justified
 from synth.panel.widgets.drawings import CURVES, EFFECTS, Drawing, draw_section, drawing_subject
@@ -45,7 +45,7 @@ class Module(Rows):
 
     def __init__(
         self,
-        state: PanelState,
+        state: Model,
         tabs: Mapping[str, Callable[[], list[Control]]],
         accent: str | None = None,  # by default, that of each tab's section
         classes: str | None = None,
@@ -61,7 +61,7 @@ class Module(Rows):
         self._grip: tuple[Offset, float] | None = None  # where a drag began, and the slider then
 
     @classmethod
-    def of(cls, state: PanelState, *tabs: str, classes: str | None = None) -> "Module":
+    def of(cls, state: Model, *tabs: str, classes: str | None = None) -> "Module":
         """Each tab names its sections of the parameter table, such as "osc1" or "amp voice"."""
         listings = {
             tab.split()[-1]: functools.partial(section_controls, state.editor, *tab.split())

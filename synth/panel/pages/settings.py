@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from textual.binding import BindingType
 
+from synth.editing.model import Model
 from synth.errors import plain
-from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Line, Text, title_line
 from synth.panel.widgets.listing import Listing, tick_box
 from synth.sheet import palette
@@ -55,14 +55,14 @@ class InputList(Listing):
         self.action_look_again()
 
 
-def stream_lines(state: PanelState, width: int, height: int) -> list[Line]:
+def stream_lines(state: Model, width: int, height: int) -> list[Line]:
     return [
         [Text(" latency  "), Text(f"{state.live.latency_s * 1000:.1f} ms", palette.TEXT)],
         [Text(" rate     "), Text(f"{state.synth.sample_rate / 1000:g} kHz", palette.TEXT)],
     ]
 
 
-def message_lines(state: PanelState, width: int, height: int) -> list[Line]:
+def message_lines(state: Model, width: int, height: int) -> list[Line]:
     texts = list(state.live.recent_messages())[-max(height - 1, 1) :]
     lines = [[Text(f" {plain(text)}", palette.TEXT)] for text in texts]
     title = title_line("incoming MIDI", palette.CYAN, width)

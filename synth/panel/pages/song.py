@@ -5,9 +5,9 @@ from typing import ClassVar
 
 from textual.binding import BindingType
 
+from synth.editing.model import Model
 from synth.errors import plain
 from synth.panel.pages.module import Module
-from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Line, Text, fitted
 from synth.panel.widgets.listing import Listing, tick_box
 from synth.sheet import palette
@@ -16,7 +16,7 @@ from synth.sheet import palette
 class SongModule(Module):
     NOTHING = "o opens a song, and l plays the last take."
 
-    def __init__(self, state: PanelState, classes: str) -> None:
+    def __init__(self, state: Model, classes: str) -> None:
         super().__init__(state, {"song": state.song.controls}, palette.GREEN, classes)
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:

@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from textual.binding import BindingType
 
+from synth.editing.model import Model
 from synth.errors import plain
-from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Canvas, Line, Text, fitted
 from synth.panel.widgets.large_text import large_text
 from synth.panel.widgets.listing import Listing
@@ -19,7 +19,7 @@ _PRESENT_SHARE = 0.62  # of the height
 class LargeNames(Canvas):
     BACKGROUND = palette.DISPLAY
 
-    def __init__(self, state: PanelState) -> None:
+    def __init__(self, state: Model) -> None:
         super().__init__()
         self._state = state
         self._drawn_subject: object = None

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from synth import Setup
+from synth.editing.model import Model
+from synth.editing.song import clock_time
 from synth.errors import plain
-from synth.panel.state.shared import PanelState
-from synth.panel.state.song import clock_time
 from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, justified, key_line, width_of
 from synth.panel.widgets.rows import Rows
 from synth.sheet import palette
@@ -45,7 +45,7 @@ def _shortened(text: str, width: int) -> str:
 class _Bar(Canvas):
     BACKGROUND = palette.BACKGROUND
 
-    def __init__(self, state: PanelState) -> None:
+    def __init__(self, state: Model) -> None:
         super().__init__()
         self.state = state
 
@@ -95,7 +95,7 @@ class NameBar(_Bar):
 
 
 class PageBar(_Bar):
-    def __init__(self, state: PanelState, pages: Sequence[str]) -> None:
+    def __init__(self, state: Model, pages: Sequence[str]) -> None:
         super().__init__(state)
         self._pages, self.page = pages, pages[0]
 

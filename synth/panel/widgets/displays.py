@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.panel.state.shared import PanelState
+from synth.editing.model import Model
 from synth.panel.widgets.canvas import Canvas, Line, Text
 from synth.panel.widgets.drawings import frequency_axis
 from synth.panel.widgets.plotting import DOTS_ACROSS, bars, trace
@@ -51,7 +51,7 @@ def steady_wave(mono: Curve, period: float, span: int, points: int) -> Curve:
 class Displays(Canvas):
     BACKGROUND = palette.DISPLAY
 
-    def __init__(self, state: PanelState) -> None:
+    def __init__(self, state: Model) -> None:
         super().__init__()
         self._state = state
         self._audio = np.zeros((_FRAMES, 2), np.float32)

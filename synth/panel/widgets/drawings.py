@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth import Patch
-from synth.editing.controls import PARAMETERS
+from synth.editing.sound.controls import PARAMETERS
 from synth.panel.widgets.canvas import Line, Text
 from synth.panel.widgets.plotting import DOTS_ACROSS, row_of, trace
 from synth.sheet import curves, palette

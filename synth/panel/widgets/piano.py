@@ -5,9 +5,9 @@ import itertools
 
 from textual import events
 
-from synth.editing.sounds import note_name
+from synth.editing.model import Model
+from synth.editing.sound.parts import note_name
 from synth.panel.input.typing_keys import NOTE_KEYS
-from synth.panel.state.shared import PanelState
 from synth.panel.widgets.canvas import Canvas, Line, Text
 from synth.sheet import palette
 
@@ -20,7 +20,7 @@ _LIT_BLACK = "#d9822b"
 class Piano(Canvas):
     BACKGROUND = palette.BACKGROUND
 
-    def __init__(self, state: PanelState) -> None:
+    def __init__(self, state: Model) -> None:
         super().__init__()
         self._keys = state.keys
         self._lit: list[int] = []

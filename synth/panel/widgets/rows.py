@@ -7,7 +7,7 @@ from textual import events
 from textual.binding import BindingType
 from textual.message import Message
 
-from synth.panel.state.shared import PanelState
+from synth.editing.model import Model
 from synth.panel.widgets.canvas import Canvas, Line, Text
 from synth.sheet import palette
 
@@ -26,7 +26,7 @@ class Place(NamedTuple):
 class Rows(Canvas, can_focus=True):
     BINDINGS: ClassVar[list[BindingType]] = [("up", "move(-1)"), ("down", "move(1)")]
 
-    def __init__(self, state: PanelState, *, classes: str | None = None) -> None:
+    def __init__(self, state: Model, *, classes: str | None = None) -> None:
         super().__init__(classes=classes)
         self.state = state
         self._row = 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from synth.editing.controls import Control
+from synth.editing.sound.controls import Control
 from synth.editing.turning import has_slider, is_only_typed
 from synth.panel.widgets.canvas import Line, Text, fitted
 from synth.sheet import palette

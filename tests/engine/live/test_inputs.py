@@ -11,10 +11,10 @@ from synth.engine.live.callback import audio_callback
 from synth.engine.live.clock import SystemClock
 from synth.engine.live.inputs import receive_now
 from synth.engine.live.stream import INPUTS, OutputState, Stream
-from synth.host.blocks import allocate_ring
 from synth.host.native import native_code
 from synth.host.scheduler import EVENT
 from synth.live.clock import connect_clock
+from synth.prepare.blocks import allocate_ring
 
 
 class Bench:

@@ -1,5 +1,5 @@
-from synth.panel.state import connections
-from synth.panel.state.connections import output_names
+from synth.editing import connections
+from synth.editing.connections import output_names
 
 
 async def test_the_block_changes_while_a_note_sounds(open_panel):

@@ -1,7 +1,7 @@
 import mido
 
 from synth import Patch, SetList, user_patch_folder
-from synth.panel.state.set_lists import set_list_folder
+from synth.editing.set_lists import set_list_folder
 from synth.panel.widgets.large_text import large_text
 from tests.measure import cc, patch
 

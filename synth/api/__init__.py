@@ -1,0 +1,1 @@
+"""`Synth`, `render` and the catalogues. `synth/__init__.py` exports them."""

@@ -1,0 +1,57 @@
+"""MIDI learn, as the player sees it: which controller turns what, and what has just been learnt."""
+
+from synth import SynthError
+from synth.editing.notices import Notice, Notices
+from synth.editing.sound.editor import Editor
+
+_MOD_WHEEL = 1
+
+
+class Learning:
+    def __init__(self, editor: Editor, notices: Notices) -> None:
+        self._editor, self._synth, self._notices = editor, editor.synth, notices
+        self._awaited: str | None = None
+        self._knobs = self._synth.knobs
+        self._wheel_taken: tuple[str, Notice | None] | None = None  # by what, and how it was said
+
+    def knob_of(self, key: str) -> str | None:
+        """The controller that turns a parameter, in words."""
+        for knob in self._knobs:
+            if knob.parameter == key:
+                return f"CC {knob.cc}, channel {knob.channel}"
+        return next((f"CC {cc}" for cc, name in self._editor.patch.cc.items() if name == key), None)
+
+    def toggle(self, key: str) -> None:
+        """Wait for a controller, or stop waiting."""
+        self._synth.learn(None if self._synth.learning == key else key)
+        self._notices.dismiss()
+        self.follow()
+
+    def forget(self, key: str) -> None:
+        if all(knob.parameter != key for knob in self._synth.knobs):
+            raise SynthError(f"{key} has no learnt knob")
+        self._synth.forget(key)
+        self._notices.tell(f"{key} has let go of its knob")
+
+    def give_wheel_back(self) -> bool:
+        """Undo the learning of the mod wheel, if that is what the message line tells of."""
+        if not self._wheel_taken or self._wheel_taken[1] is not self._notices.current:
+            return False
+        self._synth.forget(self._wheel_taken[0])
+        self._notices.tell("the mod wheel is the mod wheel again")
+        return True
+
+    def follow(self) -> bool:
+        """Whether a knob has been learnt or forgotten, or learning has begun or ended."""
+        learning, knobs = self._synth.learning, self._synth.knobs
+        if (learning, knobs) == (self._awaited, self._knobs):
+            return False
+        key = self._awaited
+        learnt = [knob for knob in knobs if knob.parameter == key and knob not in self._knobs]
+        self._awaited, self._knobs = learning, knobs
+        if key and learnt and learnt[0].cc == _MOD_WHEEL:
+            self._notices.refuse(f"{key} has taken the mod wheel; ctrl+z now, or M, gives it back")
+            self._wheel_taken = key, self._notices.current
+        elif key and learnt:
+            self._notices.tell(f"{key} now follows {self.knob_of(key)}")
+        return True

@@ -1,0 +1,126 @@
+"""All that the panel's widgets share: the synth, its stream, the editor, the song and the keys."""
+
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from synth import Live, Synth, SynthError
+from synth.editing.connections import Connections
+from synth.editing.files import dropped_path
+from synth.editing.learning import Learning
+from synth.editing.master import TapTempo
+from synth.editing.notices import Notices
+from synth.editing.set_lists import SetListEditor, is_set_list
+from synth.editing.settings import REMEMBERED_MASTER, Memory
+from synth.editing.song import SONG_SUFFIXES, SongControls
+from synth.editing.sound import saving
+from synth.editing.sound.editor import Editor
+from synth.editing.sound.parts import GENERAL_MIDI, zones_of
+from synth.panel.input.typing_keys import TypingKeys
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What the command has started, where the synth cannot be asked."""
+
+    is_general_midi: bool = False
+    draft: str | None = None  # edits to go on with
+    midi: tuple[str, ...] | None = None
+    set_list: Path | None = None
+    song: Path | None = None
+    is_backing: bool = False
+
+
+class Model:
+    def __init__(
+        self, synth: Synth, live: Live, notices: Notices, memory: Memory, opening: Opening
+    ) -> None:
+        self.synth, self.live, self.notices, self._memory = synth, live, notices, memory
+        self.editor = Editor(synth, notices, opening.is_general_midi)
+        self.keys = TypingKeys(synth)
+        self.learning = Learning(self.editor, notices)
+        self.set_list = SetListEditor(self.editor, notices, opening.set_list)
+        self.song = SongControls(synth, opening.song, opening.is_backing)
+        self.connections = Connections(live, memory, notices, opening.midi)
+        self._tempo = TapTempo(synth)
+        self._callers_takes = live.recording  # whoever began them reports them at the end
+        if opening.draft:
+            self.editor.resume(Path(opening.draft))
+
+    def aim_keys(self) -> None:
+        """Play on the channel that the chosen part listens to."""
+        self.keys.channel = (zones_of(self.editor.sound)[self.editor.part].channel or 1) - 1
+
+    def prepare_for_another_sound(self) -> None:
+        """A General MIDI song would otherwise move to that sound."""
+        if self.editor.origin == GENERAL_MIDI:
+            self.song.move_to_backing()
+
+    def open(self, text: str, oscillator: str = "osc1") -> None:
+        """A song, a set list, a sound or a wavetable, by its path as typed or dropped."""
+        path = Path(os.path.expanduser(dropped_path(text)))  # noqa: PTH111, which never raises
+        if not os.path.isfile(path):  # noqa: PTH113, likewise
+            raise SynthError(f"{text.strip():.200}: no such file")
+        if path.suffix.lower() in SONG_SUFFIXES:
+            self.song.open(path)
+        elif path.suffix.lower() != ".toml":
+            self.editor.set(f"{oscillator}.wave", str(path.absolute()))
+        else:
+            self.prepare_for_another_sound()
+            (self.set_list.open if is_set_list(path) else self.editor.load)(path)
+        self.notices.tell(f"opened {path.name}")
+
+    def save_sound(self, path: Path, name: str) -> None:
+        self.editor.save(path, name)
+        self.set_list.take_in_saved_sound()
+
+    def tap_tempo(self) -> None:
+        if not self._tempo.tap(time.monotonic()):
+            self.notices.tell("tap v again, on each beat")
+        else:
+            self.notices.tell(f"tempo {self.synth.tempo_bpm:.4g} bpm")
+
+    def toggle_recording(self) -> None:
+        was_recording = bool(self.live.recording)
+        files = self.live.stop_recording()  # which also clears away a take that failed
+        for path in sorted(files, key=lambda path: path.suffix.lower() not in SONG_SUFFIXES):
+            tell = self.notices.tell if path in self._callers_takes else self.notices.tell_of_file
+            tell(f"recorded {path}")
+            if path.suffix.lower() in SONG_SUFFIXES:
+                self.song.last_take = path
+        if not was_recording:
+            audio = self._take_path(".wav")
+            files = self.live.record(audio, midi=audio.with_suffix(".mid"))
+            self.notices.tell(f"recording to {files[0]}")
+
+    def capture_playing(self) -> None:
+        self.song.last_take = path = self.live.save_recent_midi(self._take_path(".mid"))
+        self.notices.tell_of_file(f"saved the last ten minutes of playing to {path}")
+
+    def panic(self) -> None:
+        self.keys.release_all()
+        self.synth.panic()
+        self.notices.tell("all sound off")
+
+    def keep_what_is_due(self) -> None:
+        self.editor.keep_draft_if_due()
+        self._remember(draft=None)  # while this panel writes it, no other may take it over
+        self._memory.save_if_due()
+
+    def close(self) -> None:
+        self.editor.close()
+        self.connections.close()
+        self.set_list.keep_if_unsaved()
+        self._remember(self.editor.draft)
+        self._memory.save()
+        self.keys.release_all()
+        self.synth.learn(None)
+
+    def _remember(self, draft: Path | None) -> None:
+        master = {name: getattr(self.synth, name) for name in REMEMBERED_MASTER}
+        self._memory.remember(sound=self.editor.origin, draft=draft and str(draft), **master)
+
+    def _take_path(self, suffix: str) -> Path:
+        stem = saving.file_stem(self.editor.sound.name) or "take"
+        return Path(f"{stem}-{time.strftime('%Y%m%d-%H%M%S')}{suffix}")

@@ -1,0 +1,76 @@
+"""What the panel reopens with: `settings.toml`."""
+
+import dataclasses
+import threading
+import time
+from typing import Any
+
+from synth import Parameter, SynthError
+from synth.editing.config_file import ConfigFile, check_texts
+from synth.editing.master import MASTER
+from synth.editing.notices import Notices
+from synth.errors import did_you_mean
+
+BLOCK = Parameter("block", "integer", 128, "Frames a block", "", 16, 8192)
+REMEMBERED_MASTER = ("volume_db", "transpose", "velocity_curve")
+_SAVE_AFTER_S = 1.0
+
+
+@dataclasses.dataclass(frozen=True)
+class Settings:
+    sound: str | None = None
+    draft: str | None = None  # the sound's unsaved edits
+    device: str | None = None  # None is the system's choice
+    block: int = 128
+    midi: tuple[str, ...] | None = None  # None is every input
+    volume_db: float = 0.0
+    transpose: int = 0
+    velocity_curve: str = "linear"
+
+
+def _parse(table: dict[str, Any]) -> Settings:
+    known = [field.name for field in dataclasses.fields(Settings)]
+    checked: dict[str, Any] = {}
+    for key, value in table.items():
+        if key not in known:
+            raise SynthError(f'there is no setting "{key:.40}"{did_you_mean(key, known)}')
+        if key == "midi":
+            checked[key] = check_texts(key, value)
+        elif parameter := BLOCK if key == "block" else MASTER.get(key):
+            checked[key] = parameter.check(value)
+        elif isinstance(value, str) and value and "\0" not in value:
+            checked[key] = value
+        else:
+            raise SynthError(f"{key} must be a name")
+    return Settings(**checked)
+
+
+_FILE = ConfigFile("settings.toml", _parse)
+
+
+class Memory:
+    """The settings, saved a second after they change. A fresh memory leaves the file alone."""
+
+    def __init__(self, notices: Notices, is_fresh: bool) -> None:
+        self.is_fresh, self._notices = is_fresh, notices
+        self.settings = Settings() if is_fresh else _FILE.read(notices.warn)
+        self._due_s: float | None = None
+        self._changing = threading.Lock()
+
+    def remember(self, **changes: Any) -> None:
+        with self._changing:
+            settings = dataclasses.replace(self.settings, **changes)
+            if settings != self.settings and self._due_s is None:
+                self._due_s = time.monotonic() + _SAVE_AFTER_S
+            self.settings = settings
+
+    def save_if_due(self) -> None:
+        if self._due_s is not None and time.monotonic() >= self._due_s:
+            self.save()
+
+    def save(self) -> None:
+        with self._changing:
+            has_changed, self._due_s = self._due_s is not None, None
+        if has_changed and not self.is_fresh:
+            fields = dataclasses.asdict(self.settings).items()
+            _FILE.write({key: each for key, each in fields if each is not None}, self._notices.warn)

@@ -1,0 +1,1 @@
+"""The sound being edited: its controls, its undo history and its drafts."""

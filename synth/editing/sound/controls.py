@@ -1,0 +1,141 @@
+"""A control: one line of a module. These are the ones that come from the parameter table."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, partial
+
+from synth import Parameter, Patch, parameters
+from synth.editing.sound.editor import Editor
+from synth.editing.sound.parts import MACROS
+from synth.editing.turning import Value, is_only_typed
+from synth.errors import plain
+
+PARAMETERS = parameters()
+
+_FIRST = ("filter.cutoff_hz", "filter2.cutoff_hz")
+_LABELS = {
+    "t1": "attack", "l1": "peak", "t2": "decay 1", "l2": "break", "t3": "decay 2", "l3": "sustain",
+    "t4": "release", "attack_curve": "at curve", "hold_slope_db": "slope", "bend_range": "bend",
+    "interpolation": "reading", "frame_size": "frame", "semitones": "pitch", "cents": "fine",
+    "fade": "fades", "random_phase": "random", "oversampling": "oversamp", "unevenness": "uneven",
+    "second_level": "2nd level", "second_decay": "2nd decay", "noise_hz": "noise top",
+    "noise_decay_s": "noise len", "low_hz": "low freq", "mid_hz": "mid freq",
+    "high_hz": "high freq",
+}  # fmt: skip
+_OFF_SWITCHES: dict[str, Value] = {
+    "level": 0, "mix": 0, "type": "off", "mode": "off", "enabled": False,
+}  # fmt: skip
+_CARRIERS = {"osc2": "osc1", "osc3": "osc2", "noise": "osc3"}  # a silent source may still modulate
+
+
+@dataclass(frozen=True)
+class Control:
+    parameter: Parameter
+    label: str
+    value: Value
+    assign: Callable[[object], None] = field(compare=False)
+    is_heard: bool = True  # false while its section is switched off
+    wording: str | None = None  # in place of the parameter's own
+    is_learnable: bool = False
+
+    @property
+    def key(self) -> str:
+        return self.parameter.name
+
+    @property
+    def text(self) -> str:
+        return plain(self.wording or in_words(self.parameter, self.value))
+
+
+def in_words(parameter: Parameter, value: Value) -> str:
+    return str(value) if parameter.kind == "choice" else parameter.format(value)
+
+
+def section_controls(editor: Editor, *sections: str) -> list[Control]:
+    patch, controls = editor.patch, []
+    for section in sections:
+        keys = [key for key in _keys_of(section) if _applies(key, patch)]
+        switch = _switch_that_is_off(section, patch)
+        controls += [
+            Control(
+                PARAMETERS[key],
+                _label(key),
+                patch[key],
+                partial(editor.set, key),
+                is_heard=switch in (None, key),
+                is_learnable=not is_only_typed(PARAMETERS[key]),
+            )
+            for key in keys
+        ]
+    return controls
+
+
+def macro_controls(editor: Editor) -> list[Control]:
+    """Each under its name. One that nothing is routed from is dim."""
+    patch = editor.patch
+    sources = {source for routing in patch.routings for source in (routing.source, routing.via)}
+    return [
+        Control(
+            PARAMETERS[f"{macro}.value"],
+            plain(patch[f"{macro}.name"] or macro),
+            patch[f"{macro}.value"],
+            partial(editor.set, f"{macro}.value"),
+            is_heard=macro in sources,
+            is_learnable=True,
+        )
+        for macro in MACROS
+    ]
+
+
+def macro_name_controls(editor: Editor) -> list[Control]:
+    keys = {macro: f"{macro}.name" for macro in MACROS}
+    return [
+        Control(PARAMETERS[key], macro, editor.patch[key], partial(editor.set, key))
+        for macro, key in keys.items()
+    ]
+
+
+@cache
+def _keys_of(section: str) -> list[str]:
+    keys = [key for key in PARAMETERS if key.startswith(f"{section}.")]
+    return sorted(keys, key=lambda key: key not in _FIRST)
+
+
+@cache
+def _label(key: str) -> str:
+    name = key.partition(".")[2]
+    return _LABELS.get(name) or re.sub("_(hz|s|ms|db|cents)$", "", name).replace("_", " ")
+
+
+def _switch_that_is_off(section: str, patch: Patch) -> str | None:
+    for name, off in _OFF_SWITCHES.items():
+        if (key := f"{section}.{name}") in PARAMETERS and patch[key] == off:
+            carrier = _CARRIERS.get(section)
+            depths = {f"{carrier}.fm", f"{carrier}.am"} if carrier else set()
+            is_routed = any(routing.target in {key, *depths} for routing in patch.routings)
+            return None if is_routed or any(patch[depth] for depth in depths) else key
+    return None
+
+
+def _applies(key: str, patch: Patch) -> bool:
+    """False for a setting of some other wave, filter or shape than the one chosen."""
+    section, _, name = key.partition(".")
+    match section.rstrip("0123456789"), name:
+        case "filter", "q" | "resonance":
+            return (patch[f"{section}.type"] == "ladder") == (name == "resonance")
+        case "osc", "width":
+            return patch[f"{section}.wave"] in ("blep-pulse", "pwm")
+        case "osc", "sync" | "phase" | "random_phase":
+            return patch[f"{section}.wave"] != "string"
+        case "osc", "feedback":
+            return patch[f"{section}.wave"] == "string"
+        case "osc", "frame_size":
+            return patch[f"{section}.wave"] not in PARAMETERS[f"{section}.wave"].choices
+        case "osc", "lanczos":
+            return bool(patch[f"{section}.partials"])
+        case "lfo", "steps" | "smooth":
+            return patch[f"{section}.shape"] == "steps"
+        case ("lfo", "rate_hz") | ("delay", "time_s"):
+            return patch[f"{section}.sync"] == "off"
+    return True

@@ -1,0 +1,1 @@
+"""Plain functions from a patch to the structs and tables that the engine reads."""
