@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks import voices, work
 from synth import Patch, Synth
 from synth.engine.renderer import render
-from tests.measure import cc
+from tests.measure import cc, host_of
 
 _ALL_NOTES_OFF = 123
 BLOCK, BLOCKS_PER_EVENT, EVENTS, CHORD = 64, 37, 400, range(30, 94)
@@ -17,7 +17,7 @@ BLOCK, BLOCKS_PER_EVENT, EVENTS, CHORD = 64, 37, 400, range(30, 94)
 
 def _shares(synth: Synth, happen: Callable[[], None]) -> np.ndarray:
     """Of the block's time. Python's part of an event is not the audio thread's, and is left out."""
-    scheduler, out, times_ns = synth._host.scheduler, np.zeros((BLOCK, 2), np.float32), []
+    scheduler, out, times_ns = host_of(synth).scheduler, np.zeros((BLOCK, 2), np.float32), []
     scheduler.memory.touch()
     for _ in range(EVENTS):
         happen()

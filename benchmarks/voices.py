@@ -14,7 +14,7 @@ from synth.engine.events import read_counter
 from synth.engine.renderer import render
 from synth.host.native import native_code
 from synth.jit.structs import address_of
-from tests.measure import cc, patch
+from tests.measure import cc, host_of, patch
 
 _COMMON = {
     "filter.cutoff_hz": work.CUTOFF_HZ,
@@ -78,7 +78,7 @@ def _loop_s(entry: Callable[..., object], arguments: tuple[int, ...], count: int
 
 def ns_per_frame(synth: Synth, block: int, seconds: float, is_audible: bool = True) -> float:
     """The renderer as the audio callback calls it: the cost of calling from Python is taken off."""
-    engine, out = synth._host.scheduler.engine, np.zeros((block, 2), np.float32)
+    engine, out = host_of(synth).scheduler.engine, np.zeros((block, 2), np.float32)
     count, rest = round(seconds * work.RATE / block), (address_of(out), block, 2)
     runs = range(work.RUNS)
     full = min(_loop_s(render, (address_of(engine), *rest), count) for _ in runs)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from synth.api.rendering import render
     from synth.api.synthesizer import Synth
     from synth.errors import SynthError, SynthWarning, SystemFailure
+    from synth.host.listeners import Change
     from synth.host.modulation import Modulation
     from synth.host.songs.transport import Transport
     from synth.live.session import Live
@@ -27,10 +28,11 @@ if TYPE_CHECKING:
     from synth.patch.set_list import SetList
     from synth.patch.setup import Part, Setup
 
+__version__ = "0.1.0"
 __all__ = [
-    "Live", "Modulation", "Parameter", "Part", "Patch", "Routing", "SetList", "Setup", "Synth",
-    "SynthError", "SynthWarning", "SystemFailure", "Transport", "devices", "parameters", "patches",
-    "render", "routing_sources", "routing_targets", "user_patch_folder",
+    "Change", "Live", "Modulation", "Parameter", "Part", "Patch", "Routing", "SetList", "Setup",
+    "Synth", "SynthError", "SynthWarning", "SystemFailure", "Transport", "devices", "parameters",
+    "patches", "render", "routing_sources", "routing_targets", "user_patch_folder",
 ]  # fmt: skip
 
 # Imported on first use, so that `synth --help` does not wait for NumPy.
@@ -38,7 +40,7 @@ _HOMES = {
     "Synth": "api.synthesizer", "render": "api.rendering", "Live": "live.session",
     "Transport": "host.songs.transport", "Parameter": "patch.parameter", "Patch": "patch.patch",
     "Routing": "patch.routing", "Part": "patch.setup", "Setup": "patch.setup",
-    "SetList": "patch.set_list", "Modulation": "host.modulation",
+    "SetList": "patch.set_list", "Modulation": "host.modulation", "Change": "host.listeners",
     "SynthError": "errors", "SynthWarning": "errors", "SystemFailure": "errors",
 }  # fmt: skip
 
@@ -50,4 +52,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, "__version__"]

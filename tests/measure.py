@@ -40,6 +40,11 @@ def held(note, values=None, routings=(), seconds=1.8, velocity=100, rate=RATE):
     return mono(instrument, seconds)
 
 
+def host_of(instrument):
+    """For the few checks that must see inside a synth."""
+    return instrument._host
+
+
 def cc(number, value, channel=0):
     return mido.Message("control_change", control=number, value=value, channel=channel)
 

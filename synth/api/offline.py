@@ -4,7 +4,7 @@ import contextlib
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ from synth.formats.audio.format import AudioFormat, choose_format
 from synth.formats.audio.levels import TruePeak, dithered
 from synth.formats.files import replacing
 from synth.host.host import Host
-from synth.host.lock import Uninterrupted
+from synth.host.interruptions import uninterrupted
 
 Audio = NDArray[np.float32]
 Progress = Callable[[float], None]
@@ -25,29 +25,21 @@ STRETCH_FRAMES = 1 << 16
 
 
 def stretches(
-    host: Host, seconds: float, tail_s: float, channels: int = 2, progress: Progress | None = None
-) -> Iterator[Audio]:
+    host: Host, seconds: float, tail_s: float, channels: int, progress: Progress | None,
+    is_limited: bool,
+) -> Iterator[Audio]:  # fmt: skip
     """`seconds` of audio, and then more until the sound has died, for at most `tail_s`."""
     scheduler = host.scheduler
     start = scheduler.clock
     earliest_end = start + scheduler.sample_at(seconds)
     end = earliest_end + scheduler.sample_at(tail_s)
     while (clock := scheduler.clock) < end:
-        audio = host.render(min(STRETCH_FRAMES, end - clock), channels)
+        audio = host.render(min(STRETCH_FRAMES, end - clock), channels, is_limited)
         if scheduler.engine.has_died_away and scheduler.clock > earliest_end:
             end = max(earliest_end, scheduler.engine.last_sound_at, clock)
         yield audio[: end - clock]
         if progress:
             progress((min(scheduler.clock, end) - start) / scheduler.sample_rate)
-
-
-@contextlib.contextmanager
-def unlimited(host: Host) -> Iterator[None]:
-    host.scheduler.engine.bypasses_limiter = True
-    try:
-        yield
-    finally:
-        host.scheduler.engine.bypasses_limiter = False
 
 
 def gain_to(level_db: float, peak: float) -> float:
@@ -59,22 +51,24 @@ def gain_to(level_db: float, peak: float) -> float:
 def _normalized(
     audio: Iterable[Audio], channels: int, level_db: float, draft: Path
 ) -> Iterator[Audio]:
-    """It waits on the disk that it is bound for, as the temporary folder may be in memory."""
-    with tempfile.TemporaryFile(dir=draft.parent if draft.is_file() else None) as waiting:
+    """Spools beside the output file, since the temporary folder may be in memory."""
+    with tempfile.TemporaryFile(dir=draft.parent if draft.is_file() else None) as spool:
         peak = TruePeak(channels)
         for stretch in audio:
             peak.add(stretch)
-            waiting.write(stretch.tobytes())
+            spool.write(stretch.tobytes())
         gain = np.float32(gain_to(level_db, peak.finish()))
-        waiting.seek(0)
-        while data := waiting.read(4 * channels * STRETCH_FRAMES):
+        spool.seek(0)
+        while data := spool.read(4 * channels * STRETCH_FRAMES):
             yield np.frombuffer(data, np.float32).reshape(-1, channels) * gain
 
 
-def check_space(path: Path, audio_format: AudioFormat, seconds: float, waits: bool = False) -> None:
-    """What `waits` to be normalized is kept as floats meanwhile."""
+def check_space(
+    path: Path, audio_format: AudioFormat, seconds: float, spools: bool = False
+) -> None:
+    """A file that is normalized also `spools` all its samples as floats."""
     per_second = 0 if audio_format.is_compressed else audio_format.bytes_per_second
-    needed = seconds * (per_second + waits * 4 * audio_format.channels * audio_format.sample_rate)
+    needed = seconds * (per_second + spools * 4 * audio_format.channels * audio_format.sample_rate)
     with contextlib.suppress(OSError):  # opening the file says what is wrong
         free = shutil.disk_usage(path.resolve().parent).free
         if needed > free and not path.is_char_device():
@@ -96,18 +90,23 @@ def write_audio(
     # One stretch is written while the next is rendered. Ctrl-C inside the executor's own code
     # could leave one of its locks held.
     frames, disk = 0, ThreadPoolExecutor(1)
+    writing: list[Future[None]] = []
+
+    @uninterrupted
+    def hand_over(stretch: Audio | None) -> None:
+        while writing:
+            writing.pop().result()
+        if stretch is not None:
+            writing.append(disk.submit(write, stretch))
+
     with open_writer(draft, audio_format) as writer:
         try:
-            with Uninterrupted():
-                writing = disk.submit(lambda: None)
             for stretch in audio:
-                with Uninterrupted():
-                    writing.result()
-                    writing, frames = disk.submit(write, stretch), frames + len(stretch)
+                hand_over(stretch)
+                frames += len(stretch)
+            hand_over(None)
         finally:
-            with Uninterrupted():
-                disk.shutdown()
-        writing.result()
+            uninterrupted(disk.shutdown)()
     return frames
 
 
@@ -124,12 +123,13 @@ def render_to_file(
 ) -> float:
     rate = host.scheduler.sample_rate
     audio_format = choose_format(path, rate, channels, encoding, is_rendered=True)
-    check_space(path, audio_format, seconds, waits=normalize_db is not None)
+    check_space(path, audio_format, seconds, spools=normalize_db is not None)
     if dither and audio_format.encoding == "float":
         warn(f"{path}: only whole-number samples are dithered")
-    with replacing(path) as draft, contextlib.ExitStack() as ending:
-        audio = stretches(host, seconds, tail_s, audio_format.channels, progress)
+    with replacing(path) as draft:
+        audio = stretches(
+            host, seconds, tail_s, audio_format.channels, progress, normalize_db is None
+        )
         if normalize_db is not None:
-            ending.enter_context(unlimited(host))
             audio = _normalized(audio, audio_format.channels, normalize_db, draft)
         return write_audio(draft, audio_format, audio, 0 if dither else None) / rate

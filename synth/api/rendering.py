@@ -1,21 +1,39 @@
 """`render`: from notes to an array, in one call."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.api.offline import stretches
+from synth.api.offline import Audio, Progress, stretches
 from synth.api.synthesizer import File, Synth
 from synth.errors import SynthError
-from synth.host.master import FOR_EVER_S
+from synth.formats.midi.reader import Song
 from synth.host.songs.sources import open_song
-from synth.host.songs.takes import own_sound
+from synth.host.songs.takes import own_sound, use_own_tuning
+from synth.host.tempo import FOR_EVER_S
 from synth.patch.checks import check_number, located, native, shown
 from synth.patch.setup import Sound
 
 _KEYBOARD_SOUND, _VOICES = "poly-keys", 256
+
+
+class RenderingSynth(Synth):
+    """With what `render` and the commands need beyond the public methods."""
+
+    def play_alone(self, song: Song) -> float:
+        """On a synth that was made for this song, which may bring its own tuning."""
+        self._host.catch_up()
+        self._host.call(lambda: use_own_tuning(self._host, song))
+        return self._play_song(song, None, is_backing=False)
+
+    def stretches(
+        self, seconds: float | None, tail_s: float, channels: int = 2,
+        progress: Progress | None = None, is_limited: bool = True,
+    ) -> Iterator[Audio]:  # fmt: skip
+        seconds = self._scheduled_s if seconds is None else seconds
+        return stretches(self._host, seconds, tail_s, channels, progress, is_limited)
 
 
 def render(
@@ -33,16 +51,15 @@ def render(
         and not isinstance(song, str | bytes)
         and not hasattr(song, "tracks")
     ):
-        synth = Synth(_KEYBOARD_SOUND if patch is None else patch, sample_rate, _VOICES)
+        synth = RenderingSynth(_KEYBOARD_SOUND if patch is None else patch, sample_rate, _VOICES)
         for number, entry in enumerate(song, 1):
             with located(f"note {number}"):
                 _schedule(synth, native(entry))
     else:
         opened = open_song(song)
-        synth = Synth(own_sound(opened) if patch is None else patch, sample_rate, _VOICES)
-        synth._play_alone(opened)
-    audio = stretches(synth._host, synth._scheduled_s, tail_s)
-    return np.concatenate([np.zeros((0, 2), np.float32), *audio])
+        synth = RenderingSynth(own_sound(opened) if patch is None else patch, sample_rate, _VOICES)
+        synth.play_alone(opened)
+    return np.concatenate([np.zeros((0, 2), np.float32), *synth.stretches(None, tail_s)])
 
 
 def _schedule(synth: Synth, entry: Any) -> None:

@@ -1,7 +1,7 @@
 """`Synth`: play it from Python, and render it or hear it live."""
 
-import collections
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, cast
 
@@ -9,30 +9,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth.api.offline import STRETCH_FRAMES, render_to_file
-from synth.api.synth_controls import SynthControls
 from synth.engine.codes import END_OF_SYSEX, NOTE_OFF, NOTE_ON, SYSTEM, SYSTEM_RESET
 from synth.engine.state.channels import CHANNELS, KEYS
 from synth.errors import SynthError, warn, warn_or_log
 from synth.formats.midi.reader import Song
 from synth.formats.scala import read_tuning
-from synth.host.general_midi import GeneralMidi, load_general_midi
+from synth.host.general_midi import GeneralMidi, make_playable
 from synth.host.host import Host
-from synth.host.instrument import prepare
-from synth.host.lock import Turns
+from synth.host.instrument import Instrument
+from synth.host.interruptions import Turns
+from synth.host.listeners import Change
 from synth.host.midi.controller_file import Knob
+from synth.host.midi.programs import LoadedList
 from synth.host.modulation import Modulation, read_modulation
 from synth.host.scheduler import Action, Scheduler
 from synth.host.songs.score import Score
 from synth.host.songs.songs import Songs
 from synth.host.songs.sources import open_song
-from synth.host.songs.takes import own_sound, use_own_tuning
+from synth.host.songs.takes import name_of, own_sound
 from synth.host.songs.transport import Transport
-from synth.host.sounds import LoadedSound, changed
+from synth.host.sounds import make_ready
+from synth.host.tempo import FOR_EVER_S
+from synth.host.timeline import Edit
 from synth.patch.assignments import expand
-from synth.patch.checks import check_integer, check_number, check_path, shown
+from synth.patch.checks import check_choice, check_integer, check_number, check_path, shown
 from synth.patch.notes import parse_note
 from synth.patch.parameter import Value
-from synth.patch.setup import Sound, copy_of_checked
+from synth.patch.patch import changed
+from synth.patch.set_list import SetList, checked_copy
+from synth.patch.setup import Part, Sound, copy_of_checked, flatten
+from synth.patch.table.master import CLOCKS, FASTEST_BPM, MASTER, SLOWEST_BPM
+from synth.patch.wave_files import read_waves
 from synth.prepare.wavetables.cache import prepare_tables
 
 if TYPE_CHECKING:
@@ -41,11 +48,10 @@ if TYPE_CHECKING:
 File = str | PathLike[str]
 
 _USUAL_SAMPLE_RATE, _USUAL_VOICES = 48000, 64
-_LATEST_S = 1e9
 _MOST_FRAMES = 1 << 31
 
 
-class Synth(SynthControls):
+class Synth:
     """A synthesizer with a clock of its own. Its methods may be called from any thread.
 
     `patch` is a factory name, a file, a `Patch`, a `Setup`, or "gm" for General MIDI. With no
@@ -68,13 +74,12 @@ class Synth(SynthControls):
         rate = check_integer("the sample rate", rate, 8000, 192000)
         voices = check_integer("voices", voices, 1, 4096)
         tuning = read_tuning(*(None if path is None else check_path(path) for path in (scl, kbm)))
-        sound = prepare(patch)
+        sound = make_playable(patch)
         self._scheduler = Scheduler(rate, voices, tuning, bool(mpe))
         self._host = Host(self._scheduler, sound)
         self._songs, self._transport = Songs(self._host), cast(Transport | None, None)
-        self._timed_notes: collections.Counter[tuple[int, int]] = collections.Counter()
         self._late_times_s: list[float] = []
-        # Held through a long render, while the host's own lock is taken a stretch at a time.
+        # Held through a whole render, while the host's own lock is taken a stretch at a time.
         self._rendering = Turns("this synth is rendering; wait until that has ended")
 
     @property
@@ -88,33 +93,54 @@ class Synth(SynthControls):
 
     @property
     def active_voices(self) -> int:
-        self._catch_up()
+        self._host.catch_up()
         return self._scheduler.engine.sounding_voices
 
     @property
     def sounding_notes(self) -> list[int]:
         """The keys that have a voice, released ones included."""
-        self._catch_up()
+        self._host.catch_up()
         return [key for key in range(KEYS) if self._scheduler.engine.key_voices[key]]
 
     @property
     def is_silent(self) -> bool:
         """Whether every note and every effect's tail has died away."""
-        self._catch_up()
+        self._host.catch_up()
         return self._scheduler.engine.has_died_away
+
+    @property
+    def _now(self) -> Instrument:
+        self._host.catch_up()
+        return self._host.timeline.now
 
     @property
     def patch(self) -> Sound:
         """A copy of the sound as it is now, edits included. In General MIDI, channel 1's."""
-        with self._scheduler.lock:
-            self._catch_up()
-            return copy_of_checked(self._host.instrument.sound.source)
+        return copy_of_checked(self._now.sound.source)
+
+    @property
+    def parts(self) -> list[Part]:
+        """A copy of the sound's parts, with those of nested setups in their place."""
+        return flatten(self.patch)
+
+    @property
+    def is_general_midi(self) -> bool:
+        return self._now.general_midi is not None
 
     def modulation(self, part: int = 0) -> Modulation | None:
         """Where the part's newest voice is: its `values`, `envelopes` and `lfos`, or None."""
-        with self._scheduler.lock:
-            self._catch_up()
-            return read_modulation(self._scheduler.engine, self._host.instrument.parts(part)[0])
+        now = self._now
+        return read_modulation(self._scheduler.engine, now.sound, now.check_part(part))
+
+    def subscribe(self, callback: Callable[[Change], object]) -> Callable[[], None]:
+        """Have `callback` told of each `Change`, in order. Calling the result stops that.
+
+        Live, it runs on a thread of its own. Offline, it runs before the call that made the change
+        returns. If it raises, that is a warning.
+        """
+        if not callable(callback):
+            raise SynthError(f"subscribe takes a function, not {shown(callback)}")
+        return self._host.call(lambda: self._host.publisher.subscribe(callback))
 
     def note(
         self, note: int | str, velocity: int = 100, hold_s: float = 1.0, channel: int = 0,
@@ -123,21 +149,16 @@ class Synth(SynthControls):
         """On, and off after `hold_s`. Notes that overlap on one key all last their time."""
         key, channel = parse_note(note), _check_channel(channel)
         velocity = check_integer("velocity", velocity, 1, 127)
-        hold_s = check_number("hold_s", hold_s, 0, _LATEST_S, "s")
+        hold_s = _check_time(hold_s, "hold_s")
+        start_s = None if at is None else _check_time(at)
 
-        def strike(time: int) -> None:
-            self._timed_notes[channel, key] += 1
-            self._host.player.play(time, NOTE_ON | channel, key, velocity)
+        def start() -> None:
+            end_s = max(start_s or 0, self.time_s) + hold_s
+            send = self._scheduler.send_timed_note
+            self._when_due(start_s, lambda time: send(time, channel, key, velocity, end_s))
+            self._scheduler.schedule(end_s, lambda time: send(time, channel, key, 0, end_s))
 
-        def lift(time: int) -> None:
-            self._timed_notes[channel, key] -= 1
-            if not self._timed_notes[channel, key]:
-                self._host.player.play(time, NOTE_OFF | channel, key, 0)
-
-        with self._scheduler.lock:
-            start_s = self.time_s if at is None else max(_check_time(at), self.time_s)
-            self._do(at, strike)
-            self._scheduler.schedule(start_s + hold_s, lift)
+        self._host.call(start)
 
     def note_on(
         self, note: int | str, velocity: int = 100, channel: int = 0, at: float | None = None
@@ -170,47 +191,129 @@ class Synth(SynthControls):
         The sound and the master controls stay. The clock, the voices, the controllers, the tails
         and all that is scheduled are cleared.
         """
-        with self._rendering.turn(), self._scheduler.lock:
+
+        def reset() -> None:
             self._refuse_if_live()
-            self._catch_up()
-            self._scheduler.cancel_all()
+            self._scheduler.render(0)
             self._host.reset()
             self._songs, self._transport = Songs(self._host), None
-            self._timed_notes.clear()
             self._late_times_s.clear()
+
+        with self._rendering.turn():
+            self._host.call(reset)
 
     def get(self, key: str, part: int = 0) -> Value:
         """A parameter's value. The parts of a setup count from 0, nested ones in their place."""
-        with self._scheduler.lock:
-            self._catch_up()
-            return self._host.instrument.parts(part)[0].patch[key]
+        now = self._now
+        return now.sound.parts[now.check_part(part)].patch[key]
 
     def set(
         self, key: str, value: object, at: float | None = None, part: int | None = None
     ) -> None:
         """Change a parameter, of one part or of all. Notes that sound follow without a click."""
-        changes = expand(key, value)
-        with self._scheduler.lock:
-            patches = [changed(each.patch, changes) for each in self._host.instrument.parts(part)]
-        tables = prepare_tables(patches, changes)
+        values, now = expand(key, value), self._host.timeline.now
+        part = None if part is None else now.check_part(part)
+        parts = now.parts_in_use() if part is None else [now.sound.parts[part]]
+        waves = read_waves(values)
+        tables = prepare_tables((changed(each.patch, values, waves) for each in parts), values)
 
-        def apply(time: int, _kept_until_then: object = tables) -> None:
-            self._host.instrument.set(time, changes, part)
+        def set_values(draft: Instrument, _kept_until_then: object = tables) -> None:
+            draft.set(values, part, waves)
 
-        self._edit(at, apply)
+        self._edit(at, set_values)
 
     def load(self, patch: File | Sound, at: float | None = None) -> None:
         """Play another sound. Notes that sound keep the old one, and tails ring on."""
-        sound = prepare(patch)
-        self._edit(at, lambda time: self._host.instrument.load(time, sound))
+        sound = make_playable(patch)
+        self._edit(at, lambda draft: draft.load(sound))
 
     def update(self, patch: Sound) -> None:
         """Take an edited copy of `self.patch`. Notes that sound follow, unless the zones differ.
 
         General MIDI stays on, with the copy as the sound of channel 1's program.
         """
-        sound = LoadedSound(patch)
-        self._edit(None, lambda time: self._host.instrument.update(time, sound))
+        sound = make_ready(patch)
+        self._edit(None, lambda draft: draft.update(sound))
+
+    @property
+    def volume_db(self) -> float:
+        """-96 to 12. It comes before the limiter."""
+        return cast(float, self._now.master["volume_db"])
+
+    @volume_db.setter
+    def volume_db(self, level_db: float) -> None:
+        self._set_master("volume_db", level_db)
+
+    @property
+    def transpose(self) -> int:
+        """-48 to 48 semitones, for the notes to come. Drum kits and split points stay put."""
+        return cast(int, self._now.master["transpose"])
+
+    @transpose.setter
+    def transpose(self, semitones: int) -> None:
+        self._set_master("transpose", semitones)
+
+    @property
+    def velocity_curve(self) -> str:
+        """One of "linear", "soft" (loud for less effort), "hard" and "fixed"."""
+        return cast(str, self._now.master["velocity_curve"])
+
+    @velocity_curve.setter
+    def velocity_curve(self, curve: str) -> None:
+        self._set_master("velocity_curve", curve)
+
+    @property
+    def tempo_bpm(self) -> float:
+        """20 to 400. It reads the tempo in force, which a song or MIDI clock may have set."""
+        self._host.catch_up()
+        return self._host.tempo.bpm
+
+    @tempo_bpm.setter
+    def tempo_bpm(self, bpm: float) -> None:
+        checked = check_number("the tempo", bpm, SLOWEST_BPM, FASTEST_BPM, "BPM")
+        self._do(None, lambda time: self._host.tempo.set_own(time, checked))
+
+    @property
+    def clock(self) -> str:
+        """With "midi" the tempo follows MIDI clock and songs. With "internal" it does not."""
+        return self._host.tempo.clock
+
+    @clock.setter
+    def clock(self, source: str) -> None:
+        checked = check_choice("clock", source, CLOCKS)
+        self._do(None, lambda time: self._host.tempo.set_clock(time, checked))
+
+    @property
+    def metronome(self) -> bool:
+        """It is only heard live, and never recorded."""
+        return self._host.tempo.has_metronome
+
+    @metronome.setter
+    def metronome(self, is_on: bool) -> None:
+        self._do(None, lambda time: self._host.tempo.set_metronome(time, bool(is_on)))
+
+    @property
+    def set_list(self) -> SetList | None:
+        """What program changes choose from, in place of the bank. Assigning one loads all of it."""
+        listed = self._host.programs.list.set_list
+        return listed and checked_copy(listed)
+
+    @set_list.setter
+    def set_list(self, given: SetList | File | None) -> None:
+        listed = given if given is None or isinstance(given, SetList) else SetList.load(given)
+        programs = LoadedList(listed and checked_copy(listed))
+        self._host.call(lambda: self._host.use_programs(programs))
+
+    @property
+    def program(self) -> int | None:
+        """The present sound's number in the set list or the bank, from 0; None if it has none."""
+        return self._host.programs.number_of(self._now)
+
+    @program.setter
+    def program(self, number: int) -> None:
+        programs = self._host.programs
+        checked = check_integer("program", number, 0, len(programs.list.paths) - 1)
+        self._change(None, lambda draft: programs.select(draft, checked))
 
     def learn(self, key: str | None, mode: str = "auto") -> None:
         """Give a parameter to the next controller that moves, and remember it. None cancels.
@@ -219,26 +322,21 @@ class Synth(SynthControls):
         footswitch. `mode` is "auto" (7 or 14 bits), "absolute", "14-bit", or for an endless encoder
         "relative", "relative-offset" or "relative-sign".
         """
-        with self._scheduler.lock:
-            self._host.knob_map.learn(key, mode)
-            self._scheduler.perform(self._host.knobs.send_table)
+        self._do(None, lambda time: self._host.knobs.learn(time, key, mode))
 
     def forget(self, key: str) -> None:
         """Take a parameter's learnt knob away."""
-        with self._scheduler.lock:
-            self._host.knob_map.forget(key)
-            self._scheduler.perform(self._host.knobs.send_table)
+        self._do(None, lambda time: self._host.knobs.forget(time, key))
 
     @property
     def learning(self) -> str | None:
         """The parameter that waits for a controller."""
-        return self._host.knob_map.learning
+        return self._host.knobs.map.learning
 
     @property
     def knobs(self) -> tuple[Knob, ...]:
         """The learnt knobs. Each has a `channel` (1 to 16), `cc`, `parameter` and `mode`."""
-        with self._scheduler.lock:
-            return self._host.knob_map.bindings
+        return self._host.knobs.map.bindings
 
     def play_file(self, path: Any, at: float | None = None, *, backing: bool = False) -> float:
         """Play a MIDI file or a `mido.MidiFile`, and return its length in seconds.
@@ -249,27 +347,22 @@ class Synth(SynthControls):
         """
         return self._play_song(open_song(path), at, bool(backing))
 
-    def _play_alone(self, song: Song) -> float:
-        """On a synth that was made for this song."""
-        with self._scheduler.lock:
-            self._catch_up()
-            use_own_tuning(self._host, song)
-        return self._play_song(song, None, is_backing=False)
-
     def _play_song(self, song: Song, at: float | None, is_backing: bool) -> float:
-        source = own_sound(song) if is_backing else None
-        sound = None if source is None else prepare(source)
-        name = getattr(source, "name", source) if is_backing else self._host.instrument.sound_name
-        score = Score(song, int(is_backing), str(name))
-        general_midi = sound if is_backing else self._host.instrument.general_midi
-        if isinstance(general_midi, GeneralMidi):
-            for program in score.programs() - general_midi.loaded.keys():
-                general_midi.loaded.setdefault(program, load_general_midi(program))
-        with self._scheduler.lock:
+        now = self._host.timeline.now
+        source = own_sound(song) if is_backing else now.source
+        backing = make_playable(source) if is_backing else None
+        score = Score(song, int(is_backing), name_of(source))
+        if isinstance(general_midi := backing or now.general_midi, GeneralMidi):
+            for program in score.programs():
+                general_midi.sound(program)
+
+        def start() -> None:
             if at is None:
                 self._songs.restore_take(score)
             start_s = self.time_s if at is None else self._check_due(at)
-            self._transport = Transport(self._songs, score, sound, start_s)
+            self._transport = Transport(self._songs, score, backing, start_s)
+
+        self._host.call(start)
         return song.length_s
 
     @property
@@ -280,14 +373,10 @@ class Synth(SynthControls):
     def render(self, frames: int) -> NDArray[np.float32]:
         """The next `frames` samples, shaped (frames, 2)."""
         frames = check_integer("frames", frames, 0, _MOST_FRAMES)
-        if frames <= STRETCH_FRAMES:
-            with self._scheduler.lock:
-                self._begin_render()
-                return self._host.render(frames)
         audio = np.empty((frames, 2), np.float32)
         with self._rendering.turn():
             self._begin_render()
-            for start in range(0, frames, STRETCH_FRAMES):
+            for start in range(0, max(frames, 1), STRETCH_FRAMES):
                 stretch = audio[start : start + STRETCH_FRAMES]
                 stretch[:] = self._host.render(len(stretch))
         return audio
@@ -311,15 +400,14 @@ class Synth(SynthControls):
         already there is replaced only once the new one is whole. With `normalize_db` the limiter is
         left out, and the file is scaled to that true peak. `dither` adds triangular dither.
         """
-        if seconds is None:
-            seconds = self._scheduled_s
-        seconds = check_number("seconds", seconds, 0, _LATEST_S, "s")
-        tail_s = check_number("the tail", tail_s, 0, _LATEST_S, "s")
+        seconds = None if seconds is None else _check_time(seconds, "seconds")
+        tail_s = _check_time(tail_s, "the tail")
         if normalize_db is not None:
             normalize_db = check_number("normalize_db", normalize_db, -96, 0, "dB")
         target = check_path(path)
         with self._rendering.turn():
             self._begin_render()
+            seconds = self._scheduled_s if seconds is None else seconds
             return render_to_file(
                 self._host, target, seconds, tail_s, channels, format, progress,
                 normalize_db, bool(dither),
@@ -346,16 +434,20 @@ class Synth(SynthControls):
         """
         from synth.live.session import Live
 
-        live = None
+        opened: list[Live] = []
+
+        def start() -> None:
+            self._refuse_if_live()
+            insists, reconnects = self._insists_on_rate, bool(reconnect)
+            opened.append(Live(self._host, device, block, midi, channels, insists, reconnects))
+            opened[0]._start(record, record_midi, format)
+
         try:
-            with self._rendering.turn(), self._scheduler.lock:
-                self._refuse_if_live()
-                insists, reconnects = self._insists_on_rate, bool(reconnect)
-                live = Live(self._host, device, block, midi, channels, insists, reconnects)
-                live._start(record, record_midi, format)
-            return live
-        except BaseException:  # Ctrl-C, too, which the lock has put off until now
-            if live is not None:
+            with self._rendering.turn():
+                self._host.call(start)
+            return opened[0]
+        except BaseException:  # Ctrl-C too, which is raised only once `start` has ended
+            for live in opened:
                 live.close()
             raise
 
@@ -365,8 +457,7 @@ class Synth(SynthControls):
 
     @property
     def _scheduled_s(self) -> float:
-        with self._scheduler.lock:
-            return max(0.0, max(self._scheduler.last_action_s, self._songs.end_s) - self.time_s)
+        return max(0.0, max(self._scheduler.last_action_s, self._songs.end_s) - self.time_s)
 
     def _begin_render(self) -> None:
         self._refuse_if_live()
@@ -387,29 +478,38 @@ class Synth(SynthControls):
     def _play(self, at: float | None, status: int, data1: int, data2: int) -> None:
         self._do(at, lambda time: self._host.player.play(time, status, data1, data2))
 
-    def _edit(self, at: float | None, action: Action) -> None:
-        def edit(time: int) -> None:
-            action(time)
-            self._host.instrument.before_take = None  # the caller has made the sound their own
+    def _set_master(self, name: str, value: object) -> None:
+        values = {name: replace(MASTER[name], name=name).check(value)}
+        self._change(None, lambda draft: draft.set_master(values, is_own=True))
 
-        self._do(at, edit)
+    def _edit(self, at: float | None, edit: Edit) -> None:
+        def edit_own(draft: Instrument) -> None:
+            edit(draft)
+            draft.before_take = None  # the caller has made the sound their own
+
+        self._change(at, edit_own)
+
+    def _change(self, at: float | None, edit: Edit) -> None:
+        self._do(at, lambda time: self._host.timeline.add(time, edit))
 
     def _do(self, at: float | None, action: Action) -> None:
+        self._host.call(lambda: self._when_due(at, action))
+
+    def _when_due(self, at: float | None, action: Action) -> None:
         def later(time: int) -> None:
             try:
                 action(time)
-            except SynthError as error:  # whoever asked for it is no longer there to be told
+            except SynthError as error:  # the call that asked for it has long returned
                 warn_or_log(f"an action at {time / self.sample_rate:.2f} s is left out: {error}")
 
-        with self._scheduler.lock:
-            if at is None:
-                self._scheduler.perform(action)
-            else:
-                self._scheduler.schedule(self._check_due(at), later)
+        if at is None:
+            self._scheduler.perform(action)
+        else:
+            self._scheduler.schedule(self._check_due(at), later)
 
 
-def _check_time(at: object) -> float:
-    return check_number("at", at, 0, _LATEST_S, "s")
+def _check_time(time_s: object, what: str = "at") -> float:
+    return check_number(what, time_s, 0, FOR_EVER_S, "s")
 
 
 def _check_channel(channel: object) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from synth.bank.general_midi_table import KITS, PROGRAMS, Changes
 from synth.patch.checks import check_integer
 from synth.patch.folders import factory_files
-from synth.patch.patch import Patch
+from synth.patch.patch import Patch, number_in
 from synth.patch.routing import Routing
 from synth.patch.setup import Setup, flatten, load_sound, patches_of
 from synth.patch.table import PARAMETERS
@@ -36,7 +36,7 @@ def program(number: int) -> Patch | Setup:
     sound.name = entry.title
     for patch in patches_of(sound):
         _fix_macros(patch)
-        patch["osc1.unison"] = min(_number(patch, "osc1.unison"), _MOST_UNISON)
+        patch["osc1.unison"] = min(number_in(patch, "osc1.unison"), _MOST_UNISON)
         for key, value in {**_PLAIN, **(entry.changes or {})}.items():
             patch[key] = value
         _set_level(patch, _MELODY_GAIN_DB + entry.gain_db)
@@ -63,12 +63,6 @@ def sends() -> Patch:
     return patch
 
 
-def _number(patch: Patch, key: str) -> float:
-    value = patch[key]
-    assert isinstance(value, int | float)
-    return value
-
-
 def _fix_macros(patch: Patch) -> None:
     """No song turns the macros, so put their share into the values, and spare it their cost."""
     kept = []
@@ -76,9 +70,9 @@ def _fix_macros(patch: Patch) -> None:
         macro = routing.via if routing.via in MACRO_NAMES else routing.source
         if macro not in MACRO_NAMES:
             kept.append(routing)
-        elif share := routing.amount * _number(patch, f"{macro}.value"):
+        elif share := routing.amount * number_in(patch, f"{macro}.value"):
             assert not routing.via, "a macro that scales another source rests at 0"
-            row, value = PARAMETERS[routing.target], _number(patch, routing.target)
+            row, value = PARAMETERS[routing.target], number_in(patch, routing.target)
             value = value * 2**share if row.in_octaves else value + share
             patch[routing.target] = min(max(value, row.minimum), row.maximum)
     patch.routings = kept
@@ -92,4 +86,4 @@ def _set_level(patch: Patch, gain_db: float) -> None:
     own = [each for each in patch.routings if replace(each, amount=common.amount) == common]
     patch.routings = [*(each for each in patch.routings if each not in own), common]
     gain_db += (sum(each.amount for each in own) - common.amount) * _LEVELLED_VELOCITY
-    patch["amp.gain_db"] = _number(patch, "amp.gain_db") + gain_db
+    patch["amp.gain_db"] = number_in(patch, "amp.gain_db") + gain_db

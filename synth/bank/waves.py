@@ -1,13 +1,13 @@
 """The frames that an oscillator reads: from partials, a built-in wave, an array or a file."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from synth.bank.recipes import FRAME_SAMPLES, PLAIN_WAVES, TABLES, Spectra
 from synth.errors import SynthError
+from synth.formats.file_copy import FileCopy
 from synth.patch.table import PARAMETERS
 from synth.patch.table.voice import COMPUTED_WAVES
 from synth.patch.wave_arrays import frames_in, shape_of
@@ -19,21 +19,25 @@ _TABLE_RMS = 0.42
 
 
 def oscillator_frames(
-    wave: str, partials: tuple[float, ...] = (), lanczos: bool = False, frame_size: int = 0
+    wave: str | FileCopy,
+    partials: tuple[float, ...] = (),
+    lanczos: bool = False,
+    frame_size: int = 0,
 ) -> Frames:
     """Single cycles, shaped (frames, length). Partials, when there are any, replace the wave."""
     if len(partials):
         return _additive(np.array(PARAMETERS["osc1.partials"].check(partials)), lanczos)
-    wave = str(PARAMETERS["osc1.wave"].check(wave))
-    if wave in COMPUTED_WAVES:
-        raise SynthError(f"{wave} is computed as it plays, and has no table")
-    if wave in PLAIN_WAVES or wave in TABLES:
-        return _built_in(wave).copy()
+    if not isinstance(wave, FileCopy):
+        wave = str(PARAMETERS["osc1.wave"].check(wave))
+        if wave in COMPUTED_WAVES:
+            raise SynthError(f"{wave} is computed as it plays, and has no table")
+        if wave in PLAIN_WAVES or wave in TABLES:
+            return _built_in(wave).copy()
     from synth.formats.wavetable.reader import read_wavetable, reframed
 
-    if shape_of(wave):
+    if isinstance(wave, str) and shape_of(wave):
         return reframed("the wave's array", frames_in(wave), frame_size)
-    return read_wavetable(Path(wave), frame_size)
+    return read_wavetable(wave, frame_size)
 
 
 def _additive(amplitudes: Spectra, lanczos: bool) -> Frames:

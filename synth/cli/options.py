@@ -11,12 +11,15 @@ import click
 from synth.cli.completion import complete_key
 from synth.cli.output import announce, progress_toward
 from synth.errors import SynthError
+from synth.patch.table.master import FASTEST_BPM, MASTER, SLOWEST_BPM, VELOCITY_POWERS
 
 if TYPE_CHECKING:
     from synth import Patch, Setup, Synth
+    from synth.api.rendering import RenderingSynth
     from synth.formats.audio.format import AudioFormat
 
 Command = Callable[..., None]
+_VOLUME, _TRANSPOSE = MASTER["volume_db"], MASTER["transpose"]
 FILE = click.Path(path_type=Path, readable=False)
 output_option = click.option(
     "-o",
@@ -51,21 +54,23 @@ class SoundOptions:
 
         return choose_format(output, self.rate, self.channels, self.format, is_rendered=True)
 
-    def synth_for(self, sound: "str | Patch | Setup", output: Path | None) -> "Synth":
+    def synth_for(self, sound: "str | Patch | Setup", output: Path | None) -> "RenderingSynth":
         """With an `output`, the default rate is that of its kind of file."""
-        from synth import Synth
+        from synth.api.rendering import RenderingSynth
 
         rate = self.format_of(output).sample_rate if output else self.rate
-        synth = Synth(sound, rate, self.voices, scl=self.scl, kbm=self.kbm, mpe=self.mpe)
-        for name in ("volume_db", "transpose", "velocity_curve", "tempo_bpm"):
+        synth = RenderingSynth(sound, rate, self.voices, scl=self.scl, kbm=self.kbm, mpe=self.mpe)
+        for name in (*MASTER, "tempo_bpm"):
             if getattr(self, name) is not None:
                 setattr(synth, name, getattr(self, name))
         return synth
 
-    def make_synth(self, patch: "str | Patch | Setup", output: Path | None = None) -> "Synth":
+    def make_synth(
+        self, patch: "str | Patch | Setup", output: Path | None = None
+    ) -> "RenderingSynth":
         """The sound, with the `--set` changes."""
         from synth import Patch
-        from synth.host.general_midi import GENERAL_MIDI
+        from synth.patch.folders import GENERAL_MIDI
         from synth.patch.setup import flatten, load_sound
 
         changes = [_split(assignment) for assignment in self.assignments]
@@ -159,25 +164,25 @@ def sound_options(default_voices: int) -> Callable[[Command], Command]:
         click.option(
             "--volume",
             "volume_db",
-            type=Quantity(-96, 12, "dB"),
+            type=Quantity(_VOLUME.minimum, _VOLUME.maximum, "dB"),
             metavar="DB",
             help="Master volume, before the limiter.",
         ),
         click.option(
             "--transpose",
-            type=click.IntRange(-48, 48),
+            type=click.IntRange(int(_TRANSPOSE.minimum), int(_TRANSPOSE.maximum)),
             metavar="N",
             help="Semitones up or down; drum kits stay.",
         ),
         click.option(
             "--velocity-curve",
-            type=click.Choice(["linear", "soft", "hard", "fixed"], False),
+            type=click.Choice(list(VELOCITY_POWERS), False),
             help="How the keys' velocities are taken.",
         ),
         click.option(
             "--tempo",
             "tempo_bpm",
-            type=Quantity(20, 400, "BPM"),
+            type=Quantity(SLOWEST_BPM, FASTEST_BPM, "BPM"),
             metavar="BPM",
             help="The tempo of synced LFOs, delays and the arpeggiator.",
         ),

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TextIO
 
 from synth.errors import SynthError, SynthWarning, SystemFailure, plain
+from synth.patch.quantities import clock_time
 
 SYSTEM_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _CLEAR_LINE = "\r\x1b[K"
@@ -55,10 +56,6 @@ def report_on_standard_error() -> None:
     warnings.simplefilter("always", SynthWarning)
     logging.getLogger("synth").handlers = [_Said()]
     logging.getLogger("synth").setLevel(logging.INFO)
-
-
-def clock_time(seconds: float) -> str:
-    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:

@@ -6,8 +6,9 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
-from synth.cli.output import clock_time, is_on_terminal, show_status
+from synth.cli.output import is_on_terminal, show_status
 from synth.errors import SystemFailure
+from synth.patch.quantities import clock_time
 
 if TYPE_CHECKING:
     from synth import Live, Synth

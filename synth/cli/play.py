@@ -1,9 +1,7 @@
 import functools
 import math
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -11,14 +9,8 @@ from synth.cli.completion import complete_sound
 from synth.cli.options import FILE, Seconds, SoundOptions, sound_options
 from synth.cli.output import announce
 from synth.cli.performance import Performance
-from synth.errors import SynthError
+from synth.patch.table.master import MASTER
 
-if TYPE_CHECKING:
-    from synth import Live, Synth
-    from synth.editing.notices import Notices
-    from synth.editing.settings import Memory, Settings
-
-ALL_ROUND_SOUND = "poly-keys"
 _LONGEST_TAIL_S = 15.0
 
 
@@ -91,30 +83,20 @@ def play(
     options: SoundOptions,
 ) -> None:
     """Play live. PATCH is a factory name, a patch or setup file, gm, or a MIDI file to play."""
-    from synth import SetList
-    from synth.editing.notices import Notices
-    from synth.editing.set_lists import find_set_list
-    from synth.editing.settings import Memory
-    from synth.editing.sound.parts import GENERAL_MIDI
+    from synth.editing.opening import Opening
 
     patch, song = _sound_and_song(patch, song)
     if loop and not song:
         raise click.UsageError("--loop needs a song: give one with --file")
     has_panel = not no_panel and sys.stdin.isatty() and sys.stdout.isatty()
-    notices = Notices()
-    memory = Memory(notices, is_fresh=fresh or not has_panel)
-    # With no sound named for it, a song leaves the player free to have another.
-    is_backing = bool(song and not patch and (set_list or (has_panel and not options.assignments)))
-    set_list = set_list and find_set_list(set_list)
-    sounds = SetList.load(set_list) if set_list else None
-    if not patch and sounds:
-        patch = sounds.sounds[0]
-    elif not patch and song and not is_backing:
-        patch = GENERAL_MIDI
-    synth, name = _make_synth(patch, options, memory.settings, notices)
-    synth.clock, synth.set_list = clock, sounds
+    opening = Opening(has_panel, fresh)
+    given_master = [name for name in MASTER if getattr(options, name) is not None]
+    synth = opening.make_synth(
+        options.make_synth, patch, song, set_list, bool(options.assignments), given_master
+    )
+    synth.clock = clock
     if song:
-        synth.play_file(song, at=0, backing=is_backing)
+        synth.play_file(song, at=0, backing=opening.is_backing)
         assert synth.transport
         synth.transport.loop = loop
     song_end_s = synth.transport.length_s if synth.transport and not loop else math.inf
@@ -135,24 +117,19 @@ def play(
         reconnect=reconnect or has_panel,
     )
     with Performance() as performance:
-        live, inputs = _connect(start, device, block, midi, memory, notices)
+        live = opening.connect(start, device, block, midi)
         with live:
             takes = live.recording
             announce(
-                f"ready: {name} on {live.device}, {synth.sample_rate} Hz, block {live.block},"
-                f" latency {live.latency_s * 1000:.1f} ms;"
+                f"ready: {opening.name} on {live.device}, {synth.sample_rate} Hz,"
+                f" block {live.block}, latency {live.latency_s * 1000:.1f} ms;"
                 f" MIDI: {', '.join(live.midi_inputs) or 'waiting for a keyboard'}"
             )
             if has_panel:
-                from synth.editing.model import Model, Opening
                 from synth.panel.launch import run_panel
 
-                is_resumed = not patch and not options.assignments and name == memory.settings.sound
-                draft = memory.settings.draft if is_resumed else None
-                is_general_midi = name.lower() == GENERAL_MIDI
-                opening = Opening(is_general_midi, draft, inputs, set_list, song, is_backing)
-                state = Model(synth, live, notices, memory, opening)
-                for line in run_panel(state, lambda: performance.is_told_to_stop or is_done()):
+                model = opening.model(live)
+                for line in run_panel(model, lambda: performance.is_told_to_stop or is_done()):
                     announce(line)
             else:
                 performance.wait(synth, live, is_done, shows_status=True)
@@ -165,8 +142,7 @@ def play(
 
 
 def _sound_and_song(patch: str | None, song: Path | None) -> tuple[str | None, Path | None]:
-    from synth.editing.files import dropped_path
-    from synth.editing.song import SONG_SUFFIXES
+    from synth.editing.files import SONG_SUFFIXES, dropped_path
 
     patch = patch and dropped_path(patch)
     if not (patch and patch.lower().endswith(SONG_SUFFIXES)):
@@ -174,56 +150,3 @@ def _sound_and_song(patch: str | None, song: Path | None) -> tuple[str | None, P
     if song:
         raise click.UsageError(f"{patch} and {song} are both songs; give one")
     return None, Path(patch)
-
-
-def _make_synth(
-    patch: str | None, options: SoundOptions, settings: "Settings", notices: "Notices"
-) -> tuple["Synth", str]:
-    """With the name of its sound. What the flags leave open is as it was last time."""
-    from synth.editing.settings import REMEMBERED_MASTER
-    from synth.editing.sound.parts import GENERAL_MIDI, read_sound
-
-    last = None if patch else settings.sound
-    if last and last != GENERAL_MIDI and read_sound(last) is None:
-        notices.warn(f"the last sound, {last}, cannot be read any more")
-        last = None
-    name = patch or last or ALL_ROUND_SOUND
-    synth = options.make_synth(name)
-    for control in REMEMBERED_MASTER:
-        if getattr(options, control) is None:
-            setattr(synth, control, getattr(settings, control))
-    return synth, name
-
-
-def _connect(
-    start: Callable[..., "Live"],
-    device: str | None,
-    block: int | None,
-    midi: tuple[str, ...],
-    memory: "Memory",
-    notices: "Notices",
-) -> tuple["Live", tuple[str, ...] | None]:
-    """The stream, and the inputs that it wants. A device that is away today stays remembered."""
-    from synth import devices
-    from synth.editing.connections import output_names
-
-    last = memory.settings
-    inputs = midi or last.midi
-    try:
-        live = start(device or last.device, block or last.block, midi=inputs)
-    except SynthError as error:
-        if device or not last.device:
-            raise
-        live = start(None, block or last.block, midi=inputs)
-        notices.warn(f"playing on {live.device} in place of the last output: {error}")
-    if inputs and not midi and not live.midi_inputs:
-        notices.warn(f"listening on every MIDI input, since {', '.join(inputs)} is not there")
-        live.reconfigure(midi=None)
-        inputs = None
-    # An index may mean another output tomorrow.
-    if device and device.isdigit() and not memory.is_fresh:
-        outputs = devices()["audio"]
-        names = zip(outputs, output_names(outputs), strict=False)
-        device = next((name for each, name in names if each["index"] == int(device)), live.device)
-    memory.remember(device=device or last.device, block=block or last.block, midi=midi or last.midi)
-    return live, inputs

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.api.offline import Audio, check_space, gain_to, stretches, unlimited, write_audio
-from synth.api.synthesizer import Synth
+from synth.api.offline import Audio, check_space, gain_to, write_audio
+from synth.api.rendering import RenderingSynth
 from synth.cli.options import SoundOptions
 from synth.errors import warn
 from synth.formats.audio.levels import TruePeak
@@ -47,13 +47,13 @@ class SongJob:
     options: SoundOptions
 
     @contextmanager
-    def playing(self) -> Iterator[tuple[Synth, float]]:
+    def playing(self) -> Iterator[tuple[RenderingSynth, float]]:
         with sparing_inputs():
             song = read_song(check_path(self.song))
             synth = self.options.make_synth(self.patch or own_sound(song), self.output)
             if self.options.tempo_bpm is not None:
                 synth.clock = "internal"  # or else the song's own tempo would take over
-            yield synth, synth._play_alone(song)
+            yield synth, synth.play_alone(song)
 
     def write_mix(self, tell: Tell) -> Written:
         with self.playing() as (synth, length_s):
@@ -65,11 +65,13 @@ class SongJob:
 
     def measure_mix(self, tell: Tell) -> Mix:
         channels, level_db = self.options.format_of(self.output).channels, self.options.normalize_db
-        with self.playing() as (synth, length_s), unlimited(synth._host):
+        with self.playing() as (synth, length_s):
             assert synth.transport
             played, peak, frames = tuple(synth.transport.channels), TruePeak(channels), 0
             progress = _as_share(tell, length_s)
-            for audio in stretches(synth._host, length_s, self.tail_s, channels, progress):
+            for audio in synth.stretches(
+                length_s, self.tail_s, channels, progress, is_limited=False
+            ):
                 frames += len(audio)
                 if level_db is not None:
                     peak.add(audio)
@@ -94,9 +96,9 @@ class SongJob:
         check_space(path, audio_format, mix.length_s)
         peaks = [0.0]
 
-        def scaled(synth: Synth) -> Iterator[Audio]:
-            progress = _as_share(tell, mix.length_s)
-            for audio in stretches(synth._host, mix.length_s, 0, audio_format.channels, progress):
+        def scaled(synth: RenderingSynth) -> Iterator[Audio]:
+            progress, channels = _as_share(tell, mix.length_s), audio_format.channels
+            for audio in synth.stretches(mix.length_s, 0, channels, progress, is_limited=False):
                 audio *= mix.gain
                 peaks.append(float(np.abs(audio).max(initial=0)))
                 yield audio
@@ -104,7 +106,6 @@ class SongJob:
         with (
             suppress(_Silent),
             self.playing() as (synth, _),
-            unlimited(synth._host),
             replacing(path) as draft,
         ):
             assert synth.transport

@@ -1,14 +1,13 @@
-"""Paths as a terminal delivers them, and replacing a file whole or not at all."""
+"""Paths as a terminal delivers them."""
 
 import contextlib
 import os
 import re
 import shlex
 import sys
-from pathlib import Path
 from urllib.parse import urlsplit
 
-from synth import SynthError, SystemFailure
+SONG_SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")
 
 
 def dropped_path(text: str) -> str:
@@ -28,22 +27,3 @@ def dropped_path(text: str) -> str:
         with contextlib.suppress(ValueError, OSError):
             return url2pathname(urlsplit(text, allow_fragments=False).path)
     return text
-
-
-def replace_file(output: Path, content: bytes) -> None:
-    target = Path(os.path.realpath(output.expanduser()))
-    temporary = target.with_name(f".{target.name[:40]}.{os.getpid()}.part")
-    try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise SynthError(f"{output}: cannot write: the file is read-only")
-        temporary.write_bytes(content)
-        temporary.replace(target)
-    except OSError as error:
-        is_bad_path = isinstance(
-            error, FileNotFoundError | NotADirectoryError | IsADirectoryError | PermissionError
-        )
-        kind = SynthError if is_bad_path else SystemFailure
-        raise kind(f"{output}: cannot write: {error.strerror}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()

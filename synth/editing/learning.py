@@ -1,10 +1,11 @@
 """MIDI learn, as the player sees it: which controller turns what, and what has just been learnt."""
 
-from synth import SynthError
+from synth import Change, SynthError
 from synth.editing.notices import Notice, Notices
 from synth.editing.sound.editor import Editor
 
 _MOD_WHEEL = 1
+TOOK_THE_WHEEL = "has taken the mod wheel"
 
 
 class Learning:
@@ -16,7 +17,7 @@ class Learning:
 
     def knob_of(self, key: str) -> str | None:
         """The controller that turns a parameter, in words."""
-        for knob in self._knobs:
+        for knob in self._synth.knobs:
             if knob.parameter == key:
                 return f"CC {knob.cc}, channel {knob.channel}"
         return next((f"CC {cc}" for cc, name in self._editor.patch.cc.items() if name == key), None)
@@ -25,7 +26,6 @@ class Learning:
         """Wait for a controller, or stop waiting."""
         self._synth.learn(None if self._synth.learning == key else key)
         self._notices.dismiss()
-        self.follow()
 
     def forget(self, key: str) -> None:
         if all(knob.parameter != key for knob in self._synth.knobs):
@@ -41,17 +41,15 @@ class Learning:
         self._notices.tell("the mod wheel is the mod wheel again")
         return True
 
-    def follow(self) -> bool:
-        """Whether a knob has been learnt or forgotten, or learning has begun or ended."""
-        learning, knobs = self._synth.learning, self._synth.knobs
-        if (learning, knobs) == (self._awaited, self._knobs):
-            return False
-        key = self._awaited
-        learnt = [knob for knob in knobs if knob.parameter == key and knob not in self._knobs]
-        self._awaited, self._knobs = learning, knobs
+    def hear(self, change: Change) -> None:
+        """A change of the kind "knobs"."""
+        if change.key == "learning":
+            self._awaited = change.value
+            return
+        key, before, self._knobs = self._awaited, self._knobs, change.value
+        learnt = [knob for knob in self._knobs if knob.parameter == key and knob not in before]
         if key and learnt and learnt[0].cc == _MOD_WHEEL:
-            self._notices.refuse(f"{key} has taken the mod wheel; ctrl+z now, or M, gives it back")
+            self._notices.refuse(f"{key} {TOOK_THE_WHEEL}")
             self._wheel_taken = key, self._notices.current
         elif key and learnt:
             self._notices.tell(f"{key} now follows {self.knob_of(key)}")
-        return True

@@ -1,60 +1,61 @@
-"""All that the panel's widgets share: the synth, its stream, the editor, the song and the keys."""
+"""All that a view shows and does: the synth, its stream, the sound, the set list and the song."""
 
+import collections
 import os
 import time
-from dataclasses import dataclass
 from pathlib import Path
 
-from synth import Live, Synth, SynthError
+from synth import Change, Live, Synth, SynthError
 from synth.editing.connections import Connections
-from synth.editing.files import dropped_path
+from synth.editing.files import SONG_SUFFIXES, dropped_path
 from synth.editing.learning import Learning
 from synth.editing.master import TapTempo
 from synth.editing.notices import Notices
 from synth.editing.set_lists import SetListEditor, is_set_list
-from synth.editing.settings import REMEMBERED_MASTER, Memory
-from synth.editing.song import SONG_SUFFIXES, SongControls
+from synth.editing.settings import Memory
+from synth.editing.song import SongControls
 from synth.editing.sound import saving
 from synth.editing.sound.editor import Editor
-from synth.editing.sound.parts import GENERAL_MIDI, zones_of
-from synth.panel.input.typing_keys import TypingKeys
-
-
-@dataclass(frozen=True)
-class Opening:
-    """What the command has started, where the synth cannot be asked."""
-
-    is_general_midi: bool = False
-    draft: str | None = None  # edits to go on with
-    midi: tuple[str, ...] | None = None
-    set_list: Path | None = None
-    song: Path | None = None
-    is_backing: bool = False
+from synth.editing.sound.parts import zones_of
+from synth.patch.table.master import MASTER
 
 
 class Model:
     def __init__(
-        self, synth: Synth, live: Live, notices: Notices, memory: Memory, opening: Opening
-    ) -> None:
+        self, synth: Synth, live: Live, notices: Notices, memory: Memory,
+        midi: tuple[str, ...] | None, song: Path | None = None, is_backing: bool = False,
+    ) -> None:  # fmt: skip
+        """The last three say what the synth was started with, which it cannot be asked."""
         self.synth, self.live, self.notices, self._memory = synth, live, notices, memory
-        self.editor = Editor(synth, notices, opening.is_general_midi)
-        self.keys = TypingKeys(synth)
+        self._changes: collections.deque[Change] = collections.deque()
+        self._stop_listening = synth.subscribe(self._changes.append)
+        self.editor = Editor(synth, notices)
         self.learning = Learning(self.editor, notices)
-        self.set_list = SetListEditor(self.editor, notices, opening.set_list)
-        self.song = SongControls(synth, opening.song, opening.is_backing)
-        self.connections = Connections(live, memory, notices, opening.midi)
+        self.set_list = SetListEditor(self.editor, notices)
+        self.song = SongControls(synth, song, is_backing)
+        self.connections = Connections(live, memory, notices, midi)
         self._tempo = TapTempo(synth)
         self._callers_takes = live.recording  # whoever began them reports them at the end
-        if opening.draft:
-            self.editor.resume(Path(opening.draft))
 
-    def aim_keys(self) -> None:
-        """Play on the channel that the chosen part listens to."""
-        self.keys.channel = (zones_of(self.editor.sound)[self.editor.part].channel or 1) - 1
+    @property
+    def channel(self) -> int:
+        """One that the chosen part listens to, from 0."""
+        return (zones_of(self.editor.sound)[self.editor.part].channel or 1) - 1
+
+    def follow(self) -> bool:
+        """Take in the synth's changes. Returns whether a view has anything new to draw."""
+        has_changed = bool(self._changes)
+        while self._changes:
+            change = self._changes.popleft()
+            if change.kind == "knobs":
+                self.learning.hear(change)
+            elif (change.kind, change.key) == ("sound", "reload"):
+                self.set_list.forget_names()
+        return self.editor.follow() or has_changed
 
     def prepare_for_another_sound(self) -> None:
         """A General MIDI song would otherwise move to that sound."""
-        if self.editor.origin == GENERAL_MIDI:
+        if self.synth.is_general_midi:
             self.song.move_to_backing()
 
     def open(self, text: str, oscillator: str = "osc1") -> None:
@@ -71,13 +72,13 @@ class Model:
             (self.set_list.open if is_set_list(path) else self.editor.load)(path)
         self.notices.tell(f"opened {path.name}")
 
-    def save_sound(self, path: Path, name: str) -> None:
-        self.editor.save(path, name)
-        self.set_list.take_in_saved_sound()
+    def save_sound(self, path: Path, name: str, may_replace: bool = False) -> None:
+        self.editor.save(path, name, may_replace)
+        self.set_list.forget_names()
 
     def tap_tempo(self) -> None:
         if not self._tempo.tap(time.monotonic()):
-            self.notices.tell("tap v again, on each beat")
+            self.notices.tell("tap again, on each beat")
         else:
             self.notices.tell(f"tempo {self.synth.tempo_bpm:.4g} bpm")
 
@@ -99,7 +100,6 @@ class Model:
         self.notices.tell_of_file(f"saved the last ten minutes of playing to {path}")
 
     def panic(self) -> None:
-        self.keys.release_all()
         self.synth.panic()
         self.notices.tell("all sound off")
 
@@ -114,11 +114,11 @@ class Model:
         self.set_list.keep_if_unsaved()
         self._remember(self.editor.draft)
         self._memory.save()
-        self.keys.release_all()
         self.synth.learn(None)
+        self._stop_listening()
 
     def _remember(self, draft: Path | None) -> None:
-        master = {name: getattr(self.synth, name) for name in REMEMBERED_MASTER}
+        master = {name: getattr(self.synth, name) for name in MASTER}
         self._memory.remember(sound=self.editor.origin, draft=draft and str(draft), **master)
 
     def _take_path(self, suffix: str) -> Path:

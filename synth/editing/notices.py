@@ -4,7 +4,7 @@ import contextlib
 import logging
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,10 +22,11 @@ class Notice(NamedTuple):
 
 
 class Notices:
-    """Any thread may add to it; the panel reads it once a frame."""
+    """Any thread may add to it; a view reads it once a frame."""
 
     def __init__(self) -> None:
         self.history: list[Notice] = []
+        self.advice: Mapping[str, str] = {}  # what a view adds to a notice with each ending
         self._latest: Notice | None = None
         self._files: list[str] = []
         self._warnings: list[str] = []
@@ -81,6 +82,7 @@ class Notices:
             log.setLevel(level)
 
     def _add(self, text: str, is_trouble: bool, shown_s: float) -> None:
+        text += "".join(more for ending, more in self.advice.items() if text.endswith(ending))
         self._latest = notice = Notice(plain(text), is_trouble, time.monotonic() + shown_s)
         self.history = [*self.history[-_MOST_KEPT:], notice]
 

@@ -2,17 +2,18 @@
 
 import contextlib
 import itertools
-import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 
 from synth import SetList, SynthError, patches
-from synth.editing.config_file import config_folder
 from synth.editing.notices import Notices
 from synth.editing.sound import saving
 from synth.editing.sound.editor import Editor
 from synth.editing.sound.parts import lasting_name, read_sound
 from synth.errors import plain
+from synth.formats.files import make_folder
+from synth.patch.document import read_document
+from synth.patch.folders import config_folder
 
 _UNNAMED = "Set list"
 
@@ -28,7 +29,7 @@ def set_list_path(name: str) -> Path:
 
 
 def find_set_list(name_or_path: Path) -> Path:
-    """A file, or else the name of one that the panel has saved."""
+    """A file, or else the name of one that was saved by name."""
     with contextlib.suppress(OSError, SynthError):
         if not name_or_path.exists() and (saved := set_list_path(name_or_path.stem)).exists():
             return saved if len(name_or_path.parts) == 1 else name_or_path
@@ -37,24 +38,37 @@ def find_set_list(name_or_path: Path) -> Path:
 
 def is_set_list(path: Path) -> bool:
     try:
-        return "sounds" in tomllib.loads(path.read_text("utf-8-sig", "replace"))
-    except (OSError, ValueError, RecursionError):
+        return "sounds" in read_document(path, "file")
+    except SynthError:
         return False
 
 
 class SetListEditor:
-    def __init__(self, editor: Editor, notices: Notices, path: Path | None) -> None:
+    def __init__(self, editor: Editor, notices: Notices) -> None:
         self._editor, self._synth, self._notices = editor, editor.synth, notices
-        self.path = path and path.resolve()
-        listed = self._synth.set_list
-        self.sounds, self.name = (listed.sounds, listed.name) if listed else ([], _UNNAMED)
-        self._saved = self.sounds
+        self._saved = self._synth.set_list
+        self.forget_names()
+
+    def forget_names(self) -> None:
+        """A sound's file has been written, so its name may be another, or the bank longer."""
         self._bank: list[Path] = []
         self._names: dict[str | Path, str] = {}
 
     @property
+    def sounds(self) -> list[str]:
+        return listed.sounds if (listed := self._synth.set_list) else []
+
+    @property
+    def name(self) -> str:
+        return listed.name if (listed := self._synth.set_list or self._saved) else _UNNAMED
+
+    @property
+    def path(self) -> Path | None:
+        return self._saved.path if self._saved else None
+
+    @property
     def is_edited(self) -> bool:
-        return self.sounds != self._saved
+        return self.sounds != (self._saved.sounds if self._saved else [])
 
     @property
     def next_program(self) -> int:
@@ -101,31 +115,27 @@ class SetListEditor:
     def open(self, path: Path) -> None:
         set_list = SetList.load(path)
         self.keep_if_unsaved()
-        self._assign(set_list.sounds, set_list.name)
-        self.path, self._saved = path.resolve(), self.sounds
+        self._synth.set_list = self._saved = set_list
         self.go_to(0)
 
-    def save(self, path: Path, name: str) -> None:
+    def save(self, path: Path, name: str, may_replace: bool = False) -> None:
         if not self.sounds:
             raise SynthError("the set list is empty")
-        saving.make_folder(path.parent)
-        SetList(self.sounds, name).save(path)
-        self._assign(self.sounds, name)
-        self.path, self._saved = path.resolve(), self.sounds
+        listed = SetList(self.sounds, name, path.resolve())
+        listed._seen = self._saved._seen if self._saved else {}
+        if not may_replace:
+            saving.refuse_to_replace(path, listed._seen)
+        make_folder(path.parent)
+        listed.save(path)
+        self._synth.set_list = self._saved = listed
         self._notices.tell_of_file(f"saved {path}")
-
-    def take_in_saved_sound(self) -> None:
-        """The set list's sounds were loaded beforehand, and the bank may have a new one."""
-        self._bank, self._names = [], {}
-        if self.sounds:
-            self._assign(self.sounds)
 
     def keep_if_unsaved(self) -> None:
         if not (self.is_edited and self.sounds):
             return
         paths = (set_list_path(f"{self.name:.30} {saving.DRAFTS} {n}") for n in itertools.count(1))
         try:
-            saving.make_folder(set_list_folder())
+            make_folder(set_list_folder())
             path = next(path for path in paths if not path.exists())
             SetList(self.sounds, self.name).save(path)
             self._notices.tell_of_file(f"kept the unsaved set list in {path}")
@@ -133,9 +143,8 @@ class SetListEditor:
             sounds = ", ".join(self.sounds)
             self._notices.tell_of_file(f"the unsaved set list was: {sounds}")
 
-    def _assign(self, sounds: list[str], name: str | None = None) -> None:
-        self._synth.set_list = SetList(sounds, name or self.name) if sounds else None
-        self.sounds, self.name = sounds, name or self.name
+    def _assign(self, sounds: list[str]) -> None:
+        self._synth.set_list = SetList(sounds, self.name) if sounds else None
 
     def _order(self) -> Sequence[str | Path]:
         if self.sounds:

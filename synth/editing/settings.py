@@ -1,4 +1,4 @@
-"""What the panel reopens with: `settings.toml`."""
+"""What the instrument reopens with: `settings.toml`."""
 
 import dataclasses
 import threading
@@ -7,12 +7,11 @@ from typing import Any
 
 from synth import Parameter, SynthError
 from synth.editing.config_file import ConfigFile, check_texts
-from synth.editing.master import MASTER
 from synth.editing.notices import Notices
 from synth.errors import did_you_mean
+from synth.patch.table.master import MASTER
 
 BLOCK = Parameter("block", "integer", 128, "Frames a block", "", 16, 8192)
-REMEMBERED_MASTER = ("volume_db", "transpose", "velocity_curve")
 _SAVE_AFTER_S = 1.0
 
 
@@ -55,22 +54,29 @@ class Memory:
         self.is_fresh, self._notices = is_fresh, notices
         self.settings = Settings() if is_fresh else _FILE.read(notices.warn)
         self._due_s: float | None = None
+        self._unsaved: dict[str, Any] = {}
         self._changing = threading.Lock()
 
     def remember(self, **changes: Any) -> None:
         with self._changing:
-            settings = dataclasses.replace(self.settings, **changes)
-            if settings != self.settings and self._due_s is None:
+            new = {
+                key: each for key, each in changes.items() if each != getattr(self.settings, key)
+            }
+            self.settings = dataclasses.replace(self.settings, **new)
+            self._unsaved |= new
+            if new and self._due_s is None:
                 self._due_s = time.monotonic() + _SAVE_AFTER_S
-            self.settings = settings
 
     def save_if_due(self) -> None:
         if self._due_s is not None and time.monotonic() >= self._due_s:
             self.save()
 
     def save(self) -> None:
+        """Only what has changed here is written, since the file may have been edited meanwhile."""
         with self._changing:
-            has_changed, self._due_s = self._due_s is not None, None
-        if has_changed and not self.is_fresh:
-            fields = dataclasses.asdict(self.settings).items()
-            _FILE.write({key: each for key, each in fields if each is not None}, self._notices.warn)
+            changes, self._unsaved, self._due_s = self._unsaved, {}, None
+        if changes and not self.is_fresh:
+            fields = dataclasses.asdict(_FILE.read(lambda _: None)) | changes
+            fields["midi"] = None if fields["midi"] is None else list(fields["midi"])
+            table = {key: each for key, each in fields.items() if each is not None}
+            _FILE.write(table, self._notices.warn)

@@ -6,17 +6,14 @@ from typing import cast
 
 from synth import Parameter, Synth, SynthError, Transport
 from synth.editing.sound.controls import Control
+from synth.patch.quantities import clock_time
 
-SONG_SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")
+NO_TAKE, NO_SONG = "there is no take yet", "there is no song yet"
 _ITS_OWN, _YOURS = "its own", "yours"
 _SOUNDS_HELP = "Its own are General MIDI's or a take's, and you play over them"
-_PLAYING = Parameter("playing", "switch", False, "p plays and pauses", choices=(False, True))
+_PLAYING = Parameter("playing", "switch", False, "Whether the song runs", choices=(False, True))
 _LOOP = Parameter("loop", "switch", False, "Start again at the end", choices=(False, True))
 _SOUNDS = Parameter("sounds", "choice", _ITS_OWN, _SOUNDS_HELP, choices=(_ITS_OWN, _YOURS))
-
-
-def clock_time(seconds: float) -> str:
-    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
 
 
 class SongControls:
@@ -41,7 +38,7 @@ class SongControls:
 
     def play_last_take(self) -> None:
         if self.last_take is None:
-            raise SynthError("there is no take yet: ctrl+r records one, and c captures one")
+            raise SynthError(NO_TAKE)
         self.open(self.last_take)
 
     def toggle(self) -> None:
@@ -86,7 +83,7 @@ class SongControls:
 
     def _transport(self) -> Transport:
         if self._synth.transport is None:
-            raise SynthError("there is no song yet: o opens one, and l plays the last take")
+            raise SynthError(NO_SONG)
         return self._synth.transport
 
     def _set_playing(self, value: object) -> None:

@@ -3,8 +3,7 @@
 import math
 
 from synth import Parameter
-
-Value = float | int | bool | str | tuple[float, ...]
+from synth.patch.parameter import Value
 
 FINE, COARSE = 0.25, 10.0  # in ordinary steps
 _KNOB_STEP = 0.01

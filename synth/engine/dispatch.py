@@ -1,6 +1,6 @@
 """What each kind of event does."""
 
-from synth.engine.codes import CONTROL, NOTE_ON, SONG_POSITION, STOP, SYSTEM
+from synth.engine.codes import CONTROL, NOTE_OFF, NOTE_ON, SONG_POSITION, STOP, SYSTEM
 from synth.engine.events import (
     ANSWERED,
     IGNORED,
@@ -17,24 +17,38 @@ from synth.engine.events import (
     SILENCE_NOTES,
     SOUND,
     TEMPO,
+    TIMED,
+    TURNED_PATCH_KNOB,
 )
 from synth.engine.midi.arpeggiator import NO_ARPEGGIO, take_held_keys
 from synth.engine.midi.clock import follow_midi_clock
 from synth.engine.midi.keys import lift_all_keys
 from synth.engine.midi.knobs import turn_learnt_knob
-from synth.engine.midi.messages import apply_message
+from synth.engine.midi.messages import apply_message, is_patch_knob
 from synth.engine.midi.notes import retune
 from synth.engine.midi.questions import take_answers
 from synth.engine.midi.resets import give_sound, reset_channel, reset_instrument, silence
 from synth.engine.mix.volume import set_volume
-from synth.engine.state.channels import CHANNELS
+from synth.engine.state.channels import CHANNELS, UNSET, Channel
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
 from synth.engine.tempo import set_tempo
-from synth.jit import kernel
+from synth.jit import inline, kernel
 from synth.jit.primitives import as_numbers
 
 ALL_CHANNELS = (1 << CHANNELS) - 1
+
+
+@inline
+def _time_note(channel: Channel, kind: int, event: Event) -> None:
+    """A timed note-off counts only if its note is the last to end since the key went down."""
+    key = event.data1
+    if kind == NOTE_ON and channel.key_order[key] == 0:
+        channel.key_ends_s[key] = UNSET
+    if event.argument == TIMED and kind == NOTE_ON:
+        channel.key_ends_s[key] = max(channel.key_ends_s[key], event.value)
+    elif event.argument == TIMED and channel.key_ends_s[key] != event.value:
+        event.kind = IGNORED
 
 
 @kernel
@@ -46,8 +60,12 @@ def _apply_midi(engine: Engine, event: Event) -> None:
         follow_midi_clock(engine, event)
     elif kind == NOTE_ON and event.data2 > 0 and event.is_from_song and channel.is_muted:
         event.kind = IGNORED
+    elif kind in (NOTE_ON, NOTE_OFF):
+        _time_note(channel, kind, event)
     if event.kind == MIDI and kind != SYSTEM:
         apply_message(engine, channel, kind, event.data1, event.data2)
+        if kind == CONTROL and channel is channel.master and is_patch_knob(channel, event.data1):
+            event.argument = TURNED_PATCH_KNOB
 
 
 @kernel
@@ -84,7 +102,7 @@ def _apply_to_channels(engine: Engine, event: Event) -> None:
         reset_channel(engine, port[index])
     if event.kind == RESET and event.data2:
         reset_instrument(engine, port[0].instrument)
-    if event.kind == SOUND and event.port == 0 and event.argument == ALL_CHANNELS:
+    if event.kind == SOUND and event.argument == 0:
         event.sound.holders += 1
         engine.sound.holders -= 1
         engine.sound = event.sound

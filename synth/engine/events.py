@@ -8,7 +8,7 @@ MIDI = 0  # a channel message, or a system message of up to three bytes
 SYSEX = 1  # `data1` bytes of one, in `argument` from its lowest byte up; `data2` is 1 in the last
 SET = 2  # a continuous value of a part
 SHAPE = 3  # a part's new shape
-SOUND = 4  # a sound for the channels in `argument`'s bits
+SOUND = 4  # a sound for the channels in `argument`'s bits; with none, for the shared effects
 MARK = 5  # a bookmark, which is only echoed
 LEARNT = 6  # a message of a learnt knob
 ANSWERED = 7  # Python has answered `argument` questions in all
@@ -19,6 +19,9 @@ KNOBS = 13  # a new table of learnt knobs
 TURNED = 14  # an echo alone: a learnt knob has given the slot in `argument` this `value`
 IGNORED = 15  # an echo alone
 SYSEX_PIECE_BYTES = 8
+# The `argument` of a MIDI event, if it has one.
+TIMED = 1  # a note's on or off; the note ends at `value` seconds
+TURNED_PATCH_KNOB = 2  # in an echo alone
 # What a RESET event does with the notes, by its `data1`.
 SPARE_NOTES, RELEASE_NOTES, SILENCE_NOTES = range(3)
 # What a TEMPO event does with the place in the bar.

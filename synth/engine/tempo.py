@@ -8,7 +8,6 @@ from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
 from synth.jit import inline, kernel
 
-USUAL_BPM, SLOWEST_BPM, FASTEST_BPM = 120.0, 20.0, 400.0
 _SECONDS_A_MINUTE, _LONGEST_CORRECTION_BEATS = 60.0, 0.25
 
 

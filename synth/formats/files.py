@@ -5,6 +5,7 @@ import errno
 import itertools
 import os
 import re
+import shutil
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -124,8 +125,11 @@ def read_bytes(path: str | Path, limit_bytes: int, what: str) -> bytes:
 
 
 def read_text(path: str | Path, limit_bytes: int, what: str) -> str:
-    """A text file in whichever encoding its editor chose, with plain line feeds."""
-    data = read_bytes(path, limit_bytes, what)
+    return decode_text(path, read_bytes(path, limit_bytes, what), what)
+
+
+def decode_text(path: str | Path, data: bytes, what: str) -> str:
+    """A file's text, in whichever encoding its editor chose, with plain line feeds."""
     encoding = _unicode_encoding(data)
     try:
         text = data.decode(encoding or "UTF-8")
@@ -226,6 +230,13 @@ def replacing(path: str | Path) -> Iterator[Path]:
                 temporary.unlink()
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SystemFailure(f"{folder}: cannot make the folder: {error.strerror}") from None
+
+
 def write_text(path: str | Path, text: str) -> None:
     write_bytes(path, text.encode(errors="replace"))
 
@@ -251,3 +262,10 @@ def claim_new(path: str | Path) -> Path:
                 candidate.touch(exist_ok=False)
                 return candidate
             candidate = path.with_name(f"{path.stem}-{next(numbers)}{path.suffix}")
+
+
+def back_up(path: Path) -> Path:
+    """Copy a file to the first free of `name.1.bak`, `name.2.bak`..."""
+    names = (path.with_name(f"{path.name}.{number}.bak") for number in itertools.count(1))
+    with writing_to(path):
+        return shutil.copyfile(path, next(name for name in names if not name.exists()))

@@ -1,12 +1,15 @@
 """Opens files with libsndfile, which is loaded only when one is needed."""
 
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from synth.errors import SynthError, SystemFailure
+from synth.formats.file_copy import FileCopy
+from synth.formats.files import writing_to
 
 
 def _soundfile(path: str | Path) -> Any:
@@ -25,16 +28,29 @@ def create_sound_file(path: str | Path, **settings: object) -> Any:
 
 
 @contextmanager
-def read_sound_file(path: str | Path) -> Iterator[Any]:
-    """A `soundfile.SoundFile` to read from start to end, with errors as when writing."""
-    try:
-        file = _soundfile(path).SoundFile(_native_name(path))
-    except TypeError as error:  # soundfile takes the extension at its word.
-        raise SynthError(f"{path}: this has a header, so its name must not end in .raw") from error
-    # soundfile would seek after each read, which fails at the end of a FLAC of unstated length.
-    file.seekable = lambda: False
-    with file:
-        yield file
+def read_sound_file(path: str | Path, content: bytes) -> Iterator[Any]:
+    """A `soundfile.SoundFile` that reads `content` from start to end, with errors as above."""
+    with _holding(Path(path), content) as source:
+        try:
+            file = _soundfile(path).SoundFile(_native_name(source))
+        except TypeError as error:  # soundfile takes the extension at its word.
+            cause = "this has a header, so its name must not end in .raw"
+            raise SynthError(f"{path}: {cause}") from error
+        # soundfile would seek after each read, which fails at the end of a FLAC of unstated length.
+        file.seekable = lambda: False
+        with file:
+            yield file
+
+
+@contextmanager
+def _holding(path: Path, content: bytes) -> Iterator[Path]:
+    """`path` if it still holds `content`, and otherwise a temporary file that does."""
+    if path.is_file() and not FileCopy(path, content).has_changed():
+        yield path
+        return
+    with writing_to(tempfile.gettempdir()), tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / path.name).write_bytes(content)
+        yield Path(folder) / path.name
 
 
 def _native_name(path: str | Path) -> str | bytes:

@@ -1,18 +1,22 @@
 """General MIDI: each channel's program, and the sounds for them, which are loaded on first use."""
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Iterable, Mapping
+from os import PathLike
 from typing import NamedTuple
 
 from synth.bank import general_midi
 from synth.bank.general_midi_table import KITS
-from synth.engine.state.channels import CHANNELS
+from synth.engine.state.channels import CHANNELS, PORTS
 from synth.formats.midi.sysex import Standard
-from synth.host.channels import EVERY_CHANNEL
-from synth.host.sounds import LoadedSound
+from synth.host.sounds import LoadedSound, make_ready
+from synth.patch.folders import GENERAL_MIDI
 from synth.patch.parameter import Value
+from synth.patch.setup import Sound, load_sound
+from synth.patch.wave_files import Waves
 from synth.prepare.structure import Context
 
-GENERAL_MIDI = "gm"
+EVERY_CHANNEL = range(PORTS * CHANNELS)
 DRUM_CHANNEL = 9
 _GM2_DRUMS, _GM2_MELODY, _XG_DRUMS = 120, 121, (126, 127)
 _CONTEXT = Context(is_general_midi=True)
@@ -35,16 +39,13 @@ EVERY_PROGRAM = tuple(
 )
 
 
-def load_general_midi(program: Program) -> LoadedSound:
-    source = general_midi.drum_kit if program.is_kit else general_midi.program
-    return LoadedSound(source(program.number), _CONTEXT)
-
-
 class GeneralMidi:
-    def __init__(self, overrides: dict[str, Value] | None = None) -> None:
-        self.overrides = dict(overrides or {})  # what the caller has set in every sound
-        self.sends = LoadedSound(general_midi.sends(), _CONTEXT)
-        self.loaded: dict[Program, LoadedSound] = {}
+    def __init__(self) -> None:
+        self.sends = make_ready(general_midi.sends(), _CONTEXT)
+        self.ready: dict[Program, LoadedSound] = {}  # as the bank has them; all copies share it
+        self.edited: Mapping[Program, LoadedSound] = {}  # these come first
+        self.overrides: Mapping[str, Value] = {}  # what the caller has set in every sound
+        self.waves: Waves = {}  # the files that those name
         self.programs = [Program(False, 0)] * len(EVERY_CHANNEL)
         self._banks: dict[int, int] = {}
         self._stated_kits: set[int] = set()
@@ -54,19 +55,17 @@ class GeneralMidi:
             self.sound(program)
 
     def copy(self) -> "GeneralMidi":
-        """With its edits, and with every channel as it began."""
-        twin = GeneralMidi(self.overrides)
-        for program, sound in self.loaded.items():
-            if sound.is_edited:
-                twin.loaded[program] = sound.copy()
-                twin.loaded[program].overrides = dict(sound.overrides)
+        twin = copy.copy(self)
+        twin.programs, twin._banks = list(self.programs), dict(self._banks)
+        twin._stated_kits = set(self._stated_kits)
         return twin
 
     def sound(self, program: Program) -> LoadedSound:
-        program = program.first_alike
-        if program not in self.loaded:
-            self.loaded[program] = load_general_midi(program)
-        return self.loaded[program]
+        """`program` must be the first of those that are alike."""
+        if program not in self.ready:
+            source = general_midi.drum_kit if program.is_kit else general_midi.program
+            self.ready.setdefault(program, make_ready(source(program.number), _CONTEXT))
+        return self.edited.get(program) or self.ready[program]
 
     def reset(self, channels: Iterable[int], standard: Standard) -> None:
         self.standard = standard
@@ -101,3 +100,12 @@ class GeneralMidi:
             return bank == _GM2_DRUMS or (was_kit and bank != _GM2_MELODY)
         is_usual_kit = was_kit and channel % CHANNELS == DRUM_CHANNEL and bank != _GM2_MELODY
         return is_usual_kit or bank == _GM2_DRUMS or bank == _XG_DRUMS[1]
+
+
+Playable = LoadedSound | GeneralMidi
+
+
+def make_playable(sound: str | PathLike[str] | Sound) -> Playable:
+    if isinstance(sound, str) and sound.lower() == GENERAL_MIDI:
+        return GeneralMidi()
+    return make_ready(sound if isinstance(sound, Sound) else load_sound(sound))

@@ -1,178 +1,303 @@
-"""Loading and editing the sounds that one player, or one backing song, plays on."""
+"""What one player, or one backing song, plays on at one moment: its sounds and master controls.
 
-import collections
-from collections.abc import Iterable
-from os import PathLike
+An instrument is only changed while it is a draft. The draft notes what has happened to it, and
+which of the engine's settings must be written. It sends nothing itself; see `timeline`.
+"""
 
-from synth.engine.state.channels import PORTS
-from synth.host.channels import EVERY_CHANNEL, ChannelSounds
-from synth.host.edits import Edits
-from synth.host.general_midi import GENERAL_MIDI, GeneralMidi
-from synth.host.journal.records import Entry, Journal
-from synth.host.scheduler import Scheduler
-from synth.host.sounds import LoadedPart, LoadedSound, changed
+import copy
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from synth.engine.codes import CONTROL
+from synth.engine.state.channels import CHANNELS, PORTS
+from synth.engine.state.controls import SLOTS
+from synth.host.changes import (
+    Announcement,
+    HostChange,
+    KnobKeys,
+    Load,
+    SetMaster,
+    SetValues,
+    Update,
+)
+from synth.host.general_midi import EVERY_CHANNEL, GeneralMidi, Playable, Program
+from synth.host.journal.midi_state import Message
+from synth.host.sounds import LoadedPart, LoadedSound, Turned
+from synth.host.writer import SHAPE_NAME, SHARED_EFFECTS, Target
 from synth.patch.checks import check_integer
+from synth.patch.folders import GENERAL_MIDI
 from synth.patch.parameter import Value
-from synth.patch.setup import Sound, load_sound
+from synth.patch.patch import Patch, changed
+from synth.patch.setup import Sound
+from synth.patch.table import PARAMETERS
+from synth.patch.table.master import MASTER
+from synth.patch.wave_files import Waves
+from synth.prepare.parts import SoundStructs
 from synth.prepare.structure import SEND_LEVELS, Context
 
-Changes = dict[str, Value]
+Values = Mapping[str, Value]
+Place = Program | None  # None is the one sound of all channels, or General MIDI's shared effects
+
+USUAL_MASTER: Values = {name: row.default for name, row in MASTER.items()}
 
 
 class Instrument:
-    def __init__(
-        self, scheduler: Scheduler, edits: Edits, journal: Journal, number: int,
-        sound: LoadedSound | GeneralMidi,
-    ) -> None:  # fmt: skip
-        self._scheduler, self._edits, self._journal = scheduler, edits, journal
-        self.number, self.first_port = number, number * PORTS
+    def __init__(self) -> None:
+        self.sounds: dict[Place, LoadedSound] = {}
         self.general_midi: GeneralMidi | None = None
         self.knob_keys: frozenset[str] = frozenset()
-        self.before_take: LoadedSound | GeneralMidi | None = None  # a take has changed the sound
-        self._sent_ahead: collections.deque[tuple[int, Changes, int | None]] = collections.deque()
-        first = sound.sends if isinstance(sound, GeneralMidi) else sound
-        self.channels = ChannelSounds(scheduler, edits, self.first_port, first)
-        self._load(scheduler.clock, sound)
+        self.master = self.own_master = USUAL_MASTER  # a take changes the first, for a time
+        self.program = 0  # the last that was chosen; a set list may hold a sound twice
+        self.before_take: Playable | None = None  # a take has changed the sound
+        self.changes: list[HostChange] = []
+        self.targets: list[Target] = []
+        self._structs: dict[LoadedSound, SoundStructs] = {}
+        self._is_echo = False
+
+    def draft(
+        self, structs: dict[LoadedSound, SoundStructs], is_echo: bool = False
+    ) -> "Instrument":
+        """`structs` keeps those that it makes, so that a second try uses the same ones.
+
+        With `is_echo` it only notes values that the engine has set, and keeps its shapes.
+        """
+        twin = copy.copy(self)
+        twin.sounds, twin.changes, twin.targets = dict(self.sounds), [], []
+        twin._structs, twin._is_echo = structs, is_echo
+        return twin
+
+    def place_of(self, channel: int) -> Place:
+        return self.general_midi.programs[channel].first_alike if self.general_midi else None
+
+    @property
+    def places_in_use(self) -> list[Place]:
+        programs = dict.fromkeys(self.general_midi.programs if self.general_midi else ())
+        return [None, *dict.fromkeys(program.first_alike for program in programs)]
 
     @property
     def sound(self) -> LoadedSound:
         """What channel 1 plays; without General MIDI, every channel does."""
-        return self.channels.by_channel[0]
+        return self.sounds[self.place_of(0)]
 
     @property
-    def sound_name(self) -> str:
-        return GENERAL_MIDI if self.general_midi else self.sound.source.name
+    def source(self) -> Sound | str:
+        return GENERAL_MIDI if self.general_midi else self.sound.source
 
-    def copy_of_sound(self) -> LoadedSound | GeneralMidi:
-        return (self.general_midi or self.sound).copy()
+    @property
+    def playable(self) -> Playable:
+        """What `load` would need to come back to this."""
+        if self.general_midi is None:
+            return self.sound
+        twin = self.general_midi.copy()
+        twin.edited = {
+            place: each for place, each in self.sounds.items() if place and each.is_edited
+        }
+        return twin
 
-    def parts(self, number: int | None) -> list[LoadedPart]:
-        parts = self.sound.parts
-        if number is not None:
-            return [parts[check_integer("part", number, 0, len(parts) - 1)]]
-        return [part for sound in self.channels.sounds for part in sound.parts]
+    def check_part(self, number: object) -> int:
+        return check_integer("part", number, 0, len(self.sound.parts) - 1)
 
-    def mark(self, time: int, entry: Entry) -> None:
-        self._journal.add(time, entry, self.number)
+    def parts_in_use(self) -> list[LoadedPart]:
+        return [part for place in self.places_in_use for part in self.sounds[place].parts]
 
-    def load(self, time: int, sound: LoadedSound | GeneralMidi) -> None:
-        time = max(time, self._scheduler.clock)
-        self.mark(time, {"load": GENERAL_MIDI if isinstance(sound, GeneralMidi) else sound.source})
-        if isinstance(sound, LoadedSound) and time < self.channels.loaded_at:
-            self.channels.load_until_next(time, self._adapted(time, sound))
-        else:
-            self._load(time, sound)
-        for later, changes, part_number in list(self._sent_ahead):
-            if later > time and (part_number or 0) < len(self.sound.parts):
-                self._set(later, changes, part_number)
+    def is_own_knob(self, message: Message) -> bool:
+        """Whether it moves a parameter of its channel's sound, which then holds the result."""
+        status, number, _, port = message
+        sound = self.sounds[self.place_of(port % PORTS * CHANNELS + (status & 0x0F))]
+        return status & 0xF0 == CONTROL and any(number in part.knobs for part in sound.parts)
 
-    def update(self, time: int, new: LoadedSound) -> None:
+    def value_of(self, target: Target) -> object:
+        """What the engine should hold there. None if that belongs to a sound that has gone."""
+        if isinstance(target, str):
+            return self.master[target]
+        if isinstance(target, int):
+            return self.sounds[None if target == SHARED_EFFECTS else self.place_of(target)].structs
+        structs, index, name = target
+        for sound in self.sounds.values():
+            if sound.structs is structs:
+                part = sound.parts[index]
+                return part.shape if name == SHAPE_NAME else part.patch._values[name]
+        return None
+
+    def load(self, sound: Playable, program: int | None = None) -> None:
+        """Notes that sound keep the sound that they have."""
+        self.sounds, self.general_midi = {}, None
+        if isinstance(sound, GeneralMidi):
+            self.general_midi = sound.copy()
+            self.general_midi.reset(EVERY_CHANNEL, "none")
+        self._place(None, sound.sends if isinstance(sound, GeneralMidi) else sound)
+        self._give([SHARED_EFFECTS, *EVERY_CHANNEL])
+        self.changes.append(Load(self.source, program))
+
+    def update(self, new: LoadedSound, is_from_file: bool = False) -> None:
         """Like `load`, but where the zones are the same, the notes that sound follow."""
-        time, sound = max(time, self._scheduler.clock), self.sound
-        self.mark(time, {"update": new.source})
-        if sound.has_zones_of(new):
-            for part, new_part in zip(sound.parts, new.parts, strict=True):
-                turned = {*part.structure.knobs.values(), *self.knob_keys} - SEND_LEVELS
-                self._edits.edit(time, part, new_part.patch, turned)
-                new_part.patch._values.update(part.patch._values)
-                part.patch = new_part.patch
-            sound.source, sound.is_edited = new.source, True
-        elif self.general_midi:
-            new.is_edited, new.overrides = True, dict(sound.overrides)
-            self.general_midi.loaded[self.general_midi.programs[0].first_alike] = new
-            self.follow_programs(time, EVERY_CHANNEL)
+        place, old = self.place_of(0), self.sound
+        if [part.zone for part in old.parts] == [part.zone for part in new.parts]:
+            # A knob may move these before the engine gets here, so they are always written.
+            turnable = {name for part in old.parts for name in part.knobs.values()} | self.knob_keys
+            self._edit(place, [part.patch for part in new.parts], turnable - SEND_LEVELS)
+            self._mark(place, source=new.source, is_edited=True)
         else:
-            new.is_edited = True
-            self._load(time, new)
+            self._place(place, new)
+            self._mark(place, is_edited=True, overrides=old.overrides)
+            self._give([SHARED_EFFECTS, *EVERY_CHANNEL])
+        self.changes.append(Update(self.sound.source, is_from_file))
 
-    def set(self, time: int, changes: Changes, part_number: int | None) -> None:
-        time = max(time, self._scheduler.clock)
-        self._set(time, changes, part_number)
-        self.mark(time, {"set": changes, "part": part_number})
-        while self._sent_ahead and self._sent_ahead[0][0] <= self._scheduler.clock:
-            self._sent_ahead.popleft()
-        if time > self._scheduler.clock and self._scheduler.is_live:
-            self._sent_ahead.append((time, changes, part_number))
+    def set(self, values: Values, part: int | None, waves: Waves | None = None) -> None:
+        if part is None:
+            self._override(values, waves or {})
+            for place in self.places_in_use:
+                self._set_all(place, values, waves)
+        else:
+            self._set_one(self.place_of(0), self.check_part(part), values, waves)
+        self.changes.append(SetValues(values, part))
 
-    def set_in_part(self, time: int, part: LoadedPart, changes: Changes) -> None:
-        self._edits.edit(time, part, changed(part.patch, changes), changes)
+    def set_master(self, values: Values, is_own: bool = False) -> None:
+        if is_own:
+            self.own_master = {**self.own_master, **values}
+        if new := {name: value for name, value in values.items() if value != self.master[name]}:
+            self.master = {**self.master, **new}
+            self.targets += new
+            self.changes.append(SetMaster(new))
 
-    def note_knob(self, name: str) -> None:
-        """The engine has set a parameter for a learnt knob. Keep the patches in step."""
-        for sound in self.channels.sounds:
-            for part in sound.parts:
-                part.patch._values[name] = part.engine_value(name)
-                kept_keys = part.context.kept_keys | (SEND_LEVELS & {name})
-                part.context = part.context._replace(kept_keys=kept_keys)
-                self._edits.edit(0, part, part.patch)
-        self._note_changes({name: self.sound.parts[0].patch._values[name]}, self.channels.sounds)
-
-    def prepare_for_knobs(self, time: int, keys: frozenset[str]) -> None:
+    def prepare_for_knobs(self, keys: frozenset[str]) -> None:
         """Switch on the passes that these parameters need, should a knob move them."""
         if keys != self.knob_keys:
             self.knob_keys = keys
-            self.mark(time, {"knobs": sorted(keys)})
-            for sound in self.channels.sounds:
-                self._adapted(time, sound)
+            self.changes.append(KnobKeys(keys))
+            self.reshape()
 
-    def follow_programs(self, time: int, channels: Iterable[int]) -> None:
-        """Give the channels the sounds of their General MIDI programs."""
-        assert self.general_midi
-        time, general_midi = max(time, self._scheduler.clock), self.general_midi
-        wanted: dict[LoadedSound, list[int]] = {}
-        for channel in channels:
-            sound = general_midi.sound(general_midi.programs[channel])
-            if sound is not self.channels.by_channel[channel]:
-                wanted.setdefault(sound, []).append(channel)
-        for sound, its_channels in wanted.items():
-            self.channels.give(time, self._adapted(time, sound), its_channels)
+    def reshape(self) -> None:
+        """Bring the sounds in line with the knobs, and with the values that those have set."""
+        for place in self.places_in_use:
+            self._set_all(place, self._missing_overrides(place))
 
-    def _load(self, time: int, sound: LoadedSound | GeneralMidi) -> None:
-        self.general_midi = sound if isinstance(sound, GeneralMidi) else None
-        main = sound.sends if isinstance(sound, GeneralMidi) else sound
-        self.channels.load(time, self._adapted(time, main))
-        if self.general_midi:
-            self.follow_programs(time, EVERY_CHANNEL)
+    def change_programs(self, change: Callable[[GeneralMidi], None]) -> None:
+        """Give the channels the sounds of their new programs. Only General MIDI has any."""
+        if old := self.general_midi:
+            first, self.general_midi = self.place_of(0), old.copy()
+            change(self.general_midi)
+            pairs = enumerate(zip(old.programs, self.general_midi.programs, strict=True))
+            self._give([channel for channel, (before, after) in pairs if before != after])
+            if self.place_of(0) != first:
+                self.changes.append(Announcement("sound", GENERAL_MIDI, self.sound.source))
 
-    def _set(self, time: int, changes: Changes, part_number: int | None) -> None:
-        sounds = self.channels.sounds if part_number is None else [self.sound]
-        leaving = self.channels.leaving_after(time)
-        if leaving and time < self.channels.loaded_at:
-            sounds = []  # they have not begun yet
-        elif part_number is not None:
-            self.parts(part_number)  # says if there is no such part
-            leaving = []
-        for sound in [*sounds, *leaving]:
-            for part in sound.parts[part_number:][: None if part_number is None else 1]:
-                self.set_in_part(time, part, changes)
-        for sound in leaving:
-            self._edits.retire(time, sound)
-        if part_number is None:
-            self._note_changes(changes, sounds)
-        else:
-            self.sound.is_edited = True
+    def note_learnt_turn(self, name: str, value: float) -> None:
+        """The engine has set it on every channel. `reshape` should follow."""
+        self._override({name: value}, {})
+        for place in {self.place_of(channel) for channel in EVERY_CHANNEL}:
+            self._set_all(place, {name: value})
+        self.changes.append(SetValues({name: value}, None))
 
-    def _note_changes(self, changes: Changes, sounds: list[LoadedSound]) -> None:
-        if self.general_midi:
-            self.general_midi.overrides.update(changes)
-        for sound in sounds:
-            sound.overrides.update(changes)
-            sound.is_edited |= not self.general_midi
+    def turn(self, channel: int, cc: int, position: int, is_by_song: bool) -> None:
+        """A patch's own controllers. The engine turns those with a slot, and Python the rest."""
+        place = self.place_of(channel)
+        for index, part in enumerate(self.sounds[place].parts):
+            name, is_heard = part.knobs.get(cc), part.zone.channel in (None, channel % CHANNELS + 1)
+            if name is None or not is_heard or (name in SLOTS) != self._is_echo:
+                continue
+            values = {name: PARAMETERS[name].from_knob(position / 127)}
+            if values[name] != part.patch._values[name]:
+                self._set_one(place, index, values)
+                parts = list(self.sounds[place].parts)
+                turned = {**part.turned, name: _turned(part, name, is_by_song)}
+                parts[index] = parts[index]._replace(turned=turned)
+                self._mark(place, parts=parts)
+                if place == self.place_of(0):
+                    self.changes.append(SetValues(values, index, is_in_midi=self._is_echo))
 
-    def _adapted(self, time: int, sound: LoadedSound) -> LoadedSound:
+    def undo_songs(self, and_player: bool = False) -> None:
+        """Take back what songs and takes have set, and if wanted what the player's MIDI has."""
+        if self.before_take:
+            self.load(self.before_take)
+        self.before_take = None
+        for place in self.places_in_use:
+            for index, part in enumerate(self.sounds[place].parts):
+                turned = part.turned.items()
+                if values := {name: t.before for name, t in turned if t.is_by_song or and_player}:
+                    self._set_one(place, index, values)
+                    if place == self.place_of(0):
+                        self.changes.append(SetValues(values, index))
+        self.set_master(self.own_master)
+
+    def move_to_new_engine(self) -> None:
+        self.sounds = {
+            place: replace(sound, structs=sound.new_structs())
+            for place, sound in self.sounds.items()
+        }
+        self.targets += [SHARED_EFFECTS, *EVERY_CHANNEL]
+        self.targets += [name for name, usual in USUAL_MASTER.items() if self.master[name] != usual]
+
+    def _place(self, place: Place, sound: LoadedSound) -> None:
+        if sound not in self._structs:
+            self._structs[sound] = sound.new_structs()
+        self.sounds[place] = replace(sound, structs=self._structs[sound])
+
+    def _give(self, channels: Iterable[int]) -> None:
+        for place in self.places_in_use:
+            if place not in self.sounds:
+                assert place and self.general_midi
+                self._place(place, self.general_midi.sound(place))
+            missing, context = self._missing_overrides(place), self.sounds[place].parts[0].context
+            if missing or context[:2] != (bool(self.general_midi), self.knob_keys):
+                self._set_all(place, missing)
+        self.targets += channels
+
+    def _override(self, values: Values, waves: Waves) -> None:
+        if old := self.general_midi:
+            self.general_midi = new = old.copy()
+            new.overrides, new.waves = {**old.overrides, **values}, {**old.waves, **waves}
+
+    def _missing_overrides(self, place: Place) -> Values:
         overrides = self.general_midi.overrides if self.general_midi else {}
-        missing = dict(overrides.items() - sound.overrides.items())
-        sound.overrides.update(missing)
-        for part in sound.parts:
-            context = Context(bool(self.general_midi), self.knob_keys, part.context.kept_keys)
-            self._edits.adapt(time, part, context)
-            if missing:
-                self.set_in_part(time, part, missing)
-        return sound
+        return dict(overrides.items() - self.sounds[place].overrides.items())
+
+    def _set_all(self, place: Place, values: Values, waves: Waves | None = None) -> None:
+        sound, waves = self.sounds[place], self.general_midi.waves if self.general_midi else waves
+        self._edit(place, [changed(part.patch, values, waves) for part in sound.parts], values)
+        if self.general_midi:
+            self._mark(place, overrides={**sound.overrides, **values})
+        elif values:
+            self._mark(place, is_edited=True)
+
+    def _set_one(
+        self, place: Place, index: int, values: Values, waves: Waves | None = None
+    ) -> None:
+        patches: list[Patch | None] = [None] * len(self.sounds[place].parts)
+        patches[index] = changed(self.sounds[place].parts[index].patch, values, waves)
+        self._edit(place, patches, values)
+        self._mark(place, is_edited=True)
+
+    def _edit(self, place: Place, patches: Iterable[Patch | None], always: Collection[str]) -> None:
+        """Give each part its new patch, if it has one. What differs is written, as is `always`."""
+        sound = self.sounds[place]
+        assert sound.structs
+        parts = list(sound.parts)
+        for index, (old, patch) in enumerate(zip(sound.parts, patches, strict=True)):
+            if patch is None:
+                continue
+            before = old.patch._values
+            names = [
+                key for key, new in patch._values.items() if new != before[key] or key in always
+            ]
+            kept_keys = old.context.kept_keys | SEND_LEVELS.intersection(names)
+            context = Context(bool(self.general_midi), self.knob_keys, kept_keys)
+            shape = old.shape if self._is_echo else old.shape_for(patch, context)
+            turned = {name: each for name, each in old.turned.items() if name not in names}
+            parts[index] = LoadedPart(old.zone, patch, context, shape, turned)
+            written = [SHAPE_NAME] * (shape is not old.shape)
+            written += [name for name in names if name in SLOTS]
+            self.targets += [(sound.structs, index, name) for name in written]
+        self.sounds[place] = sound.with_parts(parts)
+
+    def _mark(self, place: Place, **fields: Any) -> None:
+        self.sounds[place] = replace(self.sounds[place], **fields)
 
 
-def prepare(sound: str | PathLike[str] | Sound) -> LoadedSound | GeneralMidi:
-    """Reads files and builds tables, so it is best done without the lock."""
-    if isinstance(sound, str) and sound.lower() == GENERAL_MIDI:
-        return GeneralMidi()
-    return LoadedSound(sound if isinstance(sound, Sound) else load_sound(sound))
+def _turned(part: LoadedPart, name: str, is_by_song: bool) -> Turned:
+    """A song's turns go back to where the caller left the value."""
+    earlier = part.turned.get(name)
+    if earlier is None or (is_by_song and not earlier.is_by_song):
+        return Turned(part.patch._values[name], is_by_song)
+    return Turned(earlier.before, is_by_song)

@@ -5,20 +5,24 @@ engine's fixed queue always has room for what a player does now.
 """
 
 import collections
+import functools
 import heapq
 import itertools
+import threading
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from synth.engine.codes import NOTE_OFF, NOTE_ON
 from synth.engine.events import (
     MARK,
     MIDI,
     SET_CHANNEL,
     SET_INSTRUMENT,
     SET_MASTER,
+    TIMED,
     pop_events,
     push_events,
     read_counter,
@@ -28,7 +32,6 @@ from synth.engine.renderer import render
 from synth.engine.state.channels import CHANNELS, Channel, InstrumentState
 from synth.engine.state.events import Event
 from synth.engine.state.playing import Master
-from synth.host.lock import HostLock
 from synth.host.native import native_code
 from synth.jit import Struct
 from synth.jit.structs import address_of, dtype_of, offset_of
@@ -49,18 +52,19 @@ def messages_of(events: Events) -> Messages:
 
 
 class Scheduler:
-    """Every method needs `lock` to be held."""
+    """Its methods need `lock`. The main thread takes that only through `Host.call`."""
 
     def __init__(
         self, sample_rate: int, voices: int, tuning: NDArray[np.float64], is_mpe: bool
     ) -> None:
-        self.lock = HostLock()
+        self.lock = threading.RLock()
         self.native = native_code()
         self.voices, self.tuning, self.is_mpe = voices, tuning, is_mpe
         self.is_live = False  # another thread renders
         self.horizon = 0  # an action may send events up to here
         self.last_action_s = 0.0
         self.listeners: list[Callable[[Events], None]] = []
+        self.after_echoes: Callable[[], None] = lambda: None
         self._waiting: list[tuple[float, int, Action]] = []
         self._numbers = itertools.count()
         self._echoes = np.zeros(_ECHO_BATCH, EVENT)
@@ -80,6 +84,7 @@ class Scheduler:
         self._outbox: collections.deque[Events] = collections.deque()
         self._unsent = 0
         self._bookmarks: dict[int, Action] = {}
+        self._unheard: collections.deque[Callable[[], None]] = collections.deque()
 
     @property
     def clock(self) -> int:
@@ -116,10 +121,12 @@ class Scheduler:
         """Do it now, after all that is already due."""
         clock = self.clock
         while self.feed(clock + 1) <= clock and not self.is_live:
-            self._render(0, 0, 1)
+            self.apply_sent()
         action(clock)
-        if self.is_live:
-            self.flush()
+
+    def apply_sent(self) -> None:
+        """Let the engine apply the events that are due. Only while no other thread renders."""
+        self._render(0, 0, 1)
 
     def send(
         self, time: int, kind: int, argument: int = 0, value: float = 0.0, *,
@@ -133,6 +140,13 @@ class Scheduler:
 
     def send_message(self, time: int, status: int, data1: int, data2: int, port: int = 0) -> None:
         self.send(time, MIDI, port=port, status=status, data1=data1, data2=data2)
+
+    def send_timed_note(
+        self, time: int, channel: int, key: int, velocity: int, end_s: float
+    ) -> None:
+        """Its note-on or, with no velocity, its note-off."""
+        status = (NOTE_ON if velocity else NOTE_OFF) | channel
+        self.send(time, MIDI, TIMED, end_s, status=status, data1=key, data2=velocity)
 
     def send_number(
         self, time: int, owner: type[Struct], field: str, value: float,
@@ -182,18 +196,24 @@ class Scheduler:
         return until
 
     def collect(self) -> None:
-        """Pass on the echoes, and call the bookmarks in their places among them."""
+        """Pass on the echoes, and call the bookmarks in their places among them.
+
+        If one of those calls raises, the next `collect` goes on behind it.
+        """
         while count := self.native.run_briefly(
             pop_events, self.engine.echoes, self._echoes, _ECHO_BATCH
         ):
             echoes, start = self._echoes[:count].copy(), 0
             for index in [*np.flatnonzero(echoes["kind"] == MARK), count]:
-                if index > start:
-                    for listener in self.listeners:
-                        listener(echoes[start:index])
+                for listener in self.listeners if index > start else ():
+                    self._unheard.append(functools.partial(listener, echoes[start:index]))
                 if index < count:
-                    self._bookmarks.pop(int(echoes["argument"][index]))(int(echoes["time"][index]))
+                    bookmark = self._bookmarks.pop(int(echoes["argument"][index]))
+                    self._unheard.append(functools.partial(bookmark, int(echoes["time"][index])))
                 start = index + 1
+        while self._unheard:
+            self._unheard.popleft()()
+        self.after_echoes()
 
     def _render(self, out_address: int, frames: int, channels: int) -> None:
         self.flush()

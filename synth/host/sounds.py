@@ -1,30 +1,19 @@
-"""A patch or a setup as the engine holds it."""
+"""A patch or a setup, ready to play. None of these objects changes; an edit makes a new one."""
 
-import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from synth.engine.state.channels import CHANNELS, UNSET, PartState, SoundState
-from synth.engine.state.controls import SLOTS
-from synth.jit.structs import address_of, shared
+from synth.errors import SynthError
+from synth.formats.file_copy import Stamp, stamp_of
 from synth.patch.parameter import Value
-from synth.patch.patch import Patch
-from synth.patch.setup import Part, Sound, copy_of_checked, flatten
-from synth.patch.table import PARAMETERS
-from synth.prepare.shapes import build_shape
-from synth.prepare.structure import Context, slot_value, structure_of
-
-_SLOT_NUMBERS = list(SLOTS.values())
-_FEWEST_DRUMS_IN_A_KIT = 4
-
-
-def changed(patch: Patch, changes: Mapping[str, Value]) -> Patch:
-    """A copy with `changes`, which have been checked."""
-    twin = patch.copy()
-    twin._values.update(changes)
-    return twin
+from synth.patch.patch import Patch, changed
+from synth.patch.setup import Part, Sound, files_of, flatten, map_patches, patches_of
+from synth.patch.wave_files import read_waves
+from synth.prepare.parts import SoundStructs
+from synth.prepare.shapes import LazyShape
+from synth.prepare.structure import Context, structure_of
 
 
 class Turned(NamedTuple):
@@ -34,64 +23,60 @@ class Turned(NamedTuple):
     is_by_song: bool
 
 
-class LoadedPart:
-    def __init__(self, zone: Part, context: Context, is_in_kit: bool) -> None:
-        assert isinstance(zone.patch, Patch)
-        self.zone, self.patch, self.context = zone, zone.patch, context
-        self.structure = structure_of(self.patch, context)
-        self.shape = build_shape(self.structure)
-        self.turned: dict[str, Turned] = {}
-        # The latest samples that changes have been sent for. They may still lie ahead.
-        self.shaped_at = 0
-        self.set_at: dict[str, int] = {}
-        self.struct = part = PartState.new()
-        part.shape = address_of(self.shape)  # type: ignore[assignment]
-        part.channel = UNSET if zone.channel is None else zone.channel - 1
-        part.lowest_key, part.highest_key = zone.keys
-        part.lowest_velocity, part.highest_velocity = zone.velocities
-        part.transpose, part.choke = zone.transpose, zone.choke
-        part.is_drum = zone.keys[1] - zone.keys[0] < (11 if is_in_kit else 1)
-        self._numbers = np.frombuffer(part.controls, np.float64)
-        self._numbers[_SLOT_NUMBERS] = [
-            slot_value(name, self.patch._values[name]) for name in SLOTS
-        ]
-        part.controls.gain, part.controls.pan = 10 ** (zone.gain_db / 20), zone.pan
+class LoadedPart(NamedTuple):
+    zone: Part  # its own patch is a blank one, so that zones can be compared
+    patch: Patch
+    context: Context
+    shape: LazyShape
+    turned: Mapping[str, Turned]
 
-    def listens_on(self, channel: int) -> bool:
-        return self.struct.channel in (UNSET, channel % CHANNELS)
+    @property
+    def knobs(self) -> dict[int, str]:
+        return self.shape.structure.knobs
 
-    def engine_value(self, name: str) -> Value:
-        """A continuous parameter, as the engine has it now."""
-        number, row = float(self._numbers[SLOTS[name]]), PARAMETERS[name]
-        return row.choices[int(number)] if row.kind == "choice" else number
+    def shape_for(self, patch: Patch, context: Context) -> LazyShape:
+        structure = structure_of(patch, context)
+        return self.shape if structure == self.shape.structure else LazyShape(structure)
 
 
+@dataclass(frozen=True, eq=False)
 class LoadedSound:
-    """Building one reads files and prepares tables, so it is done before any lock is taken."""
+    source: Sound  # it holds the parts' own patches
+    parts: Sequence[LoadedPart]
+    stamps: Mapping[Path, Stamp | None]  # of its files, when it was made ready
+    structs: SoundStructs | None = None  # once an instrument has loaded it
+    is_edited: bool = False
+    overrides: Mapping[str, Value] = field(default_factory=dict)  # General MIDI's that it has
 
-    def __init__(self, source: Sound, context: Context = Context()) -> None:  # noqa: B008
-        flatten(source)  # says what is wrong with it, if anything is
-        self.source = copy_of_checked(source)
-        zones = flatten(self.source)
-        is_kit = sum(zone.keys[0] == zone.keys[1] for zone in zones) >= _FEWEST_DRUMS_IN_A_KIT
-        self.parts = [LoadedPart(zone, context, is_kit) for zone in zones]
-        self.is_edited = False
-        self.overrides: dict[str, Value] = {}  # those of General MIDI that it has been given
-        self.struct = SoundState.new()
-        self.struct.part_count = len(self.parts)
-        self.struct.parts = shared(np.array([address_of(part.struct) for part in self.parts]))
-        for part in self.parts:
-            part.struct.sound = address_of(self.struct)  # type: ignore[assignment]
+    def new_structs(self) -> SoundStructs:
+        return SoundStructs([(part.zone, part.patch, part.shape.built()) for part in self.parts])
 
-    def copy(self) -> "LoadedSound":
-        twin = LoadedSound(self.source)
-        twin.is_edited = self.is_edited
-        for part, original in zip(twin.parts, self.parts, strict=True):
-            part.turned = dict(original.turned)
-        return twin
+    def with_parts(self, parts: Sequence[LoadedPart]) -> "LoadedSound":
+        patches = {id(old.patch): new.patch for old, new in zip(self.parts, parts, strict=True)}
+        source = map_patches(self.source, lambda patch: patches.get(id(patch), patch))
+        return replace(self, source=source, parts=parts)
 
-    def has_zones_of(self, other: "LoadedSound") -> bool:
-        def zones(sound: LoadedSound) -> list[Part]:
-            return [dataclasses.replace(part.zone, patch=Patch()) for part in sound.parts]
 
-        return zones(self) == zones(other)
+_BLANK = Patch()
+
+
+def make_ready(sound: Sound, context: Context = Context()) -> LoadedSound:  # noqa: B008
+    """Reads files and builds tables, so it is best done without the host's lock."""
+    flatten(sound)  # says what is wrong with it, if anything is
+    try:
+        return _ready(map_patches(sound, lambda p: changed(p, {}, read_waves(p._values))), context)
+    except SynthError:
+        if not any(patch._waves for patch in patches_of(sound)):
+            raise
+    # A wave's file has been damaged since the patch was last played, so it keeps its own copy.
+    return _ready(map_patches(sound, Patch.copy), context)
+
+
+def _ready(source: Sound, context: Context) -> LoadedSound:
+    parts = []
+    for zone in flatten(source):
+        patch, zone.patch = zone.patch, _BLANK
+        assert isinstance(patch, Patch)
+        parts.append(LoadedPart(zone, patch, context, LazyShape(structure_of(patch, context)), {}))
+        parts[-1].shape.built()
+    return LoadedSound(source, parts, {path: stamp_of(path) for path in files_of(source)})

@@ -9,14 +9,13 @@ import ctypes
 import functools
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 
-from synth.host.lock import HostLock, Uninterrupted
-
 STANDARD_ERROR = 2
 
-_lock = HostLock()
+_lock = threading.RLock()
 _c_streams: list[ctypes.c_void_p] = []  # the first is C's own, and the last is in force
 # Threads overlap, so the first to come diverts the descriptor, and the last to leave restores it.
 _depth = 0
@@ -82,11 +81,10 @@ def _diverted() -> Iterator[None]:
 
 @contextlib.contextmanager
 def quietly() -> Iterator[None]:
-    """Signal handlers wait meanwhile, so what it holds must have a time limit."""
-    with Uninterrupted():
-        system = glibc()
-        with printing_to(system, _nowhere(system)) if system and _nowhere(system) else _diverted():
-            yield
+    """Only for work that is `uninterrupted`, since Ctrl-C could leave standard error diverted."""
+    system = glibc()
+    with printing_to(system, _nowhere(system)) if system and _nowhere(system) else _diverted():
+        yield
 
 
 def stay_quiet() -> None:

@@ -4,60 +4,52 @@ import logging
 from pathlib import Path
 
 from synth.errors import SynthError, plain, warn
+from synth.formats.file_copy import Stamp, stamp_of
 from synth.host.host import Host
-from synth.host.sounds import LoadedSound
-from synth.patch.setup import load_sound
+from synth.host.instrument import Instrument
+from synth.host.sounds import make_ready
+from synth.patch.setup import files_of, has_changed_files, load_sound
 
 _log = logging.getLogger("synth")
-
-Versions = dict[Path, tuple[int, int, int] | None]
-
-
-def _version(path: Path) -> tuple[int, int, int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size, status.st_ino
-
-
-def _versions(sound: LoadedSound) -> Versions:
-    files = {sound.source.path, *(part.patch.path for part in sound.parts)}
-    waves = {Path(wave) for part in sound.parts for wave in part.structure.file_versions}
-    return {path: _version(path) for path in files | waves if path}
 
 
 class Reloader:
     def __init__(self, host: Host) -> None:
         self._host = host
-        self._loaded: Versions = {}
-        self._seen: Versions = {}
-        self.check()
+        self._stamps_at_load: object = None  # tells one loading of a sound from the next
+        self._handled: dict[Path, Stamp | None] = {}
+        self._seen: dict[Path, Stamp | None] = {}
 
     def check(self) -> None:
-        instrument = self._host.instrument
-        sound, path = instrument.sound, instrument.sound.source.path
-        if instrument.general_midi or path is None:
+        now = self._host.timeline.now
+        sound, path = now.sound, now.sound.source.path
+        if now.general_midi or path is None:
             return
-        versions, before = _versions(sound), self._seen
-        self._seen = versions
-        if versions.keys() != self._loaded.keys():
-            self._loaded = versions
+        if sound.stamps is not self._stamps_at_load:
+            self._stamps_at_load, self._handled = sound.stamps, dict(sound.stamps)
+        files = files_of(sound.source)
+        stamps, before = {each: stamp_of(each) for each in files}, self._seen
+        self._seen = stamps
+        is_new = any(
+            self._handled.setdefault(each, stamp) != stamp for each, stamp in stamps.items()
+        )
         # An editor may save in several steps, so the files must first stand still for one check.
-        if versions == self._loaded or versions != before:
+        if not is_new or stamps != before:
             return
-        self._loaded = versions
+        self._handled = dict(stamps)
         try:
-            if (versions[path] or (0, 0))[1] == 0:
+            if not ((stamp := stamps[path]) and stamp.size_bytes):
                 raise SynthError(f"{path} is empty or gone")
-            new = LoadedSound(load_sound(path))
+            if all(files.values()) and not has_changed_files(sound.source):
+                return  # it was saved from this very sound
+            new = make_ready(load_sound(path))
         except SynthError as error:
             warn(f"{error}; the old sound plays on")
             return
-        with self._host.scheduler.lock:
-            is_same = new.source == sound.source and not any(
-                p.structure.file_versions for p in new.parts
-            )
-            if instrument.sound is sound and not is_same:
-                instrument.update(0, new)
-                _log.info("Reloaded %s", plain(path))
+
+        def reload(draft: Instrument) -> None:
+            if draft.sound.source.path == path and not draft.general_midi:
+                draft.update(new, is_from_file=True)
+
+        self._host.call(lambda: self._host.timeline.add(0, reload))
+        _log.info("Reloaded %s", plain(path))

@@ -15,7 +15,7 @@ from synth.engine.live.stream import Stream
 from synth.errors import SynthError, SystemFailure, plain, warn_or_log
 from synth.formats.files import claim_new
 from synth.host.host import Host
-from synth.host.lock import Uninterrupted
+from synth.host.interruptions import uninterrupted
 from synth.live import endings
 from synth.live.audio.devices import SILENT
 from synth.live.audio.outputs import OutputRequest
@@ -76,7 +76,7 @@ class Live:
         """Needs the scheduler's lock."""
         endings.close_at_the_end(self.close)
         self._scheduler.listeners.append(self._ports.hear)
-        self._host.journal.listeners.append(self._history.hear)
+        self._host.publisher.journal.listeners.append(self._history.hear)
         self._playback.open()
         if record or record_midi:
             self.record(record, midi=record_midi, format=format)
@@ -158,6 +158,7 @@ class Live:
         """What took the device away, cut a recording short or failed in the background."""
         return self._playback.failure or self._recorder.failure or self._error
 
+    @uninterrupted
     def reconfigure(
         self,
         *,
@@ -173,18 +174,16 @@ class Live:
         request = before = self._playback.request
         request = request if block is ... else request._replace(block=_check_block(block))
         request = request if device is ... else request._replace(device=device)
-        with Uninterrupted():
-            if not self.is_running:
-                raise SynthError("the stream has stopped, so there is nothing to change")
-            if request != before or (device is not ... and self._playback.name == SILENT):
-                self._playback.change(request)
-            if selection is not None:
-                self._ports.select(selection)
+        if not self.is_running:
+            raise SynthError("the stream has stopped, so there is nothing to change")
+        if request != before or (device is not ... and self._playback.name == SILENT):
+            self._playback.change(request)
+        if selection is not None:
+            self._ports.select(selection)
 
     def recent_messages(self) -> list[str]:
         """The latest MIDI messages from the inputs, oldest first, each as a short text."""
-        with self._scheduler.lock:
-            return self._ports.recent.texts()
+        return self._ports.recent.texts()
 
     @property
     def recording(self) -> list[Path]:
@@ -200,6 +199,7 @@ class Live:
         clock = self._scheduler.clock
         return self._tap.read(clock - check_integer("frames", frames, 0, SAFE_FRAMES), clock, 2)
 
+    @uninterrupted
     def record(
         self, path: File | None = None, *, midi: File | None = None, format: str | None = None
     ) -> list[Path]:
@@ -219,6 +219,7 @@ class Live:
         """Finish the files, and return them."""
         return self._recorder.stop()
 
+    @uninterrupted
     def save_recent_midi(self, path: File) -> Path:
         """Write the last ten minutes of playing, with its sounds, to a new MIDI take; return it."""
         with self._scheduler.lock:
@@ -230,12 +231,13 @@ class Live:
         write(claimed)
         return claimed
 
+    @uninterrupted
     def close(self) -> None:
         """Finish the recordings first, then fade out and give the device back."""
         if threading.current_thread() in self._threads:  # as from a handler of warnings
             threading.Thread(target=self.close).start()
             return
-        with Uninterrupted(), self._closing, contextlib.ExitStack() as steps:
+        with self._closing, contextlib.ExitStack() as steps:
             if self._is_closed:
                 return
             self._is_closed = True
@@ -255,6 +257,6 @@ class Live:
         with scheduler.lock:
             if self._ports.hear in scheduler.listeners:
                 scheduler.listeners.remove(self._ports.hear)
-                self._host.journal.listeners.remove(self._history.hear)
+                self._host.publisher.journal.listeners.remove(self._history.hear)
             scheduler.engine.tap, scheduler.engine.is_mono = None, False
             self._host.leave_live()

@@ -4,22 +4,24 @@ import contextlib
 from typing import Any
 
 from synth.errors import SystemFailure
-from synth.host.lock import Uninterrupted
+from synth.host.interruptions import uninterrupted
 from synth.live.audio.devices import find_devices
 from synth.live.audio.portaudio import PortAudio
-from synth.live.jack.connection import CLIENT_NAME, JackConnection
+from synth.live.jack.connection import JackConnection
 from synth.live.midi.bridge.process import list_ports, native_system
 from synth.live.midi.jack_ports import list_senders
 from synth.live.midi.ports import NO_MIDI_SYSTEM
+from synth.live.names import CLIENT_NAME
 
 
 def _visit_jack() -> contextlib.closing[JackConnection]:
     return contextlib.closing(JackConnection(f"{CLIENT_NAME}-list"))
 
 
+@uninterrupted
 def list_outputs() -> list[dict[str, Any]]:
     """Raises where there is none."""
-    with Uninterrupted(), _visit_jack() as jack, PortAudio(jack) as portaudio:
+    with _visit_jack() as jack, PortAudio(jack) as portaudio:
         default = find_devices(portaudio.devices, None)[0]
         return [
             {
@@ -44,6 +46,7 @@ def _midi_inputs() -> tuple[list[str], str | None]:
     return names, problem or (None if names else "no MIDI input was found; plug a keyboard in")
 
 
+@uninterrupted
 def survey() -> dict[str, list[Any]]:
     try:
         outputs, audio_advice = list_outputs(), None

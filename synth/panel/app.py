@@ -11,8 +11,10 @@ from textual.driver import Driver
 from textual.theme import Theme
 
 from synth import SynthError
+from synth.editing.learning import TOOK_THE_WHEEL
 from synth.editing.master import master_controls
 from synth.editing.model import Model
+from synth.editing.song import NO_SONG, NO_TAKE
 from synth.editing.sound import saving
 from synth.editing.turning import turned
 from synth.panel.dialogs.browser import SoundBrowser
@@ -21,13 +23,19 @@ from synth.panel.dialogs.help import Help, Messages
 from synth.panel.dialogs.naming import ask_for_labels, ask_for_name, ask_for_set_list_name
 from synth.panel.dialogs.opening import FileChooser
 from synth.panel.input.key_reports import KeyboardFlags, KeyUp
-from synth.panel.input.typing_keys import NOTE_KEYS
+from synth.panel.input.typing_keys import NOTE_KEYS, TypingKeys
 from synth.panel.main_screen import MainScreen
 from synth.panel.widgets.rows import Rows
 from synth.sheet import palette
 
 _FRAME_S, _GATE_CHECK_S, _SAVE_CHECK_S = 1 / 15, 0.02, 0.5
 _OCTAVE_KEYS = {"z": -1, "x": 1}
+_ADVICE = {
+    NO_TAKE: ": ctrl+r records one, and c captures one",
+    NO_SONG: ": o opens one, and l plays the last take",
+    TOOK_THE_WHEEL: "; ctrl+z now, or M, gives it back",
+    saving.HAS_CHANGED: "; ctrl+n saves under any name",
+}
 _THEME = Theme(
     "livesynth",
     primary=palette.AMBER,
@@ -51,7 +59,9 @@ class Panel(App[None]):
     ) -> None:
         super().__init__(driver)
         self.state, self._should_stop = state, should_stop
-        self.main_screen = MainScreen(state)
+        self.keys = TypingKeys(state.synth)
+        self.main_screen = MainScreen(state, self.keys)
+        state.notices.advice = _ADVICE
         self.failure: Exception | None = None
         self.register_theme(_THEME)
         self.theme = _THEME.name
@@ -82,14 +92,17 @@ class Panel(App[None]):
     def on_key_up(self, message: KeyUp) -> None:
         for letter in NOTE_KEYS:
             if ord(letter) == message.code_point:
-                self.state.keys.release(letter)
+                self.keys.release(letter)
 
     def on_keyboard_flags(self, message: KeyboardFlags) -> None:
-        self.state.keys.release_all()
-        self.state.keys.hears_key_up = message.reports_key_up
+        self.keys.release_all()
+        self.keys.hears_key_up = message.reports_key_up
+
+    def on_unmount(self) -> None:
+        self.keys.release_all()
 
     def on_app_blur(self) -> None:
-        self.state.keys.release_all()  # their key-up will go to another window
+        self.keys.release_all()  # their key-up will go to another window
 
     async def run_action(self, *arguments: Any, **options: Any) -> bool:
         """Whatever a key or a click cannot do is said on the message line."""
@@ -108,7 +121,7 @@ class Panel(App[None]):
         await self.main_screen.show_page(name)
 
     def action_octave(self, octaves: int) -> None:
-        self.state.keys.shift_octave(octaves)
+        self.keys.shift_octave(octaves)
         self.main_screen.piano.redraw()
 
     async def action_browse(self) -> None:
@@ -175,6 +188,7 @@ class Panel(App[None]):
         self.state.capture_playing()
 
     def action_panic(self) -> None:
+        self.keys.release_all()
         self.state.panic()
 
     def action_cancel(self) -> None:
@@ -193,7 +207,7 @@ class Panel(App[None]):
             return False
         letter = event.key.lower()  # as under Caps Lock
         if len(letter) == 1 and letter in NOTE_KEYS:
-            self.state.keys.press(letter, time.monotonic())
+            self.keys.press(letter, time.monotonic())
             self._gate_timer.resume()
         elif letter in _OCTAVE_KEYS:
             self.action_octave(_OCTAVE_KEYS[letter])
@@ -216,8 +230,8 @@ class Panel(App[None]):
             self.main_screen.advance()
 
     def _close_gates(self) -> None:
-        self.state.keys.close_gates(time.monotonic())
-        if not self.state.keys.has_gates:
+        self.keys.close_gates(time.monotonic())
+        if not self.keys.has_gates:
             self._gate_timer.pause()
 
     def _handle_exception(self, error: Exception) -> None:

@@ -9,6 +9,7 @@ from textual.binding import BindingType
 from textual.screen import Screen
 
 from synth.editing.model import Model
+from synth.panel.input.typing_keys import TypingKeys
 from synth.panel.pages.layout import LARGE_HEIGHT, LARGE_WIDTH, PAGES, build_page
 from synth.panel.pages.module import Module
 from synth.panel.widgets.bars import KeysBar, MessageBar, NameBar, PageBar, StatusBar
@@ -19,7 +20,6 @@ from synth.panel.widgets.piano import Piano
 from synth.panel.widgets.rows import Place, Rows
 
 _MARKS_EVERY_FRAMES, _STATUS_EVERY_FRAMES = 2, 4
-_PARTS_A_FRAME = 2  # a large setup is slow to copy, so without a sign of change it is left longer
 
 
 class MainScreen(Screen[None]):
@@ -51,13 +51,13 @@ class MainScreen(Screen[None]):
         ("question_mark,f1", "app.help"),
     ]
 
-    def __init__(self, state: Model) -> None:
+    def __init__(self, state: Model, keys: TypingKeys) -> None:
         super().__init__()
-        self._state = state
+        self._state, self._keys = state, keys
         self._name_bar, self._message_bar = NameBar(state), MessageBar(state)
         self._page_bar = PageBar(state, list(PAGES))
         self._status_bar, self._keys_bar = StatusBar(state), KeysBar(state)
-        self._displays, self.piano = Displays(state), Piano(state)
+        self._displays, self.piano = Displays(state), Piano(keys)
         self._pages = Column(id="pages")
         self._is_large: bool | None = None
         self._last_focused: dict[str, Rows] = {}
@@ -125,8 +125,8 @@ class MainScreen(Screen[None]):
 
     def redraw(self) -> None:
         """Bring everything but the live displays up to date."""
-        self._state.aim_keys()
-        self._state.learning.follow()
+        self._state.follow()
+        self._keys.channel = self._state.channel
         bars = (self._name_bar, self._page_bar, self._message_bar, self._status_bar, self._keys_bar)
         for canvas in (*self._canvases, *bars):
             canvas.redraw()
@@ -135,13 +135,9 @@ class MainScreen(Screen[None]):
         """One frame: follow the synth, and redraw what it has changed."""
         state = self._state
         self._frames += 1
-        is_due = self._frames % (1 + len(state.editor.patches) // _PARTS_A_FRAME) == 0
-        is_due = (
-            is_due or state.notices.current is not self._notice or state.editor.has_knob_moved()
-        )
         notes = state.synth.sounding_notes if state.synth.active_voices else []
         is_slow_frame = self._frames % (_STATUS_EVERY_FRAMES * (1 if notes else 2)) == 0
-        if (is_due and state.editor.follow()) | (is_slow_frame and state.learning.follow()):
+        if state.follow():
             self.redraw()
         if state.notices.current is not self._notice:
             self._notice = state.notices.current

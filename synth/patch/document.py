@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import cast
 
 from synth.errors import SynthError, did_you_mean, warn
-from synth.formats.files import read_text
+from synth.formats.file_copy import FileCopy
+from synth.formats.files import decode_text
 from synth.patch.checks import as_number, located, shown
 from synth.patch.quantities import has_doubtful_comma
 from synth.patch.wave_arrays import ARRAY_TEXT
@@ -18,7 +19,7 @@ FORMAT = 1
 MAX_FILE_BYTES = 4 * 2**20
 
 # Strings, comments, and the odd spaces between them that text from a web page brings.
-_TOKEN = re.compile(
+TOKEN = re.compile(
     r'''"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|(?P<basic>"(?:\\[^\n]|[^"\\\n])*+"?)'''
     r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*|(?P<space>[^\S \t\n])""",
     re.DOTALL,
@@ -40,18 +41,19 @@ def read_document(path: Path, what: str) -> Table:
     return read_with_text(path, what)[0]
 
 
-def read_with_text(path: Path, what: str) -> tuple[Table, str]:
-    text = read_text(path, MAX_FILE_BYTES, what)
+def read_with_text(path: Path, what: str) -> tuple[Table, str, FileCopy]:
+    file = FileCopy.read(path, MAX_FILE_BYTES, what)
+    text = decode_text(path, file.content, what)
     if not text.strip():
         warn(f"{path} is empty, so it is read as a {what} with no settings")
     with located(path):
-        return parse_document(text), text
+        return parse_document(text), text, file
 
 
 def parse_document(text: str) -> Table:
     """The top-level table, with its keys in lower case and its `format` checked and removed."""
     check_size(text)
-    text = _as_meant(text)
+    text = as_meant(text)
     try:
         # The added line end gives a fault on the last line a line number too.
         parsed = tomllib.loads(text + "\n")
@@ -157,7 +159,7 @@ def _lines(table: Mapping[str, object], prefix: str) -> Iterator[str]:
         if isinstance(value, dict):
             only_tables = value and all(isinstance(entry, dict) for entry in value.values())
             sections.append(("" if only_tables else f"\n[{name}]\n", name, value))
-        elif isinstance(value, list):
+        elif isinstance(value, list) and all(isinstance(entry, dict) for entry in value):
             sections += [(f"\n[[{name}]]\n", name, entry) for entry in value]
             if not value:
                 yield f"{key} = []\n"
@@ -170,12 +172,12 @@ def _lines(table: Mapping[str, object], prefix: str) -> Iterator[str]:
         yield from _lines(section, f"{name}.")
 
 
-def _as_meant(text: str) -> str:
+def as_meant(text: str) -> str:
     """Strict TOML from text that was pasted, or typed on another system; line for line."""
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     if fenced := _CODE_FENCE.match(text):
         text = fenced[1] + fenced[2]
-    return _TOKEN.sub(lambda token: " " if token["space"] else _protect_windows_path(token), text)
+    return TOKEN.sub(lambda token: " " if token["space"] else _protect_windows_path(token), text)
 
 
 def _protect_windows_path(token: re.Match[str]) -> str:

@@ -10,6 +10,7 @@ from synth.formats.files import find_file
 from synth.patch.checks import check_path, folded, shown
 
 SUFFIX = ".toml"
+GENERAL_MIDI = "gm"  # stands where a sound's name does
 # These have always come first. A name that was added later must not hide a user's sound.
 _RESERVED_PROGRAMS = 80
 
@@ -77,6 +78,12 @@ def find_sound(
         f"there is no sound or file called {shown(name_or_path)}"
         + (hint or "; `synth patches` lists the sounds")
     )
+
+
+def factory_name_of(file: Path, beside: Path | None = None) -> str | None:
+    """A factory sound's name, if that leads to it."""
+    is_factory = factory_files().get(file.stem) == file
+    return file.stem if is_factory and find_sound(file.stem, beside) == file else None
 
 
 def _is_bare(name: str) -> bool:

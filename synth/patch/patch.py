@@ -15,7 +15,7 @@ from synth.patch.checks import (
     located,
     shown,
 )
-from synth.patch.document import Table, check_keys
+from synth.patch.document import Table, check_keys, parse_document, read_with_text
 from synth.patch.folders import find_sound
 from synth.patch.parameter import Value
 from synth.patch.patch_file import (
@@ -26,12 +26,11 @@ from synth.patch.patch_file import (
     heading_of,
     read_contents,
     read_labels,
-    read_sound_file,
-    save_sound,
 )
 from synth.patch.routing import MAX_ROUTINGS, Routing
+from synth.patch.saving import Seen, save_document
 from synth.patch.table import DEFAULTS, find_parameter, find_parameters
-from synth.patch.wave_files import put_waves_beside
+from synth.patch.wave_files import Waves, put_waves_beside, wave_files_in
 
 
 class Patch:
@@ -40,7 +39,9 @@ class Patch:
     Patches are equal when all but their `path`, the file they came from, is the same.
     """
 
-    __slots__ = ("_cc", "_routings", "_values", "category", "description", "name", "path")
+    __slots__ = (
+        "_cc", "_routings", "_seen", "_values", "_waves", "category", "description", "name", "path",
+    )  # fmt: skip
 
     def __init__(self) -> None:
         self.name = "Init"
@@ -50,28 +51,34 @@ class Patch:
         self._values = dict(DEFAULTS)
         self._routings: tuple[Routing, ...] = ()
         self._cc: dict[int, str] = {}
+        self._seen: Seen = {}
+        self._waves: Waves = {}  # as a synth has loaded them
 
     @staticmethod
     def load(name_or_path: str | PathLike[str]) -> "Patch":
         """A factory patch, one in the user's folder, or a patch file."""
         path = find_sound(name_or_path)
-        document, _ = read_sound_file(path)
+        document, _, file = read_with_text(path, "patch")
         if "part" in document:
             raise SynthError(f"{path} is a setup of parts, not a patch; use Setup.load")
         with located(path):
-            patch = read_patch(document, path.parent)
-        patch.path = path
+            patch = read_patch({"name": path.stem} | document, path.parent)
+        patch.path, patch._seen = path, {path: file}
         return patch
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write what differs from init. The file is replaced whole or not at all."""
+        """Write what differs from init. A file's comments and order of keys are kept."""
 
         def table_for(destination: Path) -> Table:
             saved = self.copy()
-            put_waves_beside(destination, [saved._values])
+            put_waves_beside(destination, saved._values, saved._waves)
             return patch_table(saved, destination)
 
-        save_sound(path, table_for)
+        def table_of(text: str, destination: Path) -> Table:
+            document = {"name": destination.stem} | parse_document(text)
+            return patch_table(read_patch(document, destination.parent), destination)
+
+        self._seen = save_document(path, table_for, table_of, self._seen)
 
     def copy(self) -> "Patch":
         return copy.copy(self)
@@ -125,19 +132,38 @@ class Patch:
         return all(getattr(self, field) == getattr(other, field) for field in compared)
 
     def __copy__(self) -> "Patch":
-        twin = Patch()
+        twin = object.__new__(Patch)
         for field in Patch.__slots__:
             setattr(twin, field, getattr(self, field))
         twin._values = dict(self._values)  # The only field that changes in place.
         return twin
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """An earlier release may have pickled it, with fewer fields and parameters."""
+        self._seen, self._waves = {}, {}
         for field, value in state[1].items():
             setattr(self, field, value)
-        self._values = DEFAULTS | self._values  # An earlier release may have pickled it.
+        self._values = DEFAULTS | self._values
 
     def __repr__(self) -> str:
         return f"<Patch {self.name!r}>"
+
+
+def changed(patch: Patch, values: Mapping[str, Value], waves: Waves | None = None) -> Patch:
+    """A copy with `values`, which have been checked, and with the `waves` that they name."""
+    twin = patch.copy()
+    twin._values.update(values)
+    if held := {**patch._waves, **(waves or {})}:
+        twin._waves = {
+            path: held[path] for path in wave_files_in(twin._values).values() if path in held
+        }
+    return twin
+
+
+def number_in(patch: Patch, key: str) -> float:
+    value = patch._values[key]
+    assert isinstance(value, int | float)
+    return value
 
 
 def _check_controllable(key: object) -> str:

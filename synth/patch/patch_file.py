@@ -1,26 +1,19 @@
 """A patch's contents as a TOML table, which holds only what differs from where it starts."""
 
-import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from synth.errors import SynthError
-from synth.formats.files import write_text
 from synth.patch.assignments import expand, partials_of
-from synth.patch.checks import check_path, check_text, located, shown
+from synth.patch.checks import check_text, located, shown
 from synth.patch.document import (
     Table,
     as_list,
     as_table,
     check_keys,
-    check_size,
-    format_document,
-    read_with_text,
 )
-from synth.patch.editions import edition_of
 from synth.patch.parameter import Value
 from synth.patch.routing import MAX_ROUTINGS, Routing
 from synth.patch.table import PARAMETERS, SECTIONS, find_parameters
@@ -38,14 +31,6 @@ class Contents(NamedTuple):
     values: dict[str, Value]
     routings: Sequence[Routing] | None
     cc: Mapping[int, str] | None
-
-
-def read_sound_file(path: Path) -> tuple[Table, int | None]:
-    """Its table, and the edition of the bank that it names sounds from."""
-    document, text = read_with_text(path, "patch")
-    with located(path):
-        edition = edition_of(document, text, path)
-    return {"name": path.stem} | document, edition
 
 
 def read_labels(table: Table) -> dict[str, str]:
@@ -140,21 +125,3 @@ def path_text(path: Path, destination: Path | None) -> str:
             # Without the prefix these would read as a built-in name, or as a home folder.
             return text if "." in text and not text.startswith(("~", " ")) else f"./{text}"
     return path.as_posix()
-
-
-def sound_text(table: Table) -> str:
-    text = format_document(table)
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        raise SynthError("a name or a path in the sound is not valid Unicode") from None
-    check_size(text)
-    return text
-
-
-def save_sound(path: str | PathLike[str], table_for: Callable[[Path], Table]) -> None:
-    """`table_for` is given the file's real path, from which it names other files."""
-    destination = check_path(path)
-    with located(destination):
-        text = sound_text(table_for(Path(os.path.realpath(destination))))
-    write_text(destination, text)

@@ -80,3 +80,7 @@ def format_quantity(number: float, unit: str, low: float, high: float) -> str:
     elif unit == "s" and number < 1:
         number, unit = number * 1000, "ms"
     return f"{round(number, 3 if low <= 0 else 6):zg} {'' if unit == 'Q' else unit}".rstrip()
+
+
+def clock_time(seconds: float) -> str:
+    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from synth.errors import SynthError
-from synth.formats.files import find_file, write_text
+from synth.formats.files import find_file
 from synth.patch.checks import check_path, check_text, located, shown
-from synth.patch.document import check_keys, format_document, read_document
-from synth.patch.folders import SUFFIX, factory_files, find_sound
+from synth.patch.document import Table, check_keys, parse_document, read_with_text
+from synth.patch.folders import SUFFIX, factory_name_of, find_sound
 from synth.patch.patch_file import path_text
+from synth.patch.saving import Seen, save_document
 
 Result = TypeVar("Result")
 
@@ -37,41 +38,52 @@ class SetList:
             check_path(sound)
         self.sounds = [os.fspath(sound) for sound in self.sounds]
         check_text("name", self.name)
+        self._seen: Seen = {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_seen": {}} | state)  # An earlier release may have pickled it.
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "SetList":
         """Files are looked for beside it. Every sound that is missing is named."""
         found = find_file(check_path(path)).resolve()
-        document = {"name": found.stem} | read_document(found, "set list")
+        document, _, file = read_with_text(found, "set list")
         with located(found):
-            check_keys(document, ("name", "sounds"), required=["sounds"])
-            listed = SetList(**cast(dict[str, Any], document))
-            files = for_each_sound(listed.sounds, lambda name: find_sound(name, found.parent))
-        return SetList([_name_of(file) or str(file) for file in files], listed.name, found)
+            listed = _read(document, found)
+        listed._seen = {found: file}
+        return listed
 
     def save(self, path: str | PathLike[str]) -> None:
         """Files are named from where it is saved, so that they can be moved together."""
-
-        def spelling(sound: str, destination: Path) -> str:
-            file = find_sound(sound)
-            text = path_text(file, destination)
-            is_bare = "/" not in text and not text.endswith(SUFFIX)
-            return _name_of(file, destination.parent) or (f"./{text}" if is_bare else text)
-
-        destination, checked = check_path(path), replace(self)
-        real = Path(os.path.realpath(destination))
-        sounds = for_each_sound(checked.sounds, lambda sound: spelling(sound, real))
-        import tomli_w  # Deferred: most runs save nothing.
-
-        write_text(
-            destination, format_document({"name": self.name}) + tomli_w.dumps({"sounds": sounds})
+        self._seen = save_document(
+            path,
+            lambda real: _table(checked_copy(self), real),
+            lambda text, real: _table(_read(parse_document(text), real), real),
+            self._seen,
         )
 
 
-def _name_of(file: Path, beside: Path | None = None) -> str | None:
-    """A factory sound's name, if that leads to it."""
-    is_factory = factory_files().get(file.stem) == file
-    return file.stem if is_factory and find_sound(file.stem, beside) == file else None
+def checked_copy(listed: SetList) -> SetList:
+    twin = replace(listed)
+    twin._seen = listed._seen
+    return twin
+
+
+def _read(document: Table, path: Path) -> SetList:
+    check_keys(document, ("name", "sounds"), required=["sounds"])
+    listed = SetList(**cast(dict[str, Any], {"name": path.stem} | document))
+    files = for_each_sound(listed.sounds, lambda name: find_sound(name, path.parent))
+    return SetList([factory_name_of(file) or str(file) for file in files], listed.name, path)
+
+
+def _table(listed: SetList, destination: Path) -> Table:
+    def spelling(sound: str) -> str:
+        file = find_sound(sound)
+        text = path_text(file, destination)
+        is_bare = "/" not in text and not text.endswith(SUFFIX)
+        return factory_name_of(file, destination.parent) or (f"./{text}" if is_bare else text)
+
+    return {"name": listed.name, "sounds": for_each_sound(listed.sounds, spelling)}
 
 
 def for_each_sound(sounds: Sequence[str], work: Callable[[str], Result]) -> list[Result]:

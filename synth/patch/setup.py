@@ -1,46 +1,42 @@
-"""A setup: parts that make layers, splits, a sound for each channel or a drum kit; and its file."""
+"""A setup: parts that make layers, splits, a sound for each channel or a drum kit."""
 
 import copy
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from synth.errors import SynthError
+from synth.formats.file_copy import FileCopy
 from synth.patch.checks import (
     check_integer,
     check_number,
-    check_path,
     check_text,
     clamp,
     located,
     native,
     shown,
 )
-from synth.patch.document import Table, as_list, as_table, check_keys, parse_document
-from synth.patch.editions import EDITION, earlier_sound, edition_of
-from synth.patch.folders import SUFFIX, factory_files, find_sound
+from synth.patch.document import Table, format_document
+from synth.patch.folders import factory_files, find_sound
 from synth.patch.notes import parse_note
-from synth.patch.patch import Patch, contents_of, fill_patch, patch_table, read_patch
-from synth.patch.patch_file import (
-    LABELS,
-    PATCH_KEYS,
-    differences,
-    heading_of,
-    labels_of,
-    path_text,
-    read_contents,
-    read_labels,
-    read_sound_file,
-    save_sound,
-    sound_text,
+from synth.patch.patch import Patch
+from synth.patch.saving import Seen, checked_text, save_document
+from synth.patch.setup_file import (
+    MAX_NESTING,
+    MAX_PARTS,
+    Outline,
+    SetupOutline,
+    check_flat_count,
+    read_file,
+    read_text,
+    saved_table,
+    whole_table,
 )
-from synth.patch.wave_files import put_waves_beside
+from synth.patch.wave_files import inline_lost_waves, put_waves_beside
 
-MAX_PARTS = 64
-MAX_FLAT_PARTS = 256
-MAX_NESTING = 16
 _TRANSPOSE_RANGE = (-127, 127)
 _GAIN_RANGE_DB = (-96.0, 24.0)
 
@@ -90,6 +86,10 @@ class Setup:
 
     def __post_init__(self) -> None:
         self.parts = _checked_parts(self.parts)
+        self._seen: Seen = {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_seen": {}} | state)  # An earlier release may have pickled it.
 
     @staticmethod
     def load(name_or_path: str | PathLike[str]) -> "Setup":
@@ -104,31 +104,40 @@ class Setup:
 
         def table_for(destination: Path) -> Table:
             saved = self.copy()  # What could not be loaded again is not written.
-            put_waves_beside(destination, [patch._values for patch in patches_of(saved)])
-            return {"bank": EDITION} | _sound_table(saved, destination)
+            for patch in patches_of(saved):
+                put_waves_beside(destination, patch._values, patch._waves)
+            return _saved_table(saved, destination)
 
-        save_sound(path, table_for)
+        def table_of(text: str, destination: Path) -> Table:
+            return _saved_table(_built(read_text(text, destination)), destination)
+
+        self._seen = save_document(path, table_for, table_of, self._seen)
 
     def copy(self) -> "Setup":
         """A copy that shares no part and no patch with this setup."""
         flatten(self)  # Refuses a setup that holds itself.
         parts = [replace(part, patch=copy_of_checked(part.patch)) for part in self.parts]
-        return replace(self, parts=parts)
+        twin = replace(self, parts=parts)
+        twin._seen = self._seen
+        return twin
 
 
 Sound = Patch | Setup
-_PART_KEYS = (*(each.name for each in fields(Part)), "set")
 
 
-def copy_of_checked(sound: Sound) -> Sound:
-    """A copy, without the cost of checking each part again."""
+def map_patches(sound: Sound, replacement: Callable[[Patch], Patch]) -> Sound:
+    """The same parts around other patches, without the cost of checking each part again."""
     if isinstance(sound, Patch):
-        return sound.copy()
+        return replacement(sound)
     twin = copy.copy(sound)
     twin.parts = [copy.copy(part) for part in sound.parts]
     for part in twin.parts:
-        part.patch = copy_of_checked(part.patch)
+        part.patch = map_patches(part.patch, replacement)
     return twin
+
+
+def copy_of_checked(sound: Sound) -> Sound:
+    return map_patches(sound, Patch.copy)
 
 
 def patches_of(sound: Sound) -> list[Patch]:
@@ -136,6 +145,26 @@ def patches_of(sound: Sound) -> list[Patch]:
     if isinstance(sound, Patch):
         return [sound]
     return [patch for part in sound.parts for patch in patches_of(part.patch)]
+
+
+def files_of(sound: Sound) -> dict[Path, FileCopy | None]:
+    """The files that the sound comes from, each as it was read if that is known."""
+    files = {sound.path: sound._seen.get(sound.path)} if sound.path else {}
+    if isinstance(sound, Patch):
+        return files | {wave.path: wave for wave in sound._waves.values()}
+    return files | {
+        path: file for part in sound.parts for path, file in files_of(part.patch).items()
+    }
+
+
+def give_file_of(original: Sound, sound: Sound) -> None:
+    """Let `sound` stand for what was read from, or saved to, the file of `original`."""
+    if type(sound) is type(original):
+        sound.path, sound._seen = original.path, original._seen
+
+
+def has_changed_files(sound: Sound) -> bool:
+    return any(file and file.has_changed() for file in files_of(sound).values())
 
 
 def flatten(sound: Sound) -> list[Part]:
@@ -165,11 +194,6 @@ def _flatten(setup: Setup, around: tuple[Setup, ...]) -> list[Part]:
                 flat += _nest(part, _flatten(part.patch, (*around, setup)))
         check_flat_count(len(flat))
     return flat
-
-
-def check_flat_count(count: int) -> None:
-    if count > MAX_FLAT_PARTS:
-        raise SynthError(f"more than {MAX_FLAT_PARTS} parts, counting those of nested setups")
 
 
 def _nest(outer: Part, inner_parts: list[Part]) -> list[Part]:
@@ -221,7 +245,7 @@ def _rising(low: int, high: int) -> tuple[int, int]:
 
 def load_sound(name_or_path: str | PathLike[str]) -> Sound:
     """A factory sound, else one in the user's folder, else a file, with or without `.toml`."""
-    return _Reader().read_file(find_sound(name_or_path))
+    return _built(read_file(find_sound(name_or_path)))
 
 
 def load_program(number: int) -> Sound:
@@ -232,133 +256,43 @@ def load_program(number: int) -> Sound:
 
 def loads(text: str) -> Sound:
     """The sound that `text` describes, as `dumps` writes it or as a file would."""
-    document = parse_document(check_text("a sound", text))
-    edition = edition_of(document, text, None) if "bank" in document else None
-    return _Reader().read_sound(document, None, edition)
-
-
-class _Reader:
-    """Follows a setup's references, and stops early at a cycle or at too many parts."""
-
-    def __init__(self) -> None:
-        self._open_files: list[Path] = []
-        self._nesting = 0
-        self._patch_count = 0
-
-    def read_file(self, path: Path) -> Sound:
-        if path in self._open_files:
-            raise SynthError(f"the setup {path} contains itself")
-        document, edition = read_sound_file(path)
-        self._open_files.append(path)
-        with located(path):
-            sound = self.read_sound(document, path.parent, edition)
-        self._open_files.pop()
-        sound.path = path
-        return sound
-
-    def read_sound(self, document: Table, folder: Path | None, edition: int | None) -> Sound:
-        if "part" in document:
-            return self._read_setup(document, folder, edition)
-        self._patch_count += 1
-        check_flat_count(self._patch_count)
-        return read_patch(document, folder)
-
-    def _read_setup(self, document: Table, folder: Path | None, edition: int | None) -> Setup:
-        for key in document:
-            if key in PATCH_KEYS and key not in LABELS:
-                raise SynthError(f"a setup has no [{key}] of its own; put it under a part's set")
-        check_keys(document, (*LABELS, "part"))
-        if self._nesting >= MAX_NESTING:
-            raise SynthError(f"setups are nested more than {MAX_NESTING} deep")
-        self._nesting += 1
-        parts = []
-        for number, entry in enumerate(as_list("part", document["part"], MAX_PARTS), 1):
-            with located(f"[[part]] {number}"):
-                parts.append(self._read_part(as_table("a part", entry), folder, edition))
-        self._nesting -= 1
-        setup = Setup(parts)
-        _set_labels(setup, document)
-        flatten(setup)  # Finds a part whose zone shuts out the whole setup that it names.
-        return setup
-
-    def _read_part(self, table: Table, folder: Path | None, edition: int | None) -> Part:
-        check_keys(table, _PART_KEYS, required=["patch"])
-        reference = table.pop("patch")
-        if isinstance(reference, dict):
-            sound = self.read_sound(as_table("patch", reference), folder, edition)
-        elif earlier := earlier_sound(name := check_text("patch", reference), edition):
-            sound = self.read_sound(earlier, None, edition)
-        else:
-            sound = self.read_file(find_sound(name, folder, factory_first=edition == EDITION))
-        if "set" in table:
-            overrides = as_table("set", table.pop("set"))
-            with located("set"):
-                _set_labels(sound, overrides)
-                contents = read_contents(overrides, folder)
-                for patch in patches_of(sound):
-                    fill_patch(patch, contents)
-        return Part(sound, **cast(dict[str, Any], table))
-
-
-def _set_labels(sound: Sound, table: Table) -> None:
-    for label, text in read_labels(table).items():
-        setattr(sound, label, text)
+    return _built(read_text(check_text("a sound", text)))
 
 
 def dumps(sound: Sound) -> str:
     """The sound as text that names no other sound, and names wave files by absolute path."""
     flatten(sound)
-    return sound_text(_sound_table(sound, None))
+    sound = copy_of_checked(sound)
+    for patch in patches_of(sound):
+        inline_lost_waves(patch._values, patch._waves)
+    return checked_text(format_document(whole_table(_outline(sound))))
 
 
-def _sound_table(sound: Sound, destination: Path | None) -> Table:
+def _built(outline: Outline) -> Sound:
+    if isinstance(outline, Patch):
+        return outline
+    parts = []
+    with located(outline.path) if outline.path else nullcontext():
+        for number, (sound, zone) in enumerate(outline.parts, 1):
+            with located(f"[[part]] {number}"):
+                parts.append(Part(_built(sound), **zone))
+        setup = Setup(parts, outline.name, outline.category, outline.description, outline.path)
+        flatten(setup)  # Finds a part whose zone shuts out the whole setup that it names.
+    setup._seen = outline._seen
+    return setup
+
+
+def _outline(sound: Sound) -> Outline:
     if isinstance(sound, Patch):
-        return patch_table(sound, destination)
-    parts = [_part_table(replace(part), destination) for part in sound.parts]
-    return heading_of(sound) | {"part": parts}
+        return sound
+    parts = [(_outline(part.patch), _zone_of(replace(part))) for part in sound.parts]
+    return SetupOutline(parts, sound.name, sound.category, sound.description, sound.path)
 
 
-def _part_table(part: Part, destination: Path | None) -> Table:
-    zone = {
-        each.name: getattr(part, each.name)
-        for each in fields(part)
-        if each.name != "patch" and getattr(part, each.name) != each.default
-    }
-    sound = part.patch
-    if destination is None:
-        return {"patch": _sound_table(sound, None), **zone}
-    origin = _origin(sound, destination)
-    if isinstance(sound, Setup):
-        if origin == sound:
-            return {"patch": _reference(origin, destination), **zone}
-        return {"patch": _sound_table(sound, destination), **zone}
-    base = origin if isinstance(origin, Patch) else Patch.load("init")
-    overrides: Table = {
-        key: text for key, text in labels_of(sound).items() if text != getattr(base, key)
-    }
-    overrides |= differences(contents_of(sound), contents_of(base), destination)
-    table = {"patch": _reference(base, destination), **zone}
-    return table | {"set": overrides} if overrides else table
+def _zone_of(part: Part) -> dict[str, Any]:
+    zone = ((each.name, each.default, getattr(part, each.name)) for each in fields(part)[1:])
+    return {name: value for name, default, value in zone if value != default}
 
 
-def _origin(sound: Sound, destination: Path) -> Sound | None:
-    """What the sound's file holds now, unless that is gone or rests on the file being replaced."""
-    if sound.path is not None:
-        with suppress(SynthError):
-            origin = load_sound(check_path(sound.path))
-            if not _rests_on(origin, destination):
-                return origin
-    return None
-
-
-def _rests_on(sound: Sound, path: Path) -> bool:
-    parts = sound.parts if isinstance(sound, Setup) else []
-    return sound.path == path or any(_rests_on(part.patch, path) for part in parts)
-
-
-def _reference(origin: Sound, destination: Path) -> str:
-    assert origin.path is not None
-    if factory_files().get(origin.path.stem) == origin.path:
-        return origin.path.stem
-    text = path_text(origin.path, destination)
-    return text if "/" in text or text.endswith(SUFFIX) else f"./{text}"
+def _saved_table(sound: Sound, destination: Path) -> Table:
+    return saved_table(_outline(sound), destination, lambda path: _outline(load_sound(path)))

@@ -15,11 +15,11 @@ from synth.engine.state.channels import (
 from synth.engine.state.controls import BEND_SLOT, SLOTS, VOICE_SLOTS
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
-from synth.engine.tempo import USUAL_BPM
 from synth.engine.voices.shape_change import MOST_CROSSFADES
 from synth.jit import LANES
 from synth.jit.structs import bytes_in, shared
 from synth.patch.table import PARAMETERS
+from synth.patch.table.master import USUAL_BPM
 from synth.prepare.blocks import MemoryBlocks, allocate_ring, touch_pages
 from synth.prepare.effects import allocate_effects
 from synth.prepare.voices.strings import allocate_strings

@@ -2,7 +2,7 @@
 
 import itertools
 
-from synth.patch.patch import Patch
+from synth.patch.patch import Patch, number_in
 from synth.patch.table import PARAMETERS
 from synth.patch.table.voice import OSCILLATOR_NAMES
 
@@ -15,19 +15,15 @@ def _highest_index(patch: Patch, key: str, knob_keys: frozenset[str]) -> float:
     if key in knob_keys or key in patch.cc.values():
         return PARAMETERS[key].maximum
     routed = sum(abs(routing.amount) for routing in patch.routings if routing.target == key)
-    return _number(patch, key) + routed
-
-
-def _number(patch: Patch, key: str) -> float:
-    value = patch._values[key]
-    assert isinstance(value, float | int)
-    return value
+    return number_in(patch, key) + routed
 
 
 def wide_fm(patch: Patch, knob_keys: frozenset[str]) -> frozenset[str]:
     wide = set()
     for osc, modulator in itertools.pairwise(OSCILLATOR_NAMES):
-        semitones = _number(patch, f"{modulator}.semitones") - _number(patch, f"{osc}.semitones")
+        semitones = number_in(patch, f"{modulator}.semitones") - number_in(
+            patch, f"{osc}.semitones"
+        )
         swing = _highest_index(patch, f"{osc}.fm", knob_keys) * 2 ** (semitones / 12)
         is_sine = patch._values[f"{osc}.wave"] == "sine" and not patch._values[f"{osc}.partials"]
         if swing > (_WIDEST_SWING_OF_SINE if is_sine else _WIDEST_SWING):

@@ -1,6 +1,7 @@
 """Turns what a patch fixes into a `PatchShape`."""
 
 import functools
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def _shape_playing(shape: PlayingShape, structure: Structure) -> None:
     )
 
 
-def build_shape(structure: Structure) -> PatchShape:
+def _build_shape(structure: Structure) -> PatchShape:
     shape = PatchShape.new()
     shape_voice(shape, structure)
     shape_matrix(shape, structure)
@@ -47,3 +48,16 @@ def build_shape(structure: Structure) -> PatchShape:
     for controller, name in structure.knobs.items():
         np.frombuffer(shape.knobs, np.int64)[controller] = address_of(_knob(name))  # type: ignore[call-overload]
     return shape
+
+
+@dataclass
+class LazyShape:
+    """A shape that is built when it is first needed. Equal structures make equal shapes."""
+
+    structure: Structure
+    _struct: PatchShape | None = field(default=None, compare=False)
+
+    def built(self) -> PatchShape:
+        if self._struct is None:
+            self._struct = _build_shape(self.structure)
+        return self._struct

@@ -1,6 +1,5 @@
 """The settings of a patch that decide which passes run. The others only move values."""
 
-import contextlib
 from typing import Any, NamedTuple
 
 from synth.engine.state.controls import SLOTS
@@ -8,7 +7,7 @@ from synth.patch.parameter import Value
 from synth.patch.patch import Patch
 from synth.patch.routing import Routing
 from synth.patch.table import PARAMETERS, RESTING_VALUES
-from synth.patch.wave_files import wave_files_in
+from synth.patch.wave_files import Waves
 from synth.prepare.fm import wide_fm
 
 _DISCRETE = [name for name in PARAMETERS if name not in SLOTS]
@@ -34,7 +33,7 @@ class Structure(NamedTuple):
     knobs: dict[int, str]
     is_general_midi: bool
     kept_keys: frozenset[str]
-    file_versions: dict[str, tuple[int, int]]
+    waves: Waves
 
     @property
     def sources(self) -> set[str | None]:
@@ -67,11 +66,6 @@ def structure_of(patch: Patch, context: Context = Context()) -> Structure:  # no
         for name, resting in RESTING_VALUES.items()
         if values[name] != resting or (name in moved and resting != "key")
     )
-    versions = {}
-    for path in wave_files_in(values).values():
-        with contextlib.suppress(OSError):  # reading it says what is wrong
-            status = path.stat()
-            versions[str(path)] = status.st_mtime_ns, status.st_size
     discrete = {name: values[name] for name in _DISCRETE}
     is_general_midi = context.is_general_midi
     knobs = ({} if is_general_midi else _macro_knobs(patch)) | dict(patch.cc)
@@ -84,7 +78,7 @@ def structure_of(patch: Patch, context: Context = Context()) -> Structure:  # no
         knobs,
         is_general_midi,
         kept_keys,
-        versions,
+        patch._waves,
     )
 
 

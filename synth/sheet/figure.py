@@ -16,10 +16,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from synth import Part, Patch, Setup, Synth, SynthError
-from synth.editing.files import replace_file
 from synth.editing.sound.controls import PARAMETERS
-from synth.editing.sound.parts import MACROS, Sound, Zone, note_name, parts_of, zones_of
+from synth.editing.sound.parts import Zone, parts_of, zones_of
 from synth.errors import plain
+from synth.formats.files import write_bytes
+from synth.patch.notes import note_name
+from synth.patch.setup import Sound
+from synth.patch.table.modulators import MACRO_NAMES
 from synth.sheet import curves, palette
 from synth.sheet.curves import HIGHEST_HZ, LOWEST_HZ, Curve, decibels
 
@@ -79,7 +82,7 @@ def draw_sheet(patch: str, output: Path) -> None:
         matplotlib.rcParams.update(_STYLE)
         figure = sheet_figure(sound, play_note(synth))
         figure.savefig(picture, format=output.suffix[1:].lower(), dpi=100)
-    replace_file(output, picture.getvalue())
+    write_bytes(output, picture.getvalue())
 
 
 def play_note(synth: Synth) -> PlayedNote:
@@ -155,10 +158,10 @@ def _roles(patch: Patch, sources: Iterable[str]) -> dict[str, str]:
 
 
 def _macros(patch: Patch) -> str:
-    roles = _roles(patch, MACROS)
+    roles = _roles(patch, MACRO_NAMES)
     return "      ".join(
         f"Macro {number}: {_cut(plain(name), 22)}"
-        for number, macro in enumerate(MACROS, 1)
+        for number, macro in enumerate(MACRO_NAMES, 1)
         if (name := patch[f"{macro}.name"] or roles.get(macro))
     )
 

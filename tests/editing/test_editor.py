@@ -1,14 +1,18 @@
 """Undo, and the promise that no edit is lost."""
 
+import os
+
 import mido
 import pytest
 
-from synth import Part, Patch, Setup, Synth, SynthError, user_patch_folder
+from synth import Part, Patch, SetList, Setup, Synth, SynthError, user_patch_folder
 from synth.editing.notices import Notices
+from synth.editing.set_lists import SetListEditor
 from synth.editing.sound import editor as editor_module
 from synth.editing.sound import saving, zones
 from synth.editing.sound.editor import Editor
-from tests.measure import cc, patch
+from synth.live.reloading import Reloader
+from tests.measure import cc, host_of, patch
 from tests.rig import wait_for
 
 
@@ -105,7 +109,7 @@ def test_a_learnt_volume_or_footswitch_is_no_edit(editor):
     for controller, key in enumerate(["master.volume_db", "program.next"], 40):
         editor.synth.learn(key)
         editor.synth.send(cc(controller, 0))
-    assert len(editor.synth.knobs) == 2 and not editor.has_knob_moved()
+    assert len(editor.synth.knobs) == 2 and not editor.follow()
 
 
 def test_saving_after_all_takes_the_draft_away(editor, notices):
@@ -122,9 +126,9 @@ def test_a_knob_is_noticed_in_a_nested_kit(notices):
     editor.set("filter.q", 5)
     assert editor.synth.get("filter.q", 20) == 5 and not editor.follow()
     editor.synth.learn("amp.pan", "relative")
-    assert not editor.has_knob_moved()
+    assert not editor.follow()
     editor.synth.send(cc(40, 10))
-    assert editor.has_knob_moved() and editor.follow() and editor.is_edited
+    assert editor.follow() and editor.is_edited
 
 
 def test_a_reloaded_file_leaves_a_draft(notices, tmp_path):
@@ -132,7 +136,9 @@ def test_a_reloaded_file_leaves_a_draft(notices, tmp_path):
     editor = Editor(Synth(tmp_path / "mine.toml"), notices)
     editor.set("filter.q", 5)
     patch({"amp.pan": 1}).save(tmp_path / "mine.toml")
-    editor.synth.update(Patch.load(tmp_path / "mine.toml"))
+    reloader = Reloader(host_of(editor.synth))
+    for _ in range(2):
+        reloader.check()
     editor.follow()
     assert [draft["filter.q"] for draft in drafts()] == [5] and not editor.is_edited
 
@@ -192,3 +198,46 @@ def test_parts_of_nested_setups_are_edited_and_removed(notices):
     editor.choose_part(2)
     zones.remove_part(editor)
     assert [each.name for each in editor.patches] == ["Unreached", "Inner"]
+
+
+def test_a_program_change_ends_general_midi(notices):
+    editor = Editor(Synth("gm"), notices)
+    editor.synth.set_list = SetList(["harp"])
+    editor.synth.send(mido.Message("program_change", program=0))
+    editor.follow()
+    assert editor.origin == "harp"
+    editor.undo()
+    assert editor.origin == "gm" and editor.synth.is_general_midi
+
+
+def test_a_save_refuses_a_file_that_has_changed_until_it_is_told_to(notices, write):
+    editor = Editor(Synth(path := write("mine.toml", "filter.q = 2")), notices)
+    for q in (3, 4):
+        editor.set("filter.q", q)
+        editor.save(path, "Mine")
+    editor.undo()
+    write("mine.toml", "filter.q = 9")
+    with pytest.raises(saving.WouldReplace, match="changed on disk"):
+        editor.save(path, "Mine")
+    assert Patch.load(path)["filter.q"] == 9
+    with pytest.warns(match="is kept as mine.toml.1.bak"):
+        editor.save(path, "Mine", may_replace=True)
+    assert Patch.load(path)["filter.q"] == 3
+
+
+def test_a_draft_is_not_resumed_over_a_newer_file(notices, write):
+    os.utime(draft := write("draft.toml", "filter.q = 5"), (0, 0))
+    editor = Editor(Synth(write("mine.toml", "filter.q = 2")), notices)
+    editor.resume(draft)
+    assert editor.synth.get("filter.q") == 2 and draft.name in notices.current.text
+
+
+def test_a_set_list_is_not_saved_over_a_change(editor, notices, write):
+    lists = SetListEditor(editor, notices)
+    lists.open(path := write("gig.toml", 'sounds = ["harp"]  # ours'))
+    lists.add(Patch.load("koto").path)
+    lists.save(path, "gig")
+    assert path.read_text() == 'sounds = ["harp", "koto"]  # ours\n'
+    write("gig.toml", 'sounds = ["init"]')
+    with pytest.raises(saving.WouldReplace):
+        lists.save(path, "gig")

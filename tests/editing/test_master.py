@@ -1,7 +1,8 @@
 import pytest
 
 from synth import Synth, SynthError
-from synth.editing.master import MASTER, TapTempo
+from synth.editing.master import TapTempo
+from synth.patch.table.master import MASTER, TIMING
 
 
 @pytest.mark.parametrize(
@@ -22,9 +23,9 @@ def test_taps_set_the_tempo(taps_s, tempo_bpm):
     assert synth.tempo_bpm == pytest.approx(tempo_bpm)
 
 
-@pytest.mark.parametrize("name", MASTER)
+@pytest.mark.parametrize("name", MASTER | TIMING)
 def test_the_panels_ranges_are_the_synths(name):
-    synth, parameter = Synth(), MASTER[name]
+    synth, parameter = Synth(), (MASTER | TIMING)[name]
     assert getattr(synth, name) == parameter.default
     for value in parameter.choices or (parameter.minimum, parameter.maximum):
         setattr(synth, name, value)

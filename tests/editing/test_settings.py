@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from synth.editing.config_file import config_folder
 from synth.editing.favourites import favourites
 from synth.editing.notices import Notices
 from synth.editing.settings import Memory, Settings
+from synth.patch.folders import config_folder
 
 FROZEN = Path(__file__).parents[1] / "released" / "format1"
 
@@ -31,7 +31,7 @@ def test_format_one_is_read_for_ever(path):
     ("content", "cause"),
     [
         (b"block = ", "not valid TOML"),
-        (b"\xff\xfe\x00", "not valid TOML"),
+        (b"\xff\xfe\x00", "not valid UTF-16"),
         (b"format = 2\nblock = 64", "format 2"),
         (b"block = 3", "from 16 to 8192"),
         (b"volume_db = nan", "volume_db"),
@@ -56,3 +56,12 @@ def test_a_folder_that_cannot_be_written_is_only_a_warning():
     memory.remember(block=64)
     memory.save()
     assert "cannot be saved" in notices.current.text
+
+
+def test_an_edit_by_hand_while_playing_stays_with_its_comment(path):
+    memory = Memory(Notices(), is_fresh=False)
+    path.write_text("block = 64  # for the stage\n")
+    memory.remember(transpose=2)
+    memory.save()
+    assert path.read_text().startswith("block = 64  # for the stage\n")
+    assert Memory(Notices(), is_fresh=False).settings == Settings(block=64, transpose=2)

@@ -8,7 +8,7 @@ import pytest
 
 from synth import Part, Patch, Routing, Setup, Synth, parameters, routing_sources, routing_targets
 from synth.engine.state.channels import Bus, Group
-from tests.measure import RATE, cc, patch, rms, sine_synth, synth
+from tests.measure import RATE, cc, host_of, patch, rms, sine_synth, synth
 
 KNOBS = [row for row in parameters().values() if row.kind not in ("partials", "steps", "text")]
 RICH = {
@@ -97,7 +97,7 @@ def test_random_playing_leaves_no_voice_hanging(seed):
     play_at_random(instrument, chance, 1.5)
     assert np.abs(instrument.render(6 * 22050)).max() <= 1
     assert (instrument.active_voices, instrument.sounding_notes) == (0, [])
-    assert instrument._host.scheduler.engine.faults == 0
+    assert host_of(instrument).scheduler.engine.faults == 0
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -146,7 +146,7 @@ def test_every_parameter_at_both_ends_under_the_fastest_modulation(rate, filter_
                 instrument.note_on(note, 127)
             assert np.abs(instrument.render(rate // 40)).max() <= 1, row.name
             instrument.send(cc(120, 0))
-    assert instrument._host.scheduler.engine.faults == 0
+    assert host_of(instrument).scheduler.engine.faults == 0
 
 
 def test_a_voice_that_goes_wrong_is_silenced_alone():
@@ -156,7 +156,7 @@ def test_a_voice_that_goes_wrong_is_silenced_alone():
         instrument.note_on(60)
     broken.note_on(72)
     broken.render(0)
-    group = Group.from_address(Bus.from_address(broken._host.scheduler.engine.buses).groups)
+    group = Group.from_address(Bus.from_address(host_of(broken).scheduler.engine.buses).groups)
     group.lanes.filters[0].first.states[0][1] = float("nan")
     assert broken.render(RATE) == pytest.approx(sound.render(RATE), abs=1e-6)
     assert broken.sounding_notes == [60]
@@ -167,7 +167,7 @@ def test_an_effect_that_goes_wrong_starts_afresh(effect):
     instrument = synth({f"{effect}.mix": 0.5, "delay.time_s": 0.01})
     instrument.note_on(60)
     before = rms(instrument.render(RATE)[RATE // 2 :])
-    engine = instrument._host.scheduler.engine
+    engine = host_of(instrument).scheduler.engine
     engine.sends.reverb.darkened[0] = engine.sends.delay.left_damped = float("inf")
     Bus.from_address(engine.buses).inserts.phaser.chains[0].output[0] = float("nan")
     after = instrument.render(2 * RATE)

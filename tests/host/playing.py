@@ -1,12 +1,18 @@
 """Songs built in memory, and a live stream that the test drives block by block."""
 
+import ctypes
+
 import mido
 import numpy as np
 
 from synth import Synth
 from synth.engine.events import MIDI, SYSEX, push_events
 from synth.engine.renderer import render
+from synth.engine.state.channels import PartState, SoundState
+from synth.engine.state.controls import SLOTS
 from synth.host.scheduler import EVENT
+from synth.patch.setup import flatten
+from tests.measure import host_of
 
 RATE = 48000
 
@@ -43,11 +49,42 @@ def difference_db(audio, wanted):
     return 10 * np.log10(np.mean((audio - wanted) ** 2) / np.mean(wanted**2) + 1e-30)
 
 
+def engine_part(instrument, part):
+    """Read from the engine's own memory, by way of channel 1."""
+    sound = SoundState.from_address(host_of(instrument).scheduler.engine.channels[0].sound)
+    addresses = (ctypes.c_int64 * sound.part_count).from_address(sound.parts)
+    return PartState.from_address(addresses[part])
+
+
+def engine_value(instrument, key, part=0):
+    return np.frombuffer(engine_part(instrument, part).controls, np.float64)[SLOTS[key]]
+
+
+class Replica:
+    """A listener that knows the sound and the master controls from the changes alone."""
+
+    def __init__(self, instrument):
+        self.sound, self.changes = instrument.patch, []
+        self.values = {key: getattr(instrument, key) for key in ("volume_db", "program")}
+        self.stop = instrument.subscribe(self.hear)
+
+    def hear(self, change):
+        self.changes.append(change)
+        if change.kind == "sound":
+            self.sound = change.value
+        elif change.kind == "parameter":
+            for number, part in enumerate(flatten(self.sound)):
+                if change.part in (None, number):
+                    part.patch._values[change.key] = change.value
+        else:
+            self.values[change.key] = change.value
+
+
 class SteppedStream:
     """What the audio thread and the service thread do, in turn and on no clock."""
 
     def __init__(self, instrument, block=128):
-        self.host, self.block, self.blocks = instrument._host, block, []
+        self.host, self.block, self.blocks = host_of(instrument), block, []
         self.scheduler = self.host.scheduler
         self.scheduler.render(0)
         self.host.go_live()

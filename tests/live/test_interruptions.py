@@ -14,7 +14,7 @@ import soundfile
 from synth import Patch, Synth
 from synth.live import quiet
 from synth.live.reloading import Reloader
-from tests.measure import pitch_hz, sine_synth
+from tests.measure import host_of, pitch_hz, sine_synth
 from tests.rig import Prompt, needs_posix, wait_for
 
 SWEEP = """
@@ -82,8 +82,8 @@ def test_with_warnings_as_errors_the_stream_and_the_take_go_on(caplog):
 def test_an_error_in_the_background_is_a_failure_and_the_sound_goes_on():
     instrument = sine_synth()
     with pytest.warns(match="ZeroDivisionError"), instrument.play("none", midi=[]) as live:
-        with instrument._scheduler.lock:
-            instrument._scheduler.schedule(instrument.time_s, lambda time: 1 / 0)
+        with host_of(instrument).scheduler.lock:
+            host_of(instrument).scheduler.schedule(instrument.time_s, lambda time: 1 / 0)
         wait_for(lambda: live.failure)
         instrument.note_on(69, at=(start_s := instrument.time_s + 0.3))
         wait_for(lambda: instrument.time_s > start_s + 0.3)

@@ -3,7 +3,7 @@ import contextlib
 import pytest
 
 from synth import Synth
-from synth.editing.model import Model, Opening
+from synth.editing.model import Model
 from synth.editing.notices import Notices
 from synth.editing.settings import Memory
 from synth.panel.app import Panel
@@ -23,9 +23,7 @@ def open_panel():
     async def opened(sound="init", size=(80, 24), should_stop=lambda: False, is_fresh=True):
         synth, notices = Synth(sound), Notices()
         with synth.play("none", midi=[]) as live:
-            state = Model(
-                synth, live, notices, Memory(notices, is_fresh), Opening(sound == "gm", midi=())
-            )
+            state = Model(synth, live, notices, Memory(notices, is_fresh), midi=())
             with state.notices.listening():
                 async with Panel(state, should_stop).run_test(size=size) as pilot:
                     player = Player(pilot)

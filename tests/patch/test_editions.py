@@ -1,8 +1,10 @@
 """What a name means does not change when the factory bank does."""
 
+import warnings
+
 import pytest
 
-from synth import Part, Patch, Setup, SynthError
+from synth import Part, Patch, Setup, SynthError, SynthWarning
 from synth.patch import folders
 from synth.patch.folders import factory_files, user_folder
 from synth.patch.setup import load_program, load_sound
@@ -70,3 +72,17 @@ def test_a_setup_written_by_hand_follows_the_bank_unless_it_names_an_edition(wri
     assert [cutoff_hz(heading) for heading in ("", "bank = 1", "bank = 2")] == [999, 260, 999]
     with pytest.raises(SynthError, match="bank must be"):
         cutoff_hz("bank = 3")
+
+
+@pytest.mark.parametrize(
+    ("comment", "guess", "cutoff_hz"),
+    [("", "the first release's", 260), ("# Mine\n", "today's", 999)],
+)
+def test_a_guess_from_the_layout_is_told_with_the_line_that_settles_it(
+    write, comment, guess, cutoff_hz
+):
+    text = comment + 'format = 1\nname = "Mine"\n\n[[part]]\npatch = "acid-bass"\n'
+    with pytest.warns(SynthWarning, match=f"it plays {guess}.*bank = 1.*bank = 2"):
+        assert Setup.load(write("a.toml", text)).parts[0].patch["filter.cutoff_hz"] == cutoff_hz
+    with warnings.catch_warnings(action="error"):
+        Setup.load(write("a.toml", f"bank = 1\n{text}"))

@@ -7,9 +7,10 @@ from functools import cache, partial
 
 from synth import Parameter, Patch, parameters
 from synth.editing.sound.editor import Editor
-from synth.editing.sound.parts import MACROS
-from synth.editing.turning import Value, is_only_typed
+from synth.editing.turning import is_only_typed
 from synth.errors import plain
+from synth.patch.parameter import Value
+from synth.patch.table.modulators import MACRO_NAMES
 
 PARAMETERS = parameters()
 
@@ -84,12 +85,12 @@ def macro_controls(editor: Editor) -> list[Control]:
             is_heard=macro in sources,
             is_learnable=True,
         )
-        for macro in MACROS
+        for macro in MACRO_NAMES
     ]
 
 
 def macro_name_controls(editor: Editor) -> list[Control]:
-    keys = {macro: f"{macro}.name" for macro in MACROS}
+    keys = {macro: f"{macro}.name" for macro in MACRO_NAMES}
     return [
         Control(PARAMETERS[key], macro, editor.patch[key], partial(editor.set, key))
         for macro, key in keys.items()

@@ -7,7 +7,8 @@ from pathlib import Path
 from synth import Patch, SynthError, parameters
 from synth.editing.notices import Notices
 from synth.editing.sound import saving
-from synth.editing.sound.parts import MACROS, Sound, patches_of
+from synth.patch.setup import Sound, patches_of
+from synth.patch.table.modulators import MACRO_NAMES
 
 _DRAFT_AFTER_S = 0.5
 
@@ -77,7 +78,7 @@ class Drafts:
 def _without_macros(sound: Sound) -> Sound:
     sound = sound.copy()
     for patch in patches_of(sound):
-        for macro in MACROS:
+        for macro in MACRO_NAMES:
             patch[f"{macro}.value"] = 0
     return sound
 

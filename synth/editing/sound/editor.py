@@ -1,8 +1,7 @@
 """The sound being edited: its changes and their undoing.
 
-The synth holds the truth, since MIDI knobs, program changes and reloaded files change it too.
-The editor keeps the last copy that it saw, so it still has the edits when one of those replaces
-the sound.
+The synth owns the sound. The editor shows its own edits at once, and learns of all others, such as
+a knob's or a program change's, from the synth's changes.
 """
 
 import collections
@@ -11,22 +10,20 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from synth import Modulation, Patch, Synth, SynthError, parameters
+from synth import Change, Modulation, Patch, Synth, SynthError
 from synth.editing.notices import Notices
 from synth.editing.sound import saving
 from synth.editing.sound.drafts import Document, Drafts
-from synth.editing.sound.parts import (
-    GENERAL_MIDI,
-    MACROS,
-    Sound,
-    lasting_name,
-    patches_of,
-    read_sound,
-    with_patch,
-)
+from synth.editing.sound.parts import lasting_name, read_sound
+from synth.formats.file_copy import stamp_of
+from synth.patch.assignments import expand
+from synth.patch.folders import GENERAL_MIDI, factory_name_of
+from synth.patch.parameter import Value
+from synth.patch.patch import changed
+from synth.patch.setup import Sound, flatten, give_file_of, map_patches, patches_of
+from synth.patch.wave_files import read_waves
 
-_KEYS = frozenset(parameters())
-_MACRO_KEYS = [f"{macro}.value" for macro in MACROS]
+_WHOLE_SOUND = "sound"
 _MOST_UNDO_STEPS = 500
 _GESTURE_PAUSE_S = 1.0  # moves of one control that are closer than this are undone together
 
@@ -37,13 +34,15 @@ class _Step(NamedTuple):
 
 
 class Editor:
-    def __init__(self, synth: Synth, notices: Notices, is_general_midi: bool = False) -> None:
+    def __init__(self, synth: Synth, notices: Notices) -> None:
         self.synth, self._notices = synth, notices
-        self.sound = synth.patch
-        self.patches = patches_of(self.sound)
-        self.is_edited = False
+        self._changes: collections.deque[Change] = collections.deque()
+        # What each of our own edits has changed, until the synth tells of it.
+        self._awaited: collections.deque[object] = collections.deque()
+        self._stop_listening = synth.subscribe(self._changes.append)
         self.part = self.routing = 0  # the ones that the controls show
-        self._document = Document(self.sound, is_general_midi)
+        self._was_told_general_midi = synth.is_general_midi
+        self._document = Document(synth.patch, synth.is_general_midi)
         self._undone: list[_Step] = []
         self._steps: collections.deque[_Step] = collections.deque(maxlen=_MOST_UNDO_STEPS)
         self._gesture: object = None
@@ -51,6 +50,7 @@ class Editor:
         self._drafts = Drafts(notices)
         self._is_auditioning = False
         self._program_before_audition: int | None = None
+        self._show(self._document.saved)
 
     @property
     def patch(self) -> Patch:
@@ -77,14 +77,14 @@ class Editor:
     def set(self, key: str, value: object) -> None:
         """Change a parameter of the chosen part."""
         self.follow()
-        patch = self.patch.copy()
-        patch[key] = value
-        sound = with_patch(self.sound, self.patch, patch)
-        if self._numbers_parts_as_we_do():
-            self.synth.set(key, value, part=self.part)
+        values = expand(key, value)
+        sound = self._with_values(values, [self.part])
+        if self.part in self._reached:
+            self.synth.set(key, value, part=(number := self._reached.index(self.part)))
+            self._awaited += [(number, name) for name in values]
         else:
-            self.synth.update(sound)
-        self._record(sound, (self.part, key))
+            self._update(sound)
+        self._record(sound, (self.part, key), has_same_parts=True)
 
     def edit(self, change: Callable[[Sound], None], gesture: object = None) -> None:
         """Let `change` alter a copy of the sound, and play that."""
@@ -101,24 +101,27 @@ class Editor:
             raise SynthError("another sound has just been loaded, so that edit is left out")
         sound = build(self.sound.copy())
         if sound != self.sound:
-            self.synth.update(sound)
-            self._record(self.synth.patch, gesture and (self.part, gesture))
+            self._record(self._update(sound), gesture and (self.part, gesture))
 
     def load(self, name_or_path: str | Path) -> None:
         self.follow()
-        self.synth.load(name_or_path)
-        self._replace(Document(self.synth.patch, name_or_path == GENERAL_MIDI))
+        self._load(name_or_path)
+        self._replace(Document(self.synth.patch, self.synth.is_general_midi))
 
     def change_program(self, program: int) -> None:
         self.follow()
-        self.synth.program = program
-        if self.synth.patch != self.sound:
+        if self._select(program):
             self._replace(Document(self.synth.patch))
 
     def resume(self, draft: Path) -> None:
-        """Go on with the edits that an earlier run left unsaved."""
-        if sound := read_sound(draft):
-            sound.path = self.sound.path if type(sound) is type(self.sound) else None
+        """Go on with the edits that an earlier run left unsaved, unless the file is newer."""
+        stamps = [path and stamp_of(path) for path in (self.sound.path, draft)]
+        is_users = self.sound.path and not factory_name_of(self.sound.path)
+        if is_users and stamps[0] and stamps[1] and stamps[0].written_ns > stamps[1].written_ns:
+            self._notices.warn(f"{self.sound.name} has changed since; its old edits are in {draft}")
+        elif sound := read_sound(draft):
+            sound.path = None
+            give_file_of(self.sound, sound)
             self.rebuild(lambda _: sound)
             self._document.draft = draft
 
@@ -127,7 +130,7 @@ class Editor:
         self.follow()
         if not self._is_auditioning:
             self._program_before_audition = self.synth.program if self.synth.set_list else None
-        self.synth.load(sound)
+        self._load(sound)
         self._is_auditioning = True
 
     def end_audition(self) -> None:
@@ -136,8 +139,8 @@ class Editor:
                 if self._program_before_audition is None or not self.synth.set_list:
                     self._play(self._document, self.sound)
                 else:  # a set list may hold the sound twice
-                    self.synth.program = self._program_before_audition
-                    self.synth.update(self.sound)
+                    self._select(self._program_before_audition)
+                    self._update(self.sound)
             finally:
                 self._is_auditioning = False
 
@@ -155,14 +158,16 @@ class Editor:
         self._steps.append(self._return_to(self._undone[-1]))
         self._undone.pop()
 
-    def save(self, path: Path, name: str) -> None:
+    def save(self, path: Path, name: str, may_replace: bool = False) -> None:
+        """Unless it `may_replace`, it refuses a file that holds anything that it has not seen."""
         self.follow()
         sound = self.sound.copy()
+        if not may_replace:
+            saving.refuse_to_replace(path, sound._seen)
         sound.name = name
         saving.write(sound, path)
         sound.path = path.resolve()
-        self.synth.update(sound)
-        self._document.saved = self.synth.patch
+        self._document.saved = self._update(sound)
         self._show(self._document.saved)
         self._drafts.keep(self._document, self.sound)
         self._gesture = None
@@ -170,30 +175,32 @@ class Editor:
 
     def follow(self) -> bool:
         """Take in what others have done to the sound. Returns whether there was anything."""
-        if self._is_auditioning:
-            return False
-        sound = self.synth.patch
-        if sound == self.sound and sound.path == self.sound.path:
-            return False
-        if self._is_another(sound):
-            self._replace(Document(sound, self._document.is_general_midi))
-        else:
-            self._record(sound, "knobs")
-        return True
-
-    def has_knob_moved(self) -> bool:
-        """A quick hint that `follow` would find something, good for the chosen part."""
-        keys, patch = self._turnable_keys(self.patch), self.patch
-        try:
-            return any(self.synth.get(key, self.part) != patch[key] for key in keys)
-        except SynthError:  # the part has gone
-            return True
+        has_changed = False
+        while self._changes:
+            change = self._changes.popleft()
+            if change.kind not in ("parameter", "sound"):
+                continue
+            subject = _WHOLE_SOUND if change.kind == "sound" else (change.part, change.key)
+            if is_own := bool(self._awaited) and self._awaited[0] == subject:
+                self._awaited.popleft()
+            is_outdated = subject in self._awaited or _WHOLE_SOUND in self._awaited
+            if change.key in ("load", GENERAL_MIDI):
+                self._was_told_general_midi = change.key == GENERAL_MIDI
+            if is_outdated or self._is_auditioning:
+                continue
+            before = self.sound
+            # Our own parameter is taken in again, in case another's came just before it.
+            if not (is_own and subject == _WHOLE_SOUND):
+                self._take_in(change)
+            self._document.is_general_midi = self._was_told_general_midi
+            has_changed |= self.sound is not before
+        return has_changed
 
     def modulation(self) -> Modulation | None:
         """Where the chosen part's newest voice is."""
         try:
-            return self.synth.modulation(self.part) if self._numbers_parts_as_we_do() else None
-        except SynthError:  # the part has just gone
+            return self.synth.modulation(self._reached.index(self.part))
+        except (SynthError, ValueError):  # the part has just gone, or no note reaches it
             return None
 
     def keep_draft_if_due(self) -> None:
@@ -205,43 +212,46 @@ class Editor:
         self.follow()
         self._drafts.leave(self._document, self.sound)
         self._drafts.close()
+        self._stop_listening()
 
-    def _is_another(self, sound: Sound) -> bool:
-        """Whether `sound` took the place of ours, rather than growing out of it."""
-        patches = patches_of(sound)
-        if (sound.path, sound.name) != (self.sound.path, self.sound.name):
-            return True
-        if len(patches) != len(self.patches):
-            return True
-        pairs = zip(self.patches, patches, strict=True)
-        changed = [(old, new) for old, new in pairs if old != new]
-        if changed and all(self._is_knobs_work(old, new) for old, new in changed):
-            return False
-        return sound.path is not None and read_sound(sound.path) == sound
+    def _take_in(self, change: Change) -> None:
+        sound = change.value
+        if change.kind == "parameter":
+            parts = self._reached if change.part is None else self._reached[change.part :][:1]
+            sound = self._with_values({change.key: change.value}, parts)
+            self._record(sound, "knobs", has_same_parts=True)
+        elif change.key == "update" and sound.path == self.sound.path:
+            self._record(sound, None)
+        elif change.key == "reload" and sound == self.sound:  # only its comments are new
+            self._document.saved = sound
+            self._show(sound)
+        else:
+            self._replace(Document(sound))
 
-    def _is_knobs_work(self, old: Patch, new: Patch) -> bool:
-        turned = old.copy()
-        for key in self._turnable_keys(new):
-            if old[key] != new[key]:
-                turned[key] = new[key]
-        return turned == new
+    def _with_values(self, values: dict[str, Value], parts: list[int]) -> Sound:
+        """It shares the other parts' patches, which is far quicker than a copy of a large setup."""
+        chosen, waves = {id(self.patches[part]) for part in parts}, read_waves(values)
+        return map_patches(
+            self.sound,
+            lambda patch: changed(patch, values, waves) if id(patch) in chosen else patch,
+        )
 
-    def _turnable_keys(self, patch: Patch) -> list[str]:
-        """A macro may answer its controller without the patch's naming it."""
-        learnt = [knob.parameter for knob in self.synth.knobs if knob.parameter in _KEYS]
-        return [*learnt, *patch.cc.values(), *_MACRO_KEYS]
+    def _load(self, sound: Sound | str | Path) -> None:
+        self.synth.load(sound)
+        self._awaited.append(_WHOLE_SOUND)
 
-    def _numbers_parts_as_we_do(self) -> bool:
-        """The synth leaves out the parts of a nested setup that no note can reach."""
-        if len(self.patches) == 1:
-            return True
-        try:
-            self.synth.get("amp.pan", len(self.patches) - 1)
-        except SynthError:
-            return False
-        return True
+    def _update(self, sound: Sound) -> Sound:
+        self.synth.update(sound)
+        self._awaited.append(_WHOLE_SOUND)
+        return self.synth.patch
 
-    def _record(self, sound: Sound, gesture: object) -> None:
+    def _select(self, program: int) -> bool:
+        """Returns whether that is another program than the present one."""
+        is_another, self.synth.program = self.synth.program != program, program
+        self._awaited += [_WHOLE_SOUND] * is_another
+        return is_another
+
+    def _record(self, sound: Sound, gesture: object, has_same_parts: bool = False) -> None:
         if sound == self.sound:
             return
         now_s = time.monotonic()
@@ -249,7 +259,7 @@ class Editor:
             self._steps.append(_Step(self._document, self.sound))
         self._gesture, self._gesture_ends_s = gesture, now_s + _GESTURE_PAUSE_S
         self._undone.clear()
-        self._show(sound)
+        self._show(sound, has_same_parts)
 
     def _replace(self, document: Document) -> None:
         self._drafts.change_sound(self._document, self.sound)
@@ -262,20 +272,21 @@ class Editor:
 
     def _play(self, document: Document, sound: Sound) -> None:
         if not document.is_general_midi:
-            self.synth.load(sound)
+            self._load(sound)
             return
-        if self._is_auditioning or not self._document.is_general_midi:
-            self.synth.load(GENERAL_MIDI)
-        self.synth.update(sound)
+        if not self.synth.is_general_midi:
+            self._load(GENERAL_MIDI)
+        self._update(sound)
 
     def _return_to(self, step: _Step) -> _Step:
         """Go back or forth to `step`, and return the step that leads here again."""
         present, sound = _Step(self._document, self.sound), step.sound.copy()
         saved = step.document.saved
         if type(sound) is type(saved):  # undoing an edit does not undo "save as"
-            sound.name, sound.path = saved.name, saved.path
+            sound.name = saved.name
+        give_file_of(saved, sound)
         if step.document is self._document:
-            self.synth.update(sound)
+            self._update(sound)
         else:
             self._play(step.document, sound)
             self._drafts.leave(self._document, self.sound)
@@ -283,8 +294,12 @@ class Editor:
         self._show(self.synth.patch)
         return present
 
-    def _show(self, sound: Sound) -> None:
+    def _show(self, sound: Sound, has_same_parts: bool = False) -> None:
         self.sound, self.patches = sound, patches_of(sound)
+        if not has_same_parts:
+            # The synth leaves out the parts of a nested setup that no note can reach.
+            reached = {id(part.patch) for part in flatten(sound)}
+            self._reached = [n for n, patch in enumerate(self.patches) if id(patch) in reached]
         self.is_edited = sound != self._document.saved
         self.choose_part(self.part)
         self._drafts.note_change()

@@ -8,7 +8,7 @@ from typing import Any
 from synth import Parameter, Routing, SynthError, routing_sources, routing_targets
 from synth.editing.sound.controls import PARAMETERS, Control
 from synth.editing.sound.editor import Editor
-from synth.editing.sound.parts import Sound, patches_of
+from synth.patch.setup import Sound, patches_of
 
 _NO_VIA = "none"
 _REACH_OCTAVES = 10.0

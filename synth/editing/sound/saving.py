@@ -2,15 +2,31 @@
 
 import contextlib
 import itertools
+import os
 import re
 import tempfile
 from pathlib import Path
 
 from synth import SynthError, SystemFailure, patches, user_patch_folder
-from synth.editing.sound.parts import GENERAL_MIDI, Sound
+from synth.formats.files import make_folder
+from synth.patch.folders import GENERAL_MIDI
+from synth.patch.saving import Seen, has_unseen_change
+from synth.patch.setup import Sound
 
 DRAFTS = "unsaved"
 _LONGEST_STEM = 48
+HAS_CHANGED = "has changed on disk since it was read"
+
+
+class WouldReplace(SynthError):
+    """Saving would replace something that the player has not seen."""
+
+
+def refuse_to_replace(path: Path, seen: Seen) -> None:
+    if has_unseen_change(path, seen):
+        raise WouldReplace(f"{path.name} {HAS_CHANGED}")
+    if os.path.exists(path) and path.resolve() not in seen:  # noqa: PTH110, which never raises
+        raise WouldReplace(f"{path.name} is already there")
 
 
 def file_stem(name: str) -> str:
@@ -37,13 +53,6 @@ def path_for(name: str) -> Path:
     if stem == GENERAL_MIDI or any(sound.is_factory and sound.name == stem for sound in patches()):
         raise SynthError(f'"{stem}" is a factory sound; choose another name')
     return user_patch_folder() / f"{stem}.toml"
-
-
-def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise SystemFailure(f"{folder}: cannot make the folder: {error.strerror}") from None
 
 
 def write(sound: Sound, path: Path) -> None:

@@ -7,7 +7,9 @@ from typing import Any
 from synth import Parameter, Part, Patch, Setup, SynthError
 from synth.editing.sound.controls import Control
 from synth.editing.sound.editor import Editor
-from synth.editing.sound.parts import Sound, note_name, parts_of, read_sound
+from synth.editing.sound.parts import parts_of
+from synth.patch.notes import note_name
+from synth.patch.setup import Sound, load_sound
 
 _ALL = "all"
 _CHANNELS = (_ALL, *map(str, range(1, 17)))
@@ -41,7 +43,7 @@ def zone_controls(editor: Editor) -> list[Control]:
 
 def with_part_added(sound: Sound, path: Path) -> Setup:
     """Another sound layered over this one. A lone patch becomes a setup."""
-    added = _read(path)
+    added = load_sound(path)
     if isinstance(sound, Patch):
         return Setup([Part(sound), Part(added)], f"{sound.name} + {added.name}", "layer")
     sound = sound.copy()
@@ -54,7 +56,7 @@ def with_part_swapped(sound: Sound, part: int, path: Path) -> Setup:
     if isinstance(sound, Patch):
         raise SynthError("a single patch has no part to swap")
     sound = sound.copy()
-    parts_of(sound)[part].patch = _read(path)
+    parts_of(sound)[part].patch = load_sound(path)
     return sound
 
 
@@ -94,10 +96,3 @@ def _change(
         setattr(part, field, new)
 
     editor.edit(change, parameter.name)
-
-
-def _read(path: Path) -> Sound:
-    sound = read_sound(path)
-    if sound is None:
-        raise SynthError(f"{path} cannot be read any more")
-    return sound

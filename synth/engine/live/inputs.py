@@ -8,6 +8,7 @@ from synth.engine.codes import (
     CONTINUE,
     CONTROL,
     END_OF_SYSEX,
+    LONGEST_MESSAGE,
     NOTE_OFF,
     NOTE_ON,
     PRESSURE,
@@ -27,7 +28,7 @@ from synth.jit import I32, U8, Array, Ref, Struct, entry, inline, kernel
 from synth.jit.primitives import call, copy, release
 from synth.jit.structs import address_of
 
-SOURCES, LONGEST_MESSAGE = 256, 4096
+SOURCES = 256
 LOW_32_BITS = 0xFFFFFFFF  # a C function that returns an int leaves the others undefined
 _FIRST_MODE_MESSAGE = 120
 _PIPE_HEADER_BYTES = 16

@@ -1,8 +1,8 @@
 """Gives each incoming message its sample: a constant delay after it arrived."""
 
-from synth.engine.codes import ALL_NOTES_OFF, CONTROL, SOSTENUTO, SUSTAIN
+from synth.engine.codes import ALL_NOTES_OFF, CONTROL, LONGEST_MESSAGE, SOSTENUTO, SUSTAIN
 from synth.engine.events import MIDI, SYSEX, SYSEX_PIECE_BYTES, enqueue, slot_at, waiting_in
-from synth.engine.live.inputs import LONGEST_MESSAGE, LOW_32_BITS, Input
+from synth.engine.live.inputs import LOW_32_BITS, Input
 from synth.engine.state.channels import CHANNELS
 from synth.engine.state.engine import Engine
 from synth.jit import Struct, inline, kernel

@@ -9,8 +9,9 @@ from synth.engine.events import CORRECT, GO_ON, IGNORED, JUMP, TEMPO
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
 from synth.engine.state.playing import ClockFollower
-from synth.engine.tempo import FASTEST_BPM, SLOWEST_BPM, beats_at
+from synth.engine.tempo import beats_at
 from synth.jit import kernel
+from synth.patch.table.master import FASTEST_BPM, SLOWEST_BPM
 
 _TICKS_A_BEAT, _TICKS_A_POSITION = 24, 6
 _VANISHED_S = 0.4

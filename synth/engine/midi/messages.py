@@ -110,9 +110,9 @@ def _enter_data(engine: Engine, channel: Channel, is_fine: bool) -> None:
 
 
 @kernel
-def _is_patch_knob(channel: Channel, number: int) -> bool:
+def is_patch_knob(channel: Channel, number: int) -> bool:
     sound, is_taken = channel.master.sound, False
-    for index in range(sound.part_count):
+    for index in range(sound.part_count if number < CONTROLLERS else 0):
         is_taken |= sound.parts[index].shape.knobs[number] is not None
     return is_taken
 
@@ -143,7 +143,7 @@ def _control_change(engine: Engine, channel: Channel, number: int, value: int) -
         move_sustain(engine, channel, value)
     elif number == SOSTENUTO and channel is master:
         set_pedals(engine, channel, channel.is_sustained, value >= PEDAL_DOWN)
-    elif number == GLIDE_FROM and not _is_patch_knob(channel, number):
+    elif number == GLIDE_FROM and not is_patch_knob(channel, number):
         channel.glide_key = value
     elif number == ALL_SOUND_OFF:
         silence(engine, channel)

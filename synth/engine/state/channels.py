@@ -77,6 +77,7 @@ class Channel(Struct):
     version: int
     key_order: Annotated[Array[int], KEYS]  # when each key went down; 0 while it is up
     key_velocity: Annotated[Array[U8], KEYS]
+    key_ends_s: Annotated[Array[float], KEYS]  # when the last of a key's timed notes ends
     controllers: Annotated[Array[I32], 128]  # UNSET until one is received
     bend: float
     pressure: float

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth.errors import SynthError, warn
-from synth.formats.files import read_bytes
+from synth.formats.file_copy import FileCopy
 from synth.formats.libsndfile import read_sound_file, reason
 from synth.formats.wavetable.chunks import (
     aiff_loop,
@@ -42,20 +42,20 @@ class StoredWave:
     has_waveedit_format: bool = False
 
 
-def read_stored_wave(path: str | Path) -> StoredWave:
+def read_stored_wave(file: FileCopy) -> StoredWave:
     """The content decides the container. Only raw files, which have no header, go by name."""
-    data = read_bytes(path, MAX_FILE_BYTES, "wavetable")
+    path, data = file.path, file.content
     if data.startswith(b"vawt"):
         return _read_surge(path, data)
     if data[:4] in (b"RIFF", b"RIFX", b"RF64") and data[8:12] == b"WAVE":
         return _read_wav(path, data)
     if data.startswith(b"FORM") and data[8:12] in (b"AIFF", b"AIFC"):
         loop = aiff_loop(read_chunks(path, data, "big"))
-        return StoredWave(_decode(path), loop=loop)
-    if Path(path).suffix.lower() == ".raw" and not data.startswith(b"fLaC"):
+        return StoredWave(_decode(path, data), loop=loop)
+    if path.suffix.lower() == ".raw" and not data.startswith(b"fLaC"):
         return _read_raw(path, data)
     if data.startswith((b"fLaC", b"ID3")):
-        return StoredWave(_decode(path))
+        return StoredWave(_decode(path, data))
     cause = "the file is empty" if not data else "not a kind of wavetable that can be read"
     raise SynthError(f"{path}: {cause}; use WAV, FLAC, AIFF, Surge .wt or 16-bit .raw")
 
@@ -75,7 +75,7 @@ def _read_wav(path: str | Path, data: bytes) -> StoredWave:
     chunks = read_chunks(path, data, "big" if is_big_endian else "little")
     samples = None if is_big_endian else plain_wav_samples(chunks, MAX_SAMPLES)
     if samples is None:
-        samples = _decode(path)
+        samples = _decode(path, data)
     _check_count(path, samples.size)
     return StoredWave(
         samples, wav_frame_size(chunks), wav_loop(chunks), has_waveedit_format(chunks)
@@ -109,13 +109,13 @@ def _read_surge(path: str | Path, data: bytes) -> StoredWave:
     return StoredWave(samples[:, None], frame_size)
 
 
-def _decode(path: str | Path) -> NDArray[np.float32]:
+def _decode(path: str | Path, data: bytes) -> NDArray[np.float32]:
     """Reads in blocks, as the length in a header may be anything."""
     blocks: list[NDArray[np.float32]] = []
     count = promised = 0
     is_damaged = False
     try:
-        with read_sound_file(path) as file:
+        with read_sound_file(path, data) as file:
             promised = file.frames if file.frames < _LENGTH_UNKNOWN else 0
             while len(block := file.read(_READ_FRAMES, "float32", always_2d=True)):
                 blocks.append(block)

@@ -6,7 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth.errors import SynthError, warn
-from synth.formats.wavetable.containers import StoredWave, read_stored_wave, size_in_name
+from synth.formats.file_copy import FileCopy
+from synth.formats.wavetable.containers import (
+    MAX_FILE_BYTES,
+    StoredWave,
+    read_stored_wave,
+    size_in_name,
+)
 from synth.formats.wavetable.frame_size import (
     LONGEST_USUAL_CYCLE,
     MAX_FRAME_SIZE,
@@ -23,10 +29,12 @@ _REPAIRABLE_SHARE = 0.01
 Samples = NDArray[np.float32]
 
 
-def read_wavetable(path: str | Path, frame_size: int = 0) -> Samples:
+def read_wavetable(source: str | Path | FileCopy, frame_size: int = 0) -> Samples:
     """An array (frames, frame length) at the stored level. A `frame_size` of 0 finds the length."""
+    file = source if isinstance(source, FileCopy) else copy_wave_file(Path(source))
+    path = file.path
     _check_frame_size(path, frame_size)
-    stored = read_stored_wave(path)
+    stored = read_stored_wave(file)
     if len(stored.samples) < 2:
         raise SynthError(f"{path}: a wavetable needs 2 samples or more, not {len(stored.samples)}")
     samples = _to_mono(path, _repaired(path, stored.samples))
@@ -35,6 +43,10 @@ def read_wavetable(path: str | Path, frame_size: int = 0) -> Samples:
     if not frame_size:
         samples, frame_size = _find_frames(path, samples, stored)
     return _split(path, samples, int(frame_size))
+
+
+def copy_wave_file(path: Path) -> FileCopy:
+    return FileCopy.read(path, MAX_FILE_BYTES, "wavetable")
 
 
 def reframed(name: str, frames: Samples, frame_size: int) -> Samples:

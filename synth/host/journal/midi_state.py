@@ -1,4 +1,4 @@
-"""Boils any run of MIDI down to the few messages that would leave new channels the same."""
+"""Reduces any run of MIDI to the few messages that would leave new channels the same."""
 
 from collections.abc import Iterator
 from typing import Any, cast
@@ -38,7 +38,7 @@ _PEDALS = (SUSTAIN, SOSTENUTO)
 
 
 class MidiState:
-    """Only the last word on each subject is kept, and those are kept in order."""
+    """Only the last message for each setting is kept, and those are kept in order."""
 
     def __init__(self, is_mpe: bool) -> None:
         self._is_mpe = is_mpe

@@ -1,19 +1,18 @@
 """One binding of a controller to a parameter, and the file that keeps them."""
 
-import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
-from itertools import count
 from pathlib import Path
 from typing import Any, cast
 
 from synth.engine.codes import VELOCITY_PREFIX
 from synth.errors import SynthError, warn_or_log
-from synth.formats.files import write_text
-from synth.host.master import MASTER_ROWS
 from synth.patch.checks import check_choice, check_integer, located
-from synth.patch.document import as_list, as_table, check_keys, format_document, read_document
+from synth.patch.document import as_list, as_table, check_keys, read_document
+from synth.patch.saving import save_config
 from synth.patch.table import find_parameter
+from synth.patch.table.master import MASTER
 
 MODES = ("absolute", "14-bit", "relative", "relative-offset", "relative-sign")
 LSB_OFFSET = 32
@@ -22,7 +21,7 @@ _LOCK_LIMIT_S = 1.0
 # Bank select, data entry, the pedals, and the increments and numbers of RPNs and NRPNs.
 _RESERVED = {0, 32, 6, 38, *range(64, 70), *range(96, 102)}
 _PEDALS = range(64, 70)
-MASTER_VOLUME = MASTER_ROWS["volume_db"]
+MASTER_VOLUME = MASTER["volume_db"]
 FOOTSWITCHES = {"program.next": 1, "program.previous": -1}
 
 
@@ -104,8 +103,11 @@ def change_knobs(path: Path, change: Callable[[list[Knob]], list[Knob]]) -> None
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_name(f".{path.name}.lock"), timeout=_LOCK_LIMIT_S):
-            tables = [asdict(knob) for knob in change(_read_or_set_aside(path))]
-            write_text(path, format_document({"knob": tables} if tables else {}))
+            knobs = []
+            with suppress(SynthError):  # saving backs it up
+                knobs = read_knobs(path)
+            tables = [asdict(knob) for knob in change(knobs)]
+            save_config(path, {"knob": tables} if tables else {}, lambda: read_knobs(path))
     except (OSError, SynthError) as error:
         warn_or_log(f"the knobs work for now, but could not be saved in {path}: {error}")
 
@@ -115,14 +117,3 @@ def _read_knob(entry: object) -> Knob:
     required = ("channel", "cc", "parameter")
     check_keys(table, (*required, "mode"), required)
     return Knob(**cast(dict[str, Any], table))
-
-
-def _read_or_set_aside(path: Path) -> list[Knob]:
-    try:
-        return read_knobs(path)
-    except SynthError:
-        names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
-        kept = next(name for name in names if not name.exists())
-        shutil.copyfile(path, kept)
-        warn_or_log(f"{path} could not be read, and is kept as {kept.name}")
-        return []

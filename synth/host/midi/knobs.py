@@ -3,13 +3,11 @@
 import numpy as np
 
 from synth.engine.codes import CONTROL, PEDAL_DOWN
-from synth.engine.events import KNOBS, LEARNT, TURNED
+from synth.engine.events import KNOBS, LEARNT
 from synth.engine.midi.knobs import LINEAR, LOGARITHMIC, MASTER_VOLUME_SLOT, TIME, move_knob
 from synth.engine.state.channels import CHANNELS, UNSET
-from synth.engine.state.controls import SLOT_NAMES, SLOTS
+from synth.engine.state.controls import SLOTS
 from synth.engine.state.playing import KnobTable, LearntKnob
-from synth.host.instrument import Instrument
-from synth.host.master import MasterControls
 from synth.host.midi.controller_file import (
     FOOTSWITCHES,
     LSB_OFFSET,
@@ -20,7 +18,7 @@ from synth.host.midi.controller_file import (
 )
 from synth.host.midi.controller_map import Controller, KnobMap
 from synth.host.midi.programs import Programs
-from synth.host.scheduler import Events, Scheduler
+from synth.host.timeline import Timeline
 from synth.jit.structs import address_of
 from synth.patch.assignments import expand
 from synth.patch.parameter import Parameter, knob_steps
@@ -49,12 +47,13 @@ def _new_state(knob: Knob) -> LearntKnob:
 
 
 class LearntKnobs:
-    def __init__(
-        self, scheduler: Scheduler, instrument: Instrument, master: MasterControls,
-        programs: Programs, knob_map: KnobMap,
-    ) -> None:  # fmt: skip
-        self._scheduler, self._instrument, self._master = scheduler, instrument, master
+    def __init__(self, timeline: Timeline, programs: Programs, knob_map: KnobMap) -> None:
+        self._scheduler, self._timeline = timeline.scheduler, timeline
         self._programs, self.map = programs, knob_map
+        self._told: dict[str, object] = {"knobs": knob_map.bindings, "learning": knob_map.learning}
+
+    def start(self) -> None:
+        """On a new engine."""
         self._states: dict[Knob, LearntKnob] = {}
         self._table: KnobTable | None = None
         self._table_at = 0
@@ -64,6 +63,14 @@ class LearntKnobs:
         self._are_in_use = False
         self.send_table(0)
 
+    def learn(self, time: int, key: str | None, mode: str) -> None:
+        self.map.learn(key, mode)
+        self.send_table(time)
+
+    def forget(self, time: int, key: str) -> None:
+        self.map.forget(key)
+        self.send_table(time)
+
     def claims(self, channel: int, cc: int) -> bool:
         return (channel, cc) in self._knobs or (channel, cc) in self._given[1]
 
@@ -71,10 +78,15 @@ class LearntKnobs:
         """Not before they can turn, so that no render depends on the user's controller map."""
         self._are_in_use = True
         keys = frozenset(knob.parameter for knob in self.map.bindings) & SLOTS.keys()
-        self._instrument.prepare_for_knobs(time, frozenset(keys))
+        if keys != self._timeline.at(time).knob_keys:
+            self._timeline.add(time, lambda draft: draft.prepare_for_knobs(frozenset(keys)))
 
     def send_table(self, time: int) -> None:
         bindings, watched = self.map.bindings, self.map.watched()
+        for key, value in [("knobs", bindings), ("learning", self.map.learning)]:
+            if value != self._told[key]:
+                self._told[key] = value
+                self._timeline.announce("knobs", key, value)
         if (bindings, watched) == self._given:
             return
         self._given, old, table = (bindings, watched), self._table, KnobTable.new()
@@ -109,21 +121,13 @@ class LearntKnobs:
             # A pedal that sends all its travel steps once; a button that sends only 127, always.
             is_pressed = value >= PEDAL_DOWN and (last < PEDAL_DOWN or last == value == 127)
             if is_pressed and not was_learning:
-                self._programs.step(time, FOOTSWITCHES[knob.parameter])
+                steps = FOOTSWITCHES[knob.parameter]
+                self._timeline.add(time, lambda draft: self._programs.step(draft, steps))
         elif self._states[knob].slot == UNSET or place in self._given[1]:
             self._turn_here(time, knob, cc, value)
         else:
             self._scheduler.send(time, LEARNT, status=CONTROL | channel, data1=cc, data2=value)
         return True
-
-    def follow(self, echoes: Events) -> None:
-        """The engine has turned these itself."""
-        for slot in set(echoes["argument"][echoes["kind"] == TURNED].tolist()):
-            if slot == MASTER_VOLUME_SLOT:
-                volume_db = self._scheduler.engine.master.volume_db
-                self._master.own["volume_db"] = self._master.values[0]["volume_db"] = volume_db
-            else:
-                self._instrument.note_knob(SLOT_NAMES[slot])
 
     def _take_over(self, whole: Knob, half: Knob) -> None:
         """A knob that has turned out to have 14 bits goes on from what its first half said."""
@@ -135,14 +139,16 @@ class LearntKnobs:
 
     def _turn_here(self, time: int, knob: Knob, cc: int, value: int) -> None:
         state, row = self._states[knob], _row_of(knob)
-        if row is MASTER_VOLUME:
-            state.present = row.to_knob(self._master.values[0]["volume_db"])
-        else:
-            state.present = row.to_knob(self._instrument.sound.parts[0].patch[row.name])
-        if not self._scheduler.native.run_briefly(move_knob, state, cc, value):
-            return
-        moved = row.from_knob(state.position)
-        if row is MASTER_VOLUME:
-            self._master.set_own(time, "volume_db", moved)
-        else:
-            self._instrument.set(time, expand(row.name, moved), None)
+        instrument, is_volume = self._timeline.at(time), row is MASTER_VOLUME
+        present = (
+            instrument.master["volume_db"]
+            if is_volume
+            else instrument.sound.parts[0].patch[row.name]
+        )
+        state.present = row.to_knob(present)
+        if self._scheduler.native.run_briefly(move_knob, state, cc, value):
+            moved = row.from_knob(state.position)
+            if is_volume:
+                self._timeline.add(time, lambda draft: draft.set_master({"volume_db": moved}, True))
+            else:
+                self._timeline.add(time, lambda draft: draft.set(expand(row.name, moved), None))

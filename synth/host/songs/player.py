@@ -8,20 +8,21 @@ from numpy.typing import NDArray
 from synth.engine.codes import ALL_NOTES_OFF, CONTROL, SOSTENUTO, SUSTAIN
 from synth.engine.state.channels import CHANNELS, PORTS
 from synth.errors import SynthError, warn_or_log
+from synth.host.changes import HostChange, SetTempo
 from synth.host.host import Host
 from synth.host.journal.catch_up import CatchUp
-from synth.host.journal.records import Done, Entry, Played
-from synth.host.master import FOR_EVER_S
+from synth.host.journal.records import Done, Played
 from synth.host.midi.answers import answer, are_answered
 from synth.host.scheduler import Action, Messages
 from synth.host.songs.score import Score
-from synth.host.songs.takes import replay_entry
+from synth.host.songs.takes import replay
+from synth.host.tempo import FOR_EVER_S
 
 
 class SongPass:
     def __init__(
         self, host: Host, score: Score, start_s: float, from_s: float,
-        on_start: Callable[[int], None], on_end: Callable[[], None],
+        on_start: Callable[[int], None], on_end: Callable[[int], None],
     ) -> None:  # fmt: skip
         """At `start_s` on the clock, the song is `from_s` in."""
         self._host, self._scheduler, self.score = host, host.scheduler, score
@@ -69,13 +70,12 @@ class SongPass:
 
     def _start(self, time: int) -> None:
         self._on_start(time)
-        self.has_started, master, score = True, self._host.master, self.score
+        self.has_started, tempo, score = True, self._host.tempo, self.score
         if not score.song.marks:
-            master.lead(
-                time, master.own_bpm, self.from_s * master.own_bpm / 60, FOR_EVER_S, jumps=True
-            )
-            master.beats_per_bar = max(round(score.song.beats_per_bar), 1)
-            master.send_metronome(time)
+            beats = self.from_s * tempo.own_bpm / 60
+            tempo.lead(time, SetTempo(tempo.own_bpm, beats, FOR_EVER_S, jumps=True))
+            tempo.beats_per_bar = max(round(score.song.beats_per_bar), 1)
+            tempo.send_metronome(time)
         if self.from_s > 0:
             self._catch_up(time)
 
@@ -90,23 +90,22 @@ class SongPass:
             past.add(Played(np.zeros(len(messages), np.int64), messages))
             self._next = end
             if cue:
-                past.add(Done(scheduler.sample_at(cue.time_s), cue.entry))
+                past.add(Done(scheduler.sample_at(cue.time_s), cue.change, cue.instrument))
                 self._next_cue += 1
         for record in past.records(scheduler.sample_at(self.from_s), scheduler.sample_rate, False):
             if isinstance(record, Done):
-                instrument = record.entry.get("port", 0) // PORTS
-                self._replay(time, {"instrument": instrument} | record.entry)
+                self._replay(time, record.change, record.instrument)
             else:
                 for index in range(len(record.messages)):
                     self._send(np.array([time]), record.messages[index : index + 1])
 
     def _take_cue(self, time: int) -> None:
-        self._next_cue += 1
-        self._replay(time, self.score.cues[self._next_cue - 1].entry)
+        cue, self._next_cue = self.score.cues[self._next_cue], self._next_cue + 1
+        self._replay(time, cue.change, cue.instrument)
 
-    def _replay(self, time: int, entry: Entry) -> None:
+    def _replay(self, time: int, change: HostChange, instrument: int) -> None:
         try:
-            replay_entry(self._host, time, entry)
+            replay(self._host, time, change, instrument)
         except SynthError as error:
             at_s = time / self._scheduler.sample_rate - self._origin_s
             warn_or_log(f"the take's edit at {at_s:.2f} s is left out: {error}")
@@ -127,25 +126,26 @@ class SongPass:
 
     def _send(self, times: NDArray[np.int64], messages: Messages) -> int:
         """As far as the first that needs an answer. Returns how many that is."""
-        instruments = self._host.instruments
-        questions = np.flatnonzero(are_answered(instruments.values(), messages))
+        timelines = self._host.timelines
+        instruments = [timeline.at(int(times[0])) for timeline in timelines.values()]
+        questions = np.flatnonzero(are_answered(instruments, messages))
         count = int(questions[0]) + 1 if len(questions) else len(messages)
         self._scheduler.send_song(times[:count], messages[:count])
         status, data1, data2, port = messages[count - 1].tolist()
-        if len(questions) and (instrument := instruments.get(port // PORTS)):
+        if len(questions) and (timeline := timelines.get(port // PORTS)):
             # A take holds the answers that were given as it was played, each at its own sample.
-            is_marked = self.score.has_own_sound or instrument.number != self.score.instrument
-            if instrument.general_midi or not is_marked:
-                answer(instrument, int(times[count - 1]), (status, data1, data2, port), True)
+            is_marked = self.score.has_own_sound or timeline.number != self.score.instrument
+            if timeline.at(time := int(times[count - 1])).general_midi or not is_marked:
+                answer(timeline, time, (status, data1, data2, port), True)
         return count
 
     def _end(self, time: int) -> None:
         self.has_ended = True
         self._lift_keys(time)
-        self._on_end()
+        self._on_end(time)
 
     def _lift_keys(self, time: int) -> None:
         for port, channel in (divmod(each, CHANNELS) for each in self.score.channels):
             for number in (SUSTAIN, SOSTENUTO, ALL_NOTES_OFF):
                 self._scheduler.send_message(time, CONTROL | channel, number, 0, port)
-        self._host.master.run_free(time)
+        self._host.tempo.run_free(time)

@@ -10,11 +10,13 @@ from synth.engine.codes import ACTIVE_SENSING, NOTE_ON, PROGRAM
 from synth.engine.state.channels import ALL_PORTS, CHANNELS, INSTRUMENTS, PORTS
 from synth.errors import SynthError, warn
 from synth.formats.midi.reader import Song
-from synth.host.general_midi import DRUM_CHANNEL, GENERAL_MIDI, Program
-from synth.host.journal.records import SOUND_ENTRIES, Entry
-from synth.host.master import FOR_EVER_S
+from synth.host.changes import GiveSysex, HostChange, KnobKeys, SetTempo, SoundChange
+from synth.host.general_midi import DRUM_CHANNEL, Program
 from synth.host.scheduler import Messages
-from synth.host.songs.takes import TAKE_FORMAT, checked_entry, header_of, read_entry
+from synth.host.songs.marks import change_in, instrument_in, read_fields
+from synth.host.songs.takes import TAKE_FORMAT, header_of
+from synth.host.tempo import FOR_EVER_S
+from synth.patch.folders import GENERAL_MIDI
 
 _FASTEST_BPM = 2000.0
 
@@ -24,7 +26,8 @@ class Cue(NamedTuple):
 
     place: int
     time_s: float
-    entry: Entry
+    change: HostChange
+    instrument: int = 0
 
 
 class Score:
@@ -58,11 +61,7 @@ class Score:
             *self._marks(sound_name),
             *self._tempos(),
             *(
-                Cue(
-                    each.index,
-                    each.time_s,
-                    {"sysex": each.message, "port": port, "instrument": port // PORTS},
-                )
+                Cue(each.index, each.time_s, GiveSysex(port, each.message), port // PORTS)
                 for each in song.sysex
                 if (port := int(ports[each.port])) < ALL_PORTS
             ),
@@ -91,29 +90,23 @@ class Score:
         tempos = self.song.tempos[: 0 if self.song.marks else None]
         indices = np.searchsorted(self.song.times_s, tempos[:, 0]).tolist()
         for index, (time_s, beats, bpm) in zip(indices, tempos.tolist(), strict=True):
-            entry = {
-                "tempo": min(bpm, _FASTEST_BPM),
-                "beats": beats,
-                "runs_s": FOR_EVER_S,
-                "jumps": False,
-            }
-            yield Cue(index, time_s, entry)
+            yield Cue(index, time_s, SetTempo(min(bpm, _FASTEST_BPM), beats, FOR_EVER_S))
 
     def _marks(self, sound_name: str) -> Iterator[Cue]:
         lacks_edits = False
         for mark in self.song.marks[1:] if self.header else ():
             try:
-                entry = checked_entry(read_entry(mark))
+                fields = read_fields(mark)
+                number, change = instrument_in(fields), change_in(fields)
             except SynthError as error:
                 warn(f"the take's edit at {mark.time_s:.2f} s is left out: {error}")
                 continue
-            if entry is None:
+            if change is None:
                 continue
-            number = entry.get("instrument", 0)
-            if number == 0 and not self.has_own_sound and entry.keys() & set(SOUND_ENTRIES):
-                lacks_edits |= "knobs" not in entry
+            if number == 0 and not self.has_own_sound and isinstance(change, SoundChange):
+                lacks_edits |= not isinstance(change, KnobKeys)
             elif number + self.instrument < INSTRUMENTS:
-                yield Cue(mark.index, mark.time_s, entry | {"instrument": number + self.instrument})
+                yield Cue(mark.index, mark.time_s, change, number + self.instrument)
         if self.header and not self.has_own_sound and (lacks_edits or sound_name == GENERAL_MIDI):
             played_on = self.header.get("sound")
             edits = "; its edits are left out" if lacks_edits else ""

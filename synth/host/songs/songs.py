@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from synth.engine.state.channels import CHANNELS
 from synth.host.host import Host
+from synth.host.instrument import Instrument
 from synth.host.midi.answers import reset
-from synth.host.midi.patch_knobs import turn_back
 from synth.host.songs.player import SongPass
 from synth.host.songs.score import Score
 
@@ -24,7 +24,7 @@ class Songs:
         return max((each.end_s for each in self._passes if not each.has_ended), default=0.0)
 
     def restore_take(self, score: Score) -> None:
-        """Make an unused engine what the take's one was: noise and LFOs follow the clock."""
+        """Restart an unused engine at the take's recorded clock, which noise and LFOs follow."""
         host, scheduler = self.host, self.host.scheduler
         is_unused = (
             not scheduler.is_live and scheduler.clock == 0 and scheduler.next_action_s == math.inf
@@ -38,7 +38,7 @@ class Songs:
 
     def play(
         self, score: Score, start_s: float, from_s: float,
-        on_start: Callable[[int], None], on_end: Callable[[], None],
+        on_start: Callable[[int], None], on_end: Callable[[int], None],
     ) -> SongPass:  # fmt: skip
         def start(time: int) -> None:
             self._clear_away(time, score)
@@ -63,15 +63,11 @@ class Songs:
 
     def _undo_song(self, time: int, number: int) -> None:
         host = self.host
-        if (instrument := host.instruments.get(number)) is None:
+        if (timeline := host.timelines.get(number)) is None:
             return
-        if instrument.before_take:
-            instrument.load(time, instrument.before_take)
-            instrument.before_take = None
-        turn_back(instrument, time, only_songs=True)
-        reset(host.scheduler, instrument, time, "song")
-        host.master.undo_song(time, number)
-        if host.master.is_led:
-            host.master.set_own_tempo(time, host.master.own_bpm)
+        timeline.add(time, Instrument.undo_songs)
+        reset(timeline, time, "song")
+        if host.tempo.is_led:
+            host.tempo.set_own(time, host.tempo.own_bpm)
         if number == 0:
             host.replay(time, host.player.state.replay(with_hands=True))

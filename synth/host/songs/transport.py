@@ -6,11 +6,10 @@ from collections.abc import Container, Iterable
 from synth.engine.codes import ALL_NOTES_OFF, CONTROL
 from synth.engine.state.channels import ALL_PORTS, CHANNELS, PORTS, Channel
 from synth.errors import SynthError
-from synth.host.general_midi import GeneralMidi
-from synth.host.master import FOR_EVER_S
+from synth.host.general_midi import Playable
 from synth.host.songs.score import Score
 from synth.host.songs.songs import Songs
-from synth.host.sounds import LoadedSound
+from synth.host.tempo import FOR_EVER_S
 from synth.patch.checks import check_integer, check_number, shown
 
 _SHORTEST_LOOP_S = 0.01
@@ -20,7 +19,7 @@ class Transport:
     """Made by `Synth.play_file`. A song's channels count from 0, and on through its ports."""
 
     def __init__(
-        self, songs: Songs, score: Score, backing: LoadedSound | GeneralMidi | None, start_s: float
+        self, songs: Songs, score: Score, backing: Playable | None, start_s: float
     ) -> None:
         self._songs, self._host, self._scheduler = songs, songs.host, songs.host.scheduler
         self._score, self._backing = score, backing
@@ -28,8 +27,9 @@ class Transport:
         self._muted: frozenset[int] = frozenset()
         self._paused_at_s: float | None = None
         self._has_looped = False
-        self.loop = False
+        self._loop = False
         self._begin(start_s, 0.0)
+        self._announce("length_s", "is_playing")
 
     @property
     def length_s(self) -> float:
@@ -42,19 +42,27 @@ class Transport:
 
     @property
     def is_playing(self) -> bool:
-        with self._scheduler.lock:
-            is_over = self._pass.has_ended and self._scheduler.time_s >= self._pass.end_s
-            return self._paused_at_s is None and not is_over
+        is_over = self._pass.has_ended and self._scheduler.time_s >= self._pass.end_s
+        return self._paused_at_s is None and not is_over
 
     @property
     def position_s(self) -> float:
-        with self._scheduler.lock:
-            if self._paused_at_s is not None:
-                return self._paused_at_s
-            played_s = self._scheduler.time_s - self._pass.start_s
-            if played_s < 0 and self._has_looped:  # the next pass is sent ahead of its time
-                return max(self.length_s + played_s, 0.0)
-            return min(self._pass.from_s + max(played_s, 0.0), self.length_s)
+        if (paused_at_s := self._paused_at_s) is not None:
+            return paused_at_s
+        present = self._pass
+        played_s = self._scheduler.time_s - present.start_s
+        if played_s < 0 and self._has_looped:  # the next pass is sent ahead of its time
+            return max(self.length_s + played_s, 0.0)
+        return min(present.from_s + max(played_s, 0.0), self.length_s)
+
+    @property
+    def loop(self) -> bool:
+        return self._loop
+
+    @loop.setter
+    def loop(self, is_on: bool) -> None:
+        self._loop = is_on
+        self._host.call(lambda: self._announce("loop"))
 
     @property
     def muted(self) -> frozenset[int]:
@@ -67,38 +75,48 @@ class Transport:
         muted = frozenset(
             check_integer("a channel", each, 0, ALL_PORTS * CHANNELS - 1) for each in channels
         )
-        with self._scheduler.lock:
+
+        def mute() -> None:
             newly, self._muted = muted - self._muted, muted
             if self._pass.has_started and self.is_playing:
                 self._scheduler.perform(functools.partial(self._mute_now, newly))
+            self._announce("muted")
+
+        self._host.call(mute)
 
     def play(self) -> None:
         """From where it was paused, or from the start once it has ended."""
-        with self._scheduler.lock:
-            if not self.is_playing:
-                self._resume(self.position_s if self.position_s < self.length_s else 0.0)
+        self._host.call(lambda: self._move(True, None))
 
     def pause(self) -> None:
-        with self._scheduler.lock:
-            if self.is_playing:
-                self._paused_at_s = self.position_s
-                self._scheduler.perform(self._halt)
+        self._host.call(lambda: self._move(False, None))
 
     def stop(self) -> None:
         """Pause, and go back to the start."""
-        with self._scheduler.lock:
-            self.pause()
-            self._paused_at_s = 0.0
+        self._host.call(lambda: self._move(False, 0.0))
 
     def seek(self, seconds: float) -> None:
         """Programs, controllers and SysEx are caught up. Notes that began earlier do not sound."""
         position_s = min(check_number("seconds", seconds, 0, FOR_EVER_S, "s"), self.length_s)
-        with self._scheduler.lock:
-            was_playing = self.is_playing
-            self.pause()
+        self._host.call(lambda: self._move(self.is_playing, position_s))
+
+    def _move(self, plays: bool, position_s: float | None) -> None:
+        was_playing = self.is_playing
+        if plays == was_playing and position_s is None:
+            return
+        if was_playing:
+            self._paused_at_s = self.position_s
+            self._scheduler.perform(self._halt)
+        if position_s is not None:
             self._paused_at_s = position_s
-            if was_playing:
-                self._resume(position_s)
+        if plays:
+            is_over = position_s is None and self.position_s >= self.length_s
+            self._resume(0.0 if is_over else self.position_s)
+        self._announce("position_s", *["is_playing"] * (plays != was_playing))
+
+    def _announce(self, *names: str) -> None:
+        for name in names:
+            self._host.timeline.announce("transport", name, getattr(self, name))
 
     def _halt(self, time: int) -> None:
         if self._pass.has_started or self._has_looped:
@@ -111,17 +129,20 @@ class Transport:
         self._begin(max(self._scheduler.time_s, sent_until_s), from_s)
 
     def _begin(self, start_s: float, from_s: float) -> None:
-        self._paused_at_s = None
         self._pass = self._songs.play(self._score, start_s, from_s, self._on_start, self._on_end)
+        self._paused_at_s = None
 
     def _on_start(self, time: int) -> None:
         if self._backing:
-            # A take edits the sound that it is given, so each of its passes needs a new one.
-            sound = self._backing.copy() if self._score.header else self._backing
-            self._host.load(time, self._score.instrument, sound)
+            self._host.load(time, self._score.instrument, self._backing)
         self._send_mutes(time, self._muted)
 
-    def _on_end(self) -> None:
+    def _on_end(self, time: int) -> None:
+        def tell(at: int, ended: object = self._pass) -> None:
+            if self._pass is ended and self._paused_at_s is None:
+                self._host.publisher.note(at, "transport", "is_playing", False)
+
+        self._scheduler.bookmark(time, tell)
         if self.loop and self.length_s >= _SHORTEST_LOOP_S:
             self._has_looped = True
             self._begin(self._pass.end_s, 0.0)

@@ -3,10 +3,10 @@
 import contextlib
 
 from synth.live.jack.client import JackClient
+from synth.live.names import CLIENT_NAME
 from synth.live.quiet import glibc, quietly
 from synth.live.threads import Worker
 
-CLIENT_NAME = "synth"
 _OPEN_LIMIT_S, _CLOSE_LIMIT_S = 5.0, 2.0
 
 

@@ -46,4 +46,4 @@ class RecentMessages:
         )
 
     def texts(self) -> list[str]:
-        return [_describe(*message) for message in self._messages]
+        return [_describe(*message) for message in self._messages.copy()]

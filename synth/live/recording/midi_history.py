@@ -11,22 +11,25 @@ import numpy as np
 from synth.engine.codes import ALL_NOTES_OFF, CONTROL, SOSTENUTO, SUSTAIN
 from synth.engine.state.channels import CHANNELS
 from synth.formats.midi.writer import MidiWriter
+from synth.host.changes import Load
 from synth.host.host import Host
 from synth.host.journal.catch_up import CatchUp
 from synth.host.journal.records import Done, Played, Record, as_records
-from synth.host.songs.takes import header, opening, sound_of, write_record
+from synth.host.songs.takes import header, opening, write_record
 from synth.patch.setup import Sound, patches_of
 
 _HISTORY_S = 600
-# In messages, and what an entry and a patch weigh beside one.
-_MOST_WEIGHT, _ENTRY_WEIGHT, _PATCH_WEIGHT = 4_000_000, 30, 800
+# In messages, and what a mark and a patch weigh beside one.
+_MOST_WEIGHT, _MARK_WEIGHT, _PATCH_WEIGHT = 4_000_000, 30, 800
 
 
 def _weight(record: Record) -> int:
     if isinstance(record, Played):
         return len(record.times)
-    sounds = [value for value in record.entry.values() if isinstance(value, Sound)]
-    return _ENTRY_WEIGHT + _PATCH_WEIGHT * sum(len(patches_of(sound)) for sound in sounds)
+    sound = getattr(record.change, "sound", None)
+    return _MARK_WEIGHT + _PATCH_WEIGHT * (
+        len(patches_of(sound)) if isinstance(sound, Sound) else 0
+    )
 
 
 def _end_of(record: Record) -> int:
@@ -34,13 +37,13 @@ def _end_of(record: Record) -> int:
 
 
 class History:
-    """What is older is boiled down to the state that it has left. It needs the host's lock."""
+    """What is older is reduced to the state that it has left. It needs the host's lock."""
 
     def __init__(self, host: Host) -> None:
         self._host, self._rate = host, host.scheduler.sample_rate
         self._records: collections.deque[Record] = collections.deque()
         self._past, self._weight = CatchUp(), 0
-        self._first_sound = sound_of(host.instrument)
+        self._first_sound = host.timeline.now.source
         for record in opening(host, host.scheduler.clock):
             self._past.add(record)
 
@@ -53,7 +56,7 @@ class History:
         self._records = collections.deque(
             Played(np.rint(each.times * ratio).astype(np.int64), each.messages)
             if isinstance(each, Played)
-            else Done(round(each.time * ratio), each.entry)
+            else each._replace(time=round(each.time * ratio))
             for each in self._records
         )
         lifts = itertools.product(range(CHANNELS), (SUSTAIN, SOSTENUTO, ALL_NOTES_OFF))
@@ -85,8 +88,9 @@ class History:
         record = self._records.popleft()
         self._weight -= _weight(record)
         self._past.add(record)
-        if isinstance(record, Done) and "load" in record.entry and "instrument" not in record.entry:
-            self._first_sound = record.entry["load"]
+        match record:
+            case Done(_, Load(sound), 0):
+                self._first_sound = sound
 
     def capture(self) -> Callable[[Path], None] | None:
         """Returns what writes it as a take, which needs no lock; None if nothing was played."""
@@ -97,12 +101,12 @@ class History:
             return None
         start, rate = int(cast(Played, self._records[0]).times[0]), self._rate
         first = header(self._host, start, self._first_sound)
-        records = [first, *self._past.records(start, rate, with_keys=True), *self._records]
+        records = [*self._past.records(start, rate, with_keys=True), *self._records]
 
         def write(path: Path) -> None:
             writer = MidiWriter(path, rate)
             try:
-                for record in records:
+                for record in (first, *records):
                     write_record(writer, start, record)
             finally:
                 writer.close(_end_of(records[-1]) - start + rate)

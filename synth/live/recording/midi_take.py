@@ -7,19 +7,25 @@ from pathlib import Path
 from synth.formats.midi.writer import MidiWriter
 from synth.host.host import Host
 from synth.host.journal.records import Played, Record
-from synth.host.songs.takes import header, opening, sound_of, write_record
+from synth.host.songs.marks import Fields
+from synth.host.songs.takes import header, opening, write_record
 from synth.live.recording.disk import DiskThread
 
-_ENTRY_BYTES = 1000
+_MARK_BYTES = 1000
 
 
 class MidiTake:
     """Every message at its sample, and every edit of the sound as a mark."""
 
     def __init__(self, path: Path, host: Host, start: int) -> None:
-        self._journal, self._start, self._rate = host.journal, start, host.scheduler.sample_rate
+        self._journal, self._start, self._rate = (
+            host.publisher.journal,
+            start,
+            host.scheduler.sample_rate,
+        )
         self._writer = MidiWriter(path, self._rate)
-        self._records = [header(host, start, sound_of(host.instrument)), *opening(host, start)]
+        self._records: list[Record | Fields] = [header(host, start, host.timeline.now.source)]
+        self._records += opening(host, start)
         self.disk = DiskThread(path)
         self._journal.listeners.append(self._hear)
         self.save_until(start)
@@ -39,9 +45,7 @@ class MidiTake:
                 write_record(self._writer, self._start, record)
             self._writer.flush(clock - self._start)
 
-        sizes = (
-            each.times.nbytes if isinstance(each, Played) else _ENTRY_BYTES for each in records
-        )
+        sizes = (each.times.nbytes if isinstance(each, Played) else _MARK_BYTES for each in records)
         self.disk.put(write, sum(sizes), (clock - self._start) / self._rate)
 
     def stop(self, clock: int) -> Callable[[], None]:

@@ -8,7 +8,7 @@ from synth.errors import SynthError, SystemFailure, warn_or_log
 from synth.formats.audio.format import choose_format
 from synth.formats.files import claim_new
 from synth.host.host import Host
-from synth.host.lock import Uninterrupted
+from synth.host.interruptions import uninterrupted
 from synth.live.recording.audio_take import AudioTake
 from synth.live.recording.midi_take import MidiTake
 from synth.live.recording.tap import TapReader
@@ -113,9 +113,10 @@ class Recorder:
                     self._go_on(take, clock)
             self._paused = []
 
+    @uninterrupted
     def stop(self) -> list[Path]:
         """The wait for the disk is outside the scheduler's lock, so the playing goes on."""
-        with Uninterrupted(), self._stopping:
+        with self._stopping:
             with self._scheduler.lock:
                 clock = self._scheduler.clock
                 takes, ended = self._takes, self._ended

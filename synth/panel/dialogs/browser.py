@@ -13,10 +13,11 @@ from synth import SynthError, patches
 from synth.editing.favourites import favourites, set_favourite
 from synth.editing.model import Model
 from synth.editing.sound import saving
-from synth.editing.sound.parts import Sound, lasting_name
+from synth.editing.sound.parts import lasting_name
 from synth.panel.dialogs.dialog import Choice, Chooser
 from synth.panel.dialogs.naming import ask_for_labels
 from synth.panel.widgets.canvas import Drawn, Line, Text, key_line, width_of
+from synth.patch.setup import Sound
 from synth.sheet import palette
 
 _STAR = "★"

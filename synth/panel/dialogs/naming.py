@@ -9,9 +9,9 @@ from synth import SynthError
 from synth.editing.model import Model
 from synth.editing.set_lists import SetListEditor, set_list_path
 from synth.editing.sound import saving
-from synth.editing.sound.parts import Sound
 from synth.errors import plain
 from synth.panel.dialogs.dialog import Prompt
+from synth.patch.setup import Sound
 
 
 def ask_for_name(state: Model) -> Prompt:
@@ -20,9 +20,7 @@ def ask_for_name(state: Model) -> Prompt:
     if not (saving.is_users_own(editor.sound.path) or name.startswith("My ")):
         name = f"My {name}"
     advice = "It goes into your own folder, where the browser and the command line find it."
-    return Prompt(
-        "Save as", advice, name, _saver(saving.path_for, editor.sound.path, state.save_sound)
-    )
+    return Prompt("Save as", advice, name, _saver(saving.path_for, state.save_sound))
 
 
 def ask_for_set_list_name(set_list: SetListEditor) -> Prompt:
@@ -34,7 +32,7 @@ def ask_for_set_list_name(set_list: SetListEditor) -> Prompt:
         return set_list.path if set_list.path and name == set_list.name else set_list_path(name)
 
     advice = "Later, o on the panel opens it, and so does synth play --set-list NAME."
-    save = _saver(path_for, set_list.path, set_list.save)
+    save = _saver(path_for, set_list.save)
     return Prompt("Save the set list", advice, plain(set_list.name), save)
 
 
@@ -68,23 +66,17 @@ def ask_for_labels(app: App[None], state: Model) -> None:
 
 
 def _saver(
-    path_for: Callable[[str], Path], own: Path | None, save: Callable[[Path, str], None]
+    path_for: Callable[[str], Path], save: Callable[[Path, str, bool], None]
 ) -> Callable[[str], None]:
-    """It saves under a typed name, but replaces a file other than `own` only when asked twice."""
+    """It saves under a typed name, but replaces what it has not seen only when asked twice."""
     warned_of: list[Path] = []
 
     def save_as(text: str) -> None:
         path = path_for(text)
-        if _is_taken(path) and path.resolve() != own and warned_of != [path]:
+        try:
+            save(path, text.strip(), warned_of == [path])
+        except saving.WouldReplace as error:
             warned_of[:] = [path]
-            raise SynthError(f"{path.name} is already there. Enter again replaces it.")
-        save(path, text.strip())
+            raise SynthError(f"{error}. Enter again replaces it.") from None
 
     return save_as
-
-
-def _is_taken(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:  # saving will say what is wrong with the folder
-        return False

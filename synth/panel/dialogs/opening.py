@@ -3,9 +3,9 @@
 import contextlib
 from pathlib import Path
 
+from synth.editing.files import SONG_SUFFIXES
 from synth.editing.model import Model
 from synth.editing.set_lists import set_list_folder
-from synth.editing.song import SONG_SUFFIXES
 from synth.panel.dialogs.dialog import Choice, Chooser
 
 

@@ -7,7 +7,6 @@ from textual.widget import Widget
 
 from synth.editing.master import master_controls
 from synth.editing.model import Model
-from synth.editing.settings import REMEMBERED_MASTER
 from synth.editing.sound.controls import macro_controls, macro_name_controls
 from synth.editing.sound.routings import routing_controls
 from synth.editing.sound.zones import zone_controls
@@ -20,6 +19,7 @@ from synth.panel.pages.source_module import SourceModule
 from synth.panel.pages.stage import FootswitchList, LargeNames, ProgramList
 from synth.panel.widgets.canvas import Drawn
 from synth.panel.widgets.containers import Column, SideBySide
+from synth.patch.table.master import MASTER
 from synth.sheet import palette
 
 LARGE_WIDTH, LARGE_HEIGHT = 116, 36
@@ -84,7 +84,7 @@ def _song(state: Model, is_large: bool) -> list[Widget]:
 
 
 def _stage(state: Model, is_large: bool) -> list[Widget]:
-    master = _master(state, "master", *REMEMBERED_MASTER, "tempo_bpm")
+    master = _master(state, "master", *MASTER, "tempo_bpm")
     below = SideBySide(
         Column(ProgramList(state)),
         Column(master),

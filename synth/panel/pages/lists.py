@@ -9,12 +9,14 @@ from textual.binding import BindingType
 from synth import Patch, routing_targets
 from synth.editing.sound import routings, zones
 from synth.editing.sound.controls import PARAMETERS
-from synth.editing.sound.parts import Sound, Zone, note_name, parts_of, zones_of
+from synth.editing.sound.parts import Zone, parts_of, zones_of
 from synth.errors import plain
 from synth.panel.dialogs.browser import PartBrowser
 from synth.panel.dialogs.dialog import Choice, Chooser
 from synth.panel.widgets.canvas import Line, Text, fitted
 from synth.panel.widgets.listing import EditedListing
+from synth.patch.notes import note_name
+from synth.patch.setup import Sound
 from synth.sheet import palette
 
 

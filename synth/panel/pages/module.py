@@ -24,6 +24,12 @@ _FEWEST_DRAWING_ROWS, _MOST_DRAWING_ROWS = 3, 18
 _SCROLL_MARK_WIDTH = 3
 _TRAVEL_A_ROW = 0.01  # a short slider has few cells, so dragging up or down trims it
 
+_KEY_ADVICE = {
+    "master.volume_db": "; 9 and 0 turn it",
+    "tempo": "; v taps it",
+    "playing": "; p plays and pauses",
+}
+
 
 class Module(Rows):
     """`tabs` gives each tab's title and a way to list its controls."""
@@ -111,7 +117,7 @@ class Module(Rows):
         if (value := self._marks.value_of(control.parameter)) is not None:
             asides.append(f"now {control.parameter.format(value)}")
         aside = f" ({'; '.join(asides)})" if asides else ""
-        return f"{control.key}{aside}: {control.parameter.help}"
+        return f"{control.key}{aside}: {control.parameter.help}{_KEY_ADVICE.get(control.key, '')}"
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
         hints = [("↑↓", "choose", "move(1)"), ("←→", "turn", "turn(1)"), ("enter", "set", "type")]

@@ -6,10 +6,10 @@ from rich.cells import cell_len
 
 from synth import Setup
 from synth.editing.model import Model
-from synth.editing.song import clock_time
 from synth.errors import plain
 from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, justified, key_line, width_of
 from synth.panel.widgets.rows import Rows
+from synth.patch.quantities import clock_time
 from synth.sheet import palette
 
 _HEAVY_LOAD = 0.7

@@ -5,10 +5,9 @@ import itertools
 
 from textual import events
 
-from synth.editing.model import Model
-from synth.editing.sound.parts import note_name
-from synth.panel.input.typing_keys import NOTE_KEYS
+from synth.panel.input.typing_keys import NOTE_KEYS, TypingKeys
 from synth.panel.widgets.canvas import Canvas, Line, Text
+from synth.patch.notes import note_name
 from synth.sheet import palette
 
 _KEY_WIDTH = 3
@@ -20,9 +19,9 @@ _LIT_BLACK = "#d9822b"
 class Piano(Canvas):
     BACKGROUND = palette.BACKGROUND
 
-    def __init__(self, state: Model) -> None:
+    def __init__(self, keys: TypingKeys) -> None:
         super().__init__()
-        self._keys = state.keys
+        self._keys = keys
         self._lit: list[int] = []
         self._clicked: int | None = None
 

@@ -2,6 +2,7 @@
 
 import functools
 import weakref
+from collections.abc import Iterable
 from typing import Any
 
 from synth.bank.waves import oscillator_frames
@@ -18,9 +19,9 @@ from synth.prepare.wavetables.grit import as_stored
 _tables: weakref.WeakValueDictionary[Any, Any] = weakref.WeakValueDictionary()
 
 
-def _make_table(source: tuple[Any, ...], interpolation: str) -> Any:
+def _make_table(wave: str, source: tuple[Any, ...], interpolation: str) -> Any:
     frames = oscillator_frames(*source)
-    with located(PARAMETERS["osc1.wave"].format(source[0])):
+    with located(PARAMETERS["osc1.wave"].format(wave)):
         if interpolation == "clean":
             return band_limited(frames)
         return as_stored(frames, interpolation)
@@ -28,7 +29,7 @@ def _make_table(source: tuple[Any, ...], interpolation: str) -> Any:
 
 @functools.cache
 def _built_in_table(wave: str) -> Any:
-    return _make_table((wave,), "clean")
+    return _make_table(wave, (wave,), "clean")
 
 
 def table_for(structure: Structure, osc: str) -> Any:
@@ -39,20 +40,20 @@ def table_for(structure: Structure, osc: str) -> Any:
     )
     if wave in BUILT_IN_WAVES and not partials and interpolation == "clean":
         return _built_in_table(wave)
-    source = wave, partials, lanczos, frame_size
-    key = source, interpolation, structure.file_versions.get(wave)
-    table = _tables.get(key)
+    source = structure.waves.get(wave, wave), partials, lanczos, frame_size
+    table = _tables.get((source, interpolation))
     if table is None:
-        table = _tables[key] = _make_table(source, interpolation)
+        table = _tables[source, interpolation] = _make_table(wave, source, interpolation)
     return table
 
 
-def prepare_tables(patches: list[Patch], changes: dict[str, Value]) -> list[Any]:
+def prepare_tables(patches: Iterable[Patch], changes: dict[str, Value]) -> list[Any]:
     """Read the tables that `changes` call for now, so that a bad file is refused at once."""
     oscillators = {name.partition(".")[0] for name in changes if name not in SLOTS}
+    oscillators &= set(OSCILLATOR_NAMES)
     return [
         table_for(structure_of(patch), osc)
-        for patch in patches
-        for osc in oscillators.intersection(OSCILLATOR_NAMES)
+        for patch in (patches if oscillators else ())
+        for osc in oscillators
         if patch[f"{osc}.wave"] not in COMPUTED_WAVES or patch[f"{osc}.partials"]
     ]

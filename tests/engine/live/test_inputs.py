@@ -15,6 +15,7 @@ from synth.host.native import native_code
 from synth.host.scheduler import EVENT
 from synth.live.clock import connect_clock
 from synth.prepare.blocks import allocate_ring
+from tests.measure import host_of
 
 
 class Bench:
@@ -26,7 +27,7 @@ class Bench:
         connect_clock(self.clock)
         for index in range(INPUTS):
             allocate_ring(self.stream.inputs[index].ring, capacity)
-        self.stream.engine, self.stream.voices = self.synth._scheduler.engine, 128
+        self.stream.engine, self.stream.voices = host_of(self.synth).scheduler.engine, 128
         self.output.stream, self.output.channels, self.output.is_running[0] = self.stream, 2, True
         self.port = self.stream.inputs[0]
 

@@ -4,7 +4,19 @@ import numpy as np
 import pytest
 
 from synth import Part, Setup, Synth, parameters, routing_sources, routing_targets
-from tests.measure import RATE, cc, click_db, db, envelope_of, mono, patch, rms, sine_synth, synth
+from tests.measure import (
+    RATE,
+    cc,
+    click_db,
+    db,
+    envelope_of,
+    host_of,
+    mono,
+    patch,
+    rms,
+    sine_synth,
+    synth,
+)
 
 SECTIONS = ("distortion", "eq", "compressor", "chorus", "phaser", "delay", "reverb")
 TARGETS = [name for name in routing_targets() if name.startswith(SECTIONS)]
@@ -118,7 +130,7 @@ def test_a_bus_that_moves_a_send_goes_with_the_tail():
     values = BURST | {"reverb.mix": 1, "reverb.decay_s": 0.3, "delay.mix": 1, "delay.time_s": 0.02}
     instrument = synth(values, [("macro1", "reverb.size", 1)])
     played(instrument, 3)
-    engine = instrument._host.scheduler.engine
+    engine = host_of(instrument).scheduler.engine
     assert engine.is_idle and engine.has_died_away
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from synth import SetList, Synth, SynthError, patches
 from tests.host.playing import RATE, SteppedStream, message
-from tests.measure import cc, patch, rms
+from tests.measure import cc, host_of, patch, rms
 
 FROZEN = Path(__file__).parents[2] / "patch" / "format1" / "set-list.toml"
 
@@ -47,7 +47,7 @@ def test_each_kit_is_loaded_once_whichever_number_chooses_it():
     instrument = Synth("gm")
     for number in (1, 8, 25, 27, 127):
         instrument.send(message(f"c9{number:02x}"))
-    loaded = instrument._host.instrument.general_midi.loaded
+    loaded = host_of(instrument).timeline.present.general_midi.ready
     assert [program.number for program in loaded if program.is_kit] == [0, 25]
 
 
@@ -117,15 +117,22 @@ def test_a_footswitch_steps_through_the_list_and_tails_ring_on():
     assert instrument.program == 0
 
 
-def test_sounds_are_loaded_ahead_and_an_edited_one_is_loaded_anew():
+def test_sounds_are_loaded_ahead_and_again_when_their_files_change(write):
+    write("mine.toml", "filter.q = 2")
+    instrument = Synth()
+    instrument.set_list = SetList(["init", "mine.toml"])
+    programs, present = host_of(instrument).programs, host_of(instrument).timeline.present
+    assert not programs.prepare_one(present)
+    write("mine.toml", "filter.q = 3")
+    assert programs.prepare_one(present) and not programs.prepare_one(present)
+
+
+def test_a_sound_that_comes_back_has_lost_its_edits():
     instrument = Synth()
     instrument.set_list = SetList(["init", "harp"])
-    programs, lock = instrument._host.programs, instrument._host.scheduler.lock
     instrument.program = 1
     instrument.set("amp.pan", 1)
-    assert not programs.prepare_one(lock)
     instrument.program = 0
-    assert programs.prepare_one(lock) and not programs.prepare_one(lock)
     instrument.program = 1
     instrument.note_on(60)
     assert np.abs(instrument.render(4800)[:, 0]).max() > 0.01

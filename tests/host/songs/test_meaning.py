@@ -5,7 +5,7 @@ import pytest
 
 from synth import Synth
 from tests.host.playing import RATE, SteppedStream, difference_db, heard, message, song
-from tests.measure import cents, db, hz, pitch_hz, rms, sine_synth
+from tests.measure import cents, db, host_of, hz, pitch_hz, rms, sine_synth
 
 GM, GM2 = "f07e7f0901f7", "f07e7f0903f7"
 GS, XG = "f04110421240007f0041f7", "f043104c00007e00f7"
@@ -165,7 +165,7 @@ def test_random_sysex_does_no_harm():
         instrument.send(message(f"f0{random.choice(heads)}{body.hex()}f7"))
         instrument.note(int(random.integers(128)), hold_s=0.01)
         assert np.isfinite(instrument.render(64)).all()
-    assert instrument._host.scheduler.engine.faults == 0
+    assert host_of(instrument).scheduler.engine.faults == 0
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,13 @@ import soundfile
 
 import synth
 from synth import SetList, Synth, SynthWarning
+from synth.api.rendering import RenderingSynth
 from synth.formats.midi.reader import read_song
 from synth.live.recording.midi_history import History
 from synth.live.recording.midi_take import MidiTake
 from synth.live.recording.tap import TapReader
 from tests.host.playing import RATE, SteppedStream, difference_db, message, song
-from tests.measure import cc, patch, pitch_hz, rms
+from tests.measure import cc, host_of, patch, pitch_hz, rms
 from tests.rig import wait_for
 
 SOUND = {
@@ -129,8 +130,8 @@ def test_a_damaged_mark_is_left_out_with_a_warning(entry):
 def test_a_take_keeps_its_tuning_unless_another_is_given():
     Path("quarters.scl").write_text("Quarter tones\n1\n50.0\n")
     player = Synth("init", RATE, scl="quarters.scl")
-    history = History(player._host)
-    player._host.journal.listeners.append(history.hear)
+    history = History(host_of(player))
+    host_of(player).publisher.journal.listeners.append(history.hear)
     player.note(78, hold_s=0.5)
     player.render(RATE)
     history.capture()(Path("take.mid"))
@@ -140,15 +141,15 @@ def test_a_take_keeps_its_tuning_unless_another_is_given():
 
     assert key_heard(synth.render("take.mid")) == pytest.approx(69, abs=0.01)
     Path("thirds.scl").write_text("Third tones\n3\n66.667\n133.333\n200.0\n")
-    other = Synth("init", RATE, scl="thirds.scl")
-    other._play_alone(read_song("take.mid"))
+    other = RenderingSynth("init", RATE, scl="thirds.scl")
+    other.play_alone(read_song("take.mid"))
     assert key_heard(other.render(RATE)) == pytest.approx(72, abs=0.01)
 
 
 def test_the_last_ten_minutes_hold_their_sound_and_its_state():
     instrument = Synth("init", 8000)
-    history = History(instrument._host)
-    instrument._host.journal.listeners.append(history.hear)
+    history = History(host_of(instrument))
+    host_of(instrument).publisher.journal.listeners.append(history.hear)
     instrument.load("jd-pluck")
     instrument.set("amp.pan", -0.5)
     instrument.transpose = 5

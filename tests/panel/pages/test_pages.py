@@ -46,7 +46,7 @@ async def test_a_chosen_part_is_the_one_edited_and_played(open_panel):
         await player.press("1", "pagedown")
         await player.until(lambda: player.synth.get("filter.cutoff_hz", 21) == 10000)
         assert player.synth.get("filter.cutoff_hz", 20) == 20000
-        assert player.state.keys.channel == 5
+        assert player.pilot.app.keys.channel == 5
 
 
 async def test_a_patch_grows_into_a_setup(open_panel):

@@ -7,15 +7,17 @@ import select
 import sys
 from typing import Any
 
+from synth.engine.codes import LONGEST_MESSAGE
 from synth.live.midi.bridge import pipes
-from synth.live.midi.bridge.sequencer import Address, Arrival, Change, Sequencer
+from synth.live.midi.bridge.sequencer import Address, Arrival, PortChange, Sequencer
+from synth.live.names import CLIENT_NAME
 
 _SYSEX_START, _SYSEX_END, _FIRST_STATUS, _FIRST_REAL_TIME = 0xF0, 0xF7, 0x80, 0xF8
 
 
 class AlsaListener:
     def __init__(self) -> None:
-        self._sequencer = Sequencer(pipes.CLIENT_NAME)
+        self._sequencer = Sequencer(CLIENT_NAME)
         self._order = pipes.Order([], [])
         self._sources: dict[Address, int] = {}
         self._connected: set[Address] = set()
@@ -54,7 +56,7 @@ class AlsaListener:
             begun = self._sysex.pop(sender, b"")
             data = begun + data if data[0] < _FIRST_STATUS or data[0] == _SYSEX_END else data
             if data[0] == _SYSEX_START and data[-1] != _SYSEX_END:
-                self._sysex[sender] = data[: pipes.LONGEST_MESSAGE + 1]
+                self._sysex[sender] = data[: LONGEST_MESSAGE + 1]
                 return
         if data and data[0] >= _FIRST_STATUS:
             pipes.forward(stamp_ns, self._sources[sender], data)
@@ -62,7 +64,7 @@ class AlsaListener:
     def _number(self, sender: Address) -> None:
         self._sources[sender] = pipes.new_source(self._sources.values())
 
-    def _follow(self, change: Change) -> None:
+    def _follow(self, change: PortChange) -> None:
         """The synthesizer lets go of what a source held, once that is no longer reported."""
         gone = [*self._sources] if change.has_lost_events else [change.disconnected, change.removed]
         for sender in filter(None, gone):

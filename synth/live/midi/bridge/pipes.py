@@ -14,11 +14,12 @@ import time
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
+from synth.engine.codes import LONGEST_MESSAGE
+
 ALSA, MACOS, WINDOWS = "LINUX_ALSA", "MACOSX_CORE", "WINDOWS_MM"  # as RtMidi names them
-CLIENT_NAME, VIRTUAL_PORT = "synth", "in"
+VIRTUAL_PORT = "in"
 REPORT_PREFIX = "livesynth "
 BRIDGE_SOURCES, UNKNOWN_SOURCE = range(1, 128), 1
-LONGEST_MESSAGE = 4096
 RETRY_S = 2.0  # for a port that would not open
 
 _HEADER = struct.Struct("=qii")

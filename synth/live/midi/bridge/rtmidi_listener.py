@@ -9,7 +9,9 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
+from synth.engine.codes import LONGEST_MESSAGE
 from synth.live.midi.bridge import pipes
+from synth.live.names import CLIENT_NAME
 
 _POLL_S, _DOUBT_S = 0.25, 2.0
 
@@ -18,10 +20,10 @@ def _new_input(system: str) -> Any:
     """Through python-rtmidi or, where that has no wheel, supriya-midi."""
     try:
         library = importlib.import_module("rtmidi")
-        return library.MidiIn(getattr(library, f"API_{system}"), pipes.CLIENT_NAME)
+        return library.MidiIn(getattr(library, f"API_{system}"), CLIENT_NAME)
     except ImportError:
         library = importlib.import_module("supriya_midi")
-        return library.MidiIn(getattr(library.rtmidi_ext.RtMidiAPI, system), pipes.CLIENT_NAME)
+        return library.MidiIn(getattr(library.rtmidi_ext.RtMidiAPI, system), CLIENT_NAME)
 
 
 class _Port:
@@ -31,7 +33,7 @@ class _Port:
     def open(self, index: int | None) -> None:
         self.input.ignore_types(False, False, False)
         if hasattr(self.input, "set_buffer_size"):
-            self.input.set_buffer_size(pipes.LONGEST_MESSAGE, 4)
+            self.input.set_buffer_size(LONGEST_MESSAGE, 4)
         self.input.set_callback(self._forward)
         if index is None:
             self.input.open_virtual_port(pipes.VIRTUAL_PORT)

@@ -40,7 +40,7 @@ class Arrival(NamedTuple):
     data: bytes  # one message, or a piece of a SysEx
 
 
-class Change(NamedTuple):
+class PortChange(NamedTuple):
     """Ports or connections have changed."""
 
     disconnected: Address | None = None  # from our port
@@ -137,7 +137,7 @@ class Sequencer:
     def disconnect(self, sender: Address) -> None:
         self._function("disconnect_from")(self._handle, self._port, *sender)
 
-    def events(self) -> Iterator[Arrival | Change]:
+    def events(self) -> Iterator[Arrival | PortChange]:
         """All that are waiting."""
         pointer = ctypes.POINTER(_SequencerEvent)()
         while True:
@@ -148,16 +148,16 @@ class Sequencer:
             except OSError as error:
                 if error.errno != errno.ENOSPC:
                     raise
-                yield Change(has_lost_events=True)
+                yield PortChange(has_lost_events=True)
             else:
                 yield from self._meaning(pointer.contents)
 
-    def _meaning(self, event: _SequencerEvent) -> list[Arrival] | list[Change]:
+    def _meaning(self, event: _SequencerEvent) -> list[Arrival] | list[PortChange]:
         client, port, *other = event.data[:4]
         if event.sender[0] == _SYSTEM_CLIENT:
             if event.type == _UNSUBSCRIBED and other == [self._client, self._port]:
-                return [Change(disconnected=(client, port))]
-            return [Change(removed=(client, port) if event.type == _PORT_EXIT else None)]
+                return [PortChange(disconnected=(client, port))]
+            return [PortChange(removed=(client, port) if event.type == _PORT_EXIT else None)]
         arguments = self._decoder, self._bytes, ctypes.c_long(_BUFFER_BYTES), ctypes.byref(event)
         data = ctypes.string_at(self._bytes, max(self._alsa.snd_midi_event_decode(*arguments), 0))
         # An RPN or a fine controller is one event here, but several messages.

@@ -2,6 +2,9 @@
 
 import gc
 import signal
+import subprocess
+import sys
+import threading
 import time
 
 import numpy as np
@@ -62,3 +65,32 @@ def test_playing_from_a_progress_callback_is_refused():
     with pytest.raises(SynthError, match="is rendering"):
         instrument.render_to("out.wav", 0.1, progress=lambda _: instrument.play("none", midi=[]))
     assert instrument.render(100).any()
+
+
+def test_a_render_from_another_thread_waits_for_a_file_to_be_whole():
+    instrument, shorts = Synth(), []
+    other = threading.Thread(target=lambda: shorts.append(instrument.render(48000)))
+
+    def progress(_):
+        if other.ident is None:
+            other.start()
+            other.join(0.2)
+
+    assert instrument.render_to("out.wav", 5, tail_s=0, progress=progress) == 5
+    other.join()
+    assert instrument.time_s == 6
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGUSR1"), reason="needs POSIX signals")
+def test_a_signal_handler_that_c_has_installed_stays():
+    program = """
+import faulthandler, os, signal, synth
+faulthandler.register(signal.SIGINT)
+s = synth.Synth()
+s.note_on(60)
+s.render_to("out.wav", 0.1, tail_s=0)
+s.play("none", midi=[]).close()
+os.kill(os.getpid(), signal.SIGINT)
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert ended.returncode == 0 and "most recent call first" in ended.stderr

@@ -1,0 +1,3 @@
+"""What other programs see us as."""
+
+CLIENT_NAME = "synth"

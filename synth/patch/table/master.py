@@ -1,0 +1,22 @@
+"""The controls that outlast a change of sound. Each key is a property of `Synth`."""
+
+from synth.patch.table.rows import choice, integer, number, switch
+
+USUAL_BPM, SLOWEST_BPM, FASTEST_BPM = 120.0, 20.0, 400.0
+CLOCKS = ("midi", "internal")
+VELOCITY_POWERS = {"linear": 1.0, "soft": 0.6, "hard": 1.7, "fixed": 0.0}
+# fmt: off
+MASTER = {
+    "volume_db": number("master.volume_db", 0, -96, 12, "dB", "Level before the limiter"),
+    "transpose": integer("transpose", 0, -48, 48, "st",
+                         "Added to the keys that are played; drum kits stay"),
+    "velocity_curve": choice("velocity curve", tuple(VELOCITY_POWERS),
+                             "How the keys answer your touch"),
+}
+TIMING = {
+    "tempo_bpm": number("tempo", USUAL_BPM, SLOWEST_BPM, FASTEST_BPM, "bpm", "Beats a minute"),
+    "clock": choice("clock", CLOCKS,
+                    "midi follows a song's tempo and MIDI clock; internal does not"),
+    "metronome": switch("metronome", "A click on each beat, which no recording holds"),
+}
+# fmt: on
