@@ -12,6 +12,9 @@ _BANDS = {"eq.low_db": 3, "eq.mid_db": 3, "eq.high_db": 3}
 _REVERB = {"reverb.mix": 0.5}
 _COSTS = {
     "Distortion": patch({"distortion.mix": 1}),
+    "Body, of 96 resonances": patch({"body.type": "violin"}),
+    "Strings in sympathy": patch({"body.sympathy": 1}),
+    "Rotary speaker": patch({"rotary.mix": 1}),
     "EQ, three bands": patch(_BANDS),
     "Compressor": patch({"compressor.ratio": 4, "compressor.threshold_db": -40}),
     **{name.capitalize(): patch({f"{name}.mix": 0.5}) for name in ("chorus", "phaser", "delay")},

@@ -73,7 +73,8 @@ class Synth:
         rate = _USUAL_SAMPLE_RATE if sample_rate is None else sample_rate
         rate = check_integer("the sample rate", rate, 8000, 192000)
         voices = check_integer("voices", voices, 1, 4096)
-        tuning = read_tuning(*(None if path is None else check_path(path) for path in (scl, kbm)))
+        files = [None if path is None else check_path(path) for path in (scl, kbm)]
+        tuning = read_tuning(*files) if any(files) else None
         sound = make_playable(patch)
         self._scheduler = Scheduler(rate, voices, tuning, bool(mpe))
         self._host = Host(self._scheduler, sound)

@@ -53,6 +53,19 @@ def quarter_sine(x: Floats) -> Floats:
 
 
 @inline
+def rotation(radius: Floats, half_turns: Floats) -> tuple[Floats, Floats]:
+    """radius (cos, sin) of an angle up to half a turn. The radius is exact despite rounding."""
+    rise, run = quarter_sine(half_turns), quarter_sine(1.0 - half_turns)
+    twice_rise = 2.0 * radius * rise / (rise * rise + run * run)
+    return radius - twice_rise * rise, twice_rise * run
+
+
+@inline
+def sine(phase: Ints) -> Floats:
+    return quarter_sine(triangle(phase))
+
+
+@inline
 def unit_phase(phase: Ints) -> Floats:
     """A 32-bit phase as a fraction of a cycle."""
     return floats(phase >> 8) * 2.0**-24

@@ -16,7 +16,7 @@ from synth.dsp.modal_modes import (
     run_modes,
     tune_modes,
 )
-from synth.dsp.modal_noise import Burst, aim_burst, run_burst, start_burst
+from synth.dsp.modal_noise import Burst, aim_burst, run_burst, start_burst, start_release_burst
 from synth.dsp.timing import MEASURING, Pace, Ramp, Span, aim
 from synth.jit import LANES, Array, Floats, Ints, Mask, Struct, kernel
 from synth.jit.primitives import as_vectors, sum_each, transpose
@@ -36,6 +36,7 @@ class ModalShape(Struct):
 class Modal(Struct):
     level: Ramp
     is_struck: Mask
+    was_released: Mask
     ringing_blocks: Ints
     tuning: Tuning
     present_tuning: Tuning
@@ -107,6 +108,8 @@ def aim_modal(
             state.ringing_blocks = where(ints(_LANE_NUMBERS) == lane, count, state.ringing_blocks)
     state.is_struck &= ~struck
     start_burst(state.burst, struck, settings, note)
+    start_release_burst(state.burst, pace.lanes & is_released & ~state.was_released, settings)
+    state.was_released = (state.was_released & ~pace.lanes) | (is_released & pace.lanes)
     aim_burst(state.burst, settings, pace)
 
 

@@ -18,6 +18,7 @@ from synth.dsp.maths import (
     phase_of,
     quarter_sine,
     random_at,
+    rotation,
     triangle,
 )
 from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
@@ -54,6 +55,7 @@ class ModalSettings(Struct):
     noise_db: Floats
     noise_hz: Floats
     noise_decay_s: Floats
+    release_db: Floats
 
 
 class ModeBlock(Struct):
@@ -154,10 +156,7 @@ def excite_modes(
     for index in range(count):
         strength = _excitation(blocks[index], settings, tuning, lane)
         strength *= scale * _string_share(blocks[index], tuning, lane)
-        # A mode that still rings is topped up, without a step in what is heard.
-        heard = _read(modes.imaginary, index, lane)
-        real = square_root(at_least(strength * strength - heard * heard, floats(0.0)))
-        _write(modes.real, index, lane, where(strength < 0.0, -real, real))
+        _write(modes.real, index, lane, strength)
 
 
 @inline
@@ -189,12 +188,9 @@ def tune_modes(
         hz += hz * where(is_second, apart, -apart)
         loss = where(hz < ceiling_hz, loss, _ULTRASONIC_LOSS_PER_S) * period_s
         radius = exp2(-at_least(loss, floats(_LEAST_LOSS_PER_SAMPLE)))
-        half_turns = at_most(hz, ceiling_hz) * (2.0 * period_s)
-        # By the tangent of half the angle, so that errors in the sines cannot change the radius.
-        rise, run = quarter_sine(half_turns), quarter_sine(1.0 - half_turns)
-        twice_rise = 2.0 * radius * rise / (rise * rise + run * run)
-        _write(modes.cosine, index, lane, radius - twice_rise * rise)
-        _write(modes.sine, index, lane, twice_rise * run)
+        cosine, sine = rotation(radius, at_most(hz, ceiling_hz) * (2.0 * period_s))
+        _write(modes.cosine, index, lane, cosine)
+        _write(modes.sine, index, lane, sine)
 
 
 @kernel

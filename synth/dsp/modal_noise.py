@@ -43,6 +43,14 @@ def start_burst(burst: Burst, lanes: Mask, settings: ModalSettings, key: Floats)
 
 
 @inline
+def start_release_burst(burst: Burst, lanes: Mask, settings: ModalSettings) -> None:
+    """A damper that lands, or a jack that falls back."""
+    level = exp2(settings.release_db * OCTAVES_PER_DB)
+    is_louder = lanes & (settings.release_db > _NO_NOISE_DB) & (level > burst.level)
+    burst.level = where(is_louder, level, burst.level)
+
+
+@inline
 def _gain(cutoff_hz: Floats, pace: Pace) -> Floats:
     angle = cutoff_hz * (math.pi / pace.sample_rate)
     return angle / square_root(1.0 + _WARP * angle * angle)

@@ -4,6 +4,7 @@ import math
 from typing import Annotated
 
 from synth.dsp.blep import read_blep_pulse, read_blep_saw
+from synth.dsp.ensemble import MOST_STRAYING, Ensemble, advance_ensemble, straying
 from synth.dsp.grit import GritReader, GritTable, read_grit
 from synth.dsp.maths import at_most, exp2, phase_of, random_at, scramble
 from synth.dsp.plucked_string import String, StringLines, run_string
@@ -36,6 +37,7 @@ class OscillatorSettings(Struct):
     phase: Floats
     random_phase: Floats
     sync: Floats
+    ensemble_cents: Floats
 
 
 class OscillatorShape(Struct):
@@ -45,6 +47,7 @@ class OscillatorShape(Struct):
     uses_am: bool
     uses_sync: bool
     has_frames: bool
+    is_ensemble: bool
     method: int
     copies: int
     table: Ref[Wavetable]
@@ -66,6 +69,7 @@ class Oscillator(Struct):
     blep_width: Floats  # in increments
     grit_readers: Annotated[Array[GritReader], MOST_COPIES]
     string: String
+    ensemble: Ensemble
 
 
 class OscillatorBuffers(Struct):
@@ -98,12 +102,23 @@ def start_phases(
     oscillator: Oscillator, settings: OscillatorSettings, lanes: Mask, seed: int
 ) -> None:
     """All copies but the first are scattered besides: in step they would thump and flange."""
+    oscillator.ensemble.seed = where(lanes, scramble(ints(seed - 1)), oscillator.ensemble.seed)
     for copy in range(MOST_COPIES):
         chance = 0.5 + 0.5 * random_at(ints(seed + MOST_COPIES + copy))
         phase = phase_of(settings.phase + settings.random_phase * chance)
         if copy > 0:
             phase += scramble(ints(seed + copy))
         oscillator.phases[copy] = where(lanes, phase, oscillator.phases[copy])
+
+
+@kernel
+def _let_copies_stray(
+    oscillator: Oscillator, settings: OscillatorSettings, copies: int, pace: Pace
+) -> None:
+    advance_ensemble(oscillator.ensemble, pace)
+    for copy in range(copies):
+        ratio = exp2(straying(oscillator.ensemble, copy) * settings.ensemble_cents / 1200.0)
+        oscillator.ratios[copy] *= where(pace.lanes, ratio, 1.0)
 
 
 @kernel
@@ -127,6 +142,9 @@ def aim_oscillator(
             ratio = exp2(settings.detune_cents * (_place_of(copy, shape.copies) / 1200.0))
             oscillator.ratios[copy] = where(pace.lanes, ratio, oscillator.ratios[copy])
         highest *= oscillator.ratios[shape.copies - 1]
+        if shape.is_ensemble:
+            highest *= exp2(settings.ensemble_cents * (MOST_STRAYING / 1200.0))
+            _let_copies_stray(oscillator, settings, shape.copies, pace)
         aim(oscillator.spread, settings.spread, pace)
     if shape.method == CLEAN or shape.method == PWM:
         choose_copy(oscillator.reader, shape.table, highest * speed, pace)

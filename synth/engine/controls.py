@@ -4,6 +4,7 @@ import math
 
 from synth.engine.codes import (
     ATTACK,
+    BREATH,
     BRIGHTNESS,
     CHORUS,
     DECAY,
@@ -20,11 +21,12 @@ from synth.engine.codes import (
 from synth.engine.state.channels import NO_BEND_RANGE, UNSET, Bus
 from synth.engine.state.controls import CONTROL_SLOTS, FIRST_EFFECT_SLOT, GAIN_SLOT, SLOTS, Controls
 from synth.engine.state.engine import Engine
-from synth.engine.state.matrix import CONTROLLERS
+from synth.engine.state.matrix import CONTROLLERS, FIRST_CONTROLLER_SOURCE
 from synth.engine.state.voices import ENVELOPES
 from synth.jit import Array, inline, kernel
 from synth.jit.primitives import as_numbers, copy
 from synth.patch.table import PARAMETERS
+from synth.patch.table.modulators import SOURCES
 
 _OFFSET_OCTAVES, _Q_OCTAVES, _LADDER_OFFSET = 5.0, 3.5, 3.5
 _LONGEST_PORTAMENTO_S, _USUAL_PORTAMENTO_S, _HALF_PEDAL_S = 4.0, 0.1, 3.0
@@ -38,6 +40,10 @@ def _place(name: str) -> tuple[int, float, float]:
 _CUTOFF, _Q, _LADDER = _place("filter.cutoff_hz"), _place("filter.q"), _place("filter.resonance")
 _T1, _T2, _T3, _T4 = (_place(f"env1.t{stage}") for stage in (1, 2, 3, 4))
 _RELEASES = tuple(_place(f"env{index + 1}.t4") for index in range(ENVELOPES))
+_BREATH_SOURCE, _EXPRESSION_SOURCE = (
+    SOURCES.index(name) - FIRST_CONTROLLER_SOURCE for name in ("breath", "expression")
+)
+_USUAL_BREATH = 96 / 127
 _DAMPER = SLOTS["modal.damper"]
 _GLIDE, _BEND_RANGE = SLOTS["voice.glide_s"], SLOTS["voice.bend_range"]
 
@@ -141,6 +147,10 @@ def _wanted_controls(engine: Engine, bus: Bus) -> Array[float]:
     wanted.bend, wanted.pressure = channel.bend, channel.pressure
     for number in range(CONTROLLERS):
         wanted.controllers[number] = max(channel.controllers[number], 0) / 127
+    breath = wanted.controllers[BREATH] / _USUAL_BREATH - 1.0 if channel.has_breath else 0.0
+    has_expression = channel.controllers[EXPRESSION] != UNSET
+    wanted.controllers[_BREATH_SOURCE] = breath
+    wanted.controllers[_EXPRESSION_SOURCE] = wanted.controllers[EXPRESSION] - has_expression
     return as_numbers(wanted)
 
 

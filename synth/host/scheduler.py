@@ -55,7 +55,7 @@ class Scheduler:
     """Its methods need `lock`. The main thread takes that only through `Host.call`."""
 
     def __init__(
-        self, sample_rate: int, voices: int, tuning: NDArray[np.float64], is_mpe: bool
+        self, sample_rate: int, voices: int, tuning: NDArray[np.float64] | None, is_mpe: bool
     ) -> None:
         self.lock = threading.RLock()
         self.native = native_code()

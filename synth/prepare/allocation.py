@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from synth.engine.midi.messages import BEND_SMOOTHING_FRAMES, SMOOTHING_FRAMES
 from synth.engine.state.channels import (
+    KEYS,
     LONG_AGO,
     UNMAPPED,
     Bus,
@@ -30,7 +31,7 @@ _MOST_BUSES, _BUSES_FOR_TAILS = 512, 32
 
 
 class EngineMemory:
-    def __init__(self, sample_rate: int, voices: int, tuning: NDArray[np.float64]) -> None:
+    def __init__(self, sample_rate: int, voices: int, tuning: NDArray[np.float64] | None) -> None:
         self.engine = engine = Engine.new()
         self._blocks = MemoryBlocks()
         self._blocks += [
@@ -46,7 +47,9 @@ class EngineMemory:
         engine.tempo.bpm, engine.span.beats_per_sample = USUAL_BPM, USUAL_BPM / 60 / sample_rate
         progress = np.arange(engine.span.frame_size + LANES) / engine.span.frame_size
         engine.frame_progress = shared(progress.astype(np.float32))
-        np.asarray(engine.tuning)[:] = np.nan_to_num(tuning, nan=UNMAPPED)
+        engine.has_scala_tuning = tuning is not None
+        pitches = np.arange(KEYS) if tuning is None else np.nan_to_num(tuning, nan=UNMAPPED)
+        np.asarray(engine.tuning)[:] = pitches
         self._allocate_pools(voices)
         allocate_effects(engine, sample_rate, self._blocks)
         self.string_lines = allocate_strings(engine)

@@ -13,6 +13,7 @@ from synth.engine.state.voices import PatchShape
 from synth.jit.structs import address_of
 from synth.patch.table import PARAMETERS
 from synth.patch.table.rows import NOTE_VALUES
+from synth.prepare.bodies import shape_body
 from synth.prepare.matrix import shape_matrix
 from synth.prepare.structure import Structure, slot_value
 from synth.prepare.voices.shape import shape_voice
@@ -30,6 +31,7 @@ def _knob(name: str) -> CcTable:
 
 def _shape_playing(shape: PlayingShape, structure: Structure) -> None:
     shape.mode, shape.is_general_midi = structure.choice("voice.mode"), structure.is_general_midi
+    shape.stretch_cents = structure.discrete["voice.stretch_cents"]
     shape.keeps_reverb = "reverb.mix" in structure.kept_keys
     shape.keeps_chorus = "chorus.mix" in structure.kept_keys
     arpeggio, discrete = shape.arpeggio, structure.discrete
@@ -44,6 +46,7 @@ def _build_shape(structure: Structure) -> PatchShape:
     shape = PatchShape.new()
     shape_voice(shape, structure)
     shape_matrix(shape, structure)
+    shape_body(shape.body, structure.discrete["body.type"])
     _shape_playing(shape.playing, structure)
     for controller, name in structure.knobs.items():
         np.frombuffer(shape.knobs, np.int64)[controller] = address_of(_knob(name))  # type: ignore[call-overload]

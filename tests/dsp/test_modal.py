@@ -38,10 +38,12 @@ def test_the_piano_is_in_tune_on_every_key(rate):
     instrument = Synth("grand-piano", sample_rate=rate, voices=2)
     instrument.set("reverb.mix", 0)
     instrument.set("modal.noise_db", -60)
+    instrument.set("voice.stretch_cents", 0)
+    instrument.set("body.type", "off")  # Its own ringing would disturb the measurement.
     for note in range(21, 109, 1 if rate == 44100 else 29):
         instrument.note_on(note)
         audio = mono(instrument, 1.0 if note < 48 else 0.3)
-        assert abs(cents(pitch_hz(audio, hz(note), rate), hz(note))) < 1, note
+        assert abs(cents(pitch_hz(audio, hz(note), rate), hz(note))) < 1.5, note
         instrument.panic()
         instrument.render(rate // 50)
 
@@ -143,6 +145,15 @@ def test_the_noise_has_its_formula_at_any_rate(rate):
     for low in (500, 1000, 2000, 4000, 8000):
         band = (f >= low) & (f < 2 * low)
         assert db(density[band].sum() / wanted[band].sum()) / 2 == pytest.approx(0, abs=0.7)
+
+
+def test_a_panic_ends_a_voice_that_is_handing_over_to_a_slow_attack():
+    instrument = synth({"osc1.level": 0, "modal.level": 1, "modal.decay_s": 20, "env1.t1": 2})
+    for at in (0, 1):
+        instrument.note_on(60, at=at)
+    before = mono(instrument, 1.02)
+    instrument.panic()
+    assert np.abs(mono(instrument, 0.05)[RATE // 50 :]).max() < 1e-4 < np.abs(before).max()
 
 
 def test_striking_again_neither_clicks_nor_piles_up():

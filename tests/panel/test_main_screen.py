@@ -51,7 +51,7 @@ async def test_every_parameter_has_a_control(open_panel, size, tmp_path):
         reached = set()
         for changes in [
             {"wave": "pwm"}, {"wave": "string", "shape": "steps"}, {"wave": "table.raw"},
-            {"partials": [1], "type": "ladder"},
+            {"partials": [1], "type": "ladder"}, {"type": "voice", "unison": 2},
         ]:  # fmt: skip
             for key, parameter in parameters().items():
                 value = changes.get(key.partition(".")[2])

@@ -22,7 +22,8 @@ _LABELS = {
     "fade": "fades", "random_phase": "random", "oversampling": "oversamp", "unevenness": "uneven",
     "second_level": "2nd level", "second_decay": "2nd decay", "noise_hz": "noise top",
     "noise_decay_s": "noise len", "low_hz": "low freq", "mid_hz": "mid freq",
-    "high_hz": "high freq",
+    "high_hz": "high freq", "ensemble_cents": "ensemble", "release_db": "off noise",
+    "percussion": "ping", "harmonic": "ping note", "percussion_decay_s": "ping len",
 }  # fmt: skip
 _OFF_SWITCHES: dict[str, Value] = {
     "level": 0, "mix": 0, "type": "off", "mode": "off", "enabled": False,
@@ -129,12 +130,16 @@ def _applies(key: str, patch: Patch) -> bool:
             return patch[f"{section}.wave"] in ("blep-pulse", "pwm")
         case "osc", "sync" | "phase" | "random_phase":
             return patch[f"{section}.wave"] != "string"
+        case "osc", "ensemble_cents":
+            return patch[f"{section}.unison"] != 1
         case "osc", "feedback":
             return patch[f"{section}.wave"] == "string"
         case "osc", "frame_size":
             return patch[f"{section}.wave"] not in PARAMETERS[f"{section}.wave"].choices
         case "osc", "lanczos":
             return bool(patch[f"{section}.partials"])
+        case "body", "vowel":
+            return patch["body.type"] == "voice"
         case "lfo", "steps" | "smooth":
             return patch[f"{section}.shape"] == "steps"
         case ("lfo", "rate_hz") | ("delay", "time_s"):

@@ -4,6 +4,7 @@ from synth.engine.codes import (
     ALL_NOTES_OFF,
     ALL_SOUND_OFF,
     BEND,
+    BREATH,
     BRIGHTNESS,
     CONTROL,
     DATA_ENTRY,
@@ -85,6 +86,7 @@ def _reset_controllers(engine: Engine, channel: Channel) -> None:
         channel.controllers[number] = UNSET
     channel.bend = channel.pressure = channel.half_pedal = 0.0
     channel.glide_key, channel.registered_parameter = UNSET, NO_PARAMETER
+    channel.has_breath = False
     channel.version += 1
     _express_notes(engine, channel, UNSET, PRESSURE, 0.0)
     _express_notes(engine, channel, UNSET, BEND, 0.0)
@@ -130,6 +132,7 @@ def _turn_patch_knobs(channel: Channel, number: int, value: int) -> None:
 @kernel
 def _control_change(engine: Engine, channel: Channel, number: int, value: int) -> None:
     channel.controllers[number] = value
+    channel.has_breath |= number == BREATH and value > 0
     master = channel.master
     if number == RPN:
         channel.registered_parameter = value << 7 | channel.registered_parameter & 0x7F

@@ -23,6 +23,7 @@ from synth.engine.voices.modulation import put_at_targets
 from synth.engine.voices.stealing import make_way
 from synth.engine.voices.voice import (
     fade_out,
+    fade_out_over_attack,
     has_ended,
     is_silent,
     newest_voice,
@@ -35,6 +36,7 @@ from synth.jit import LANES, inline, kernel
 from synth.jit.vectors import floats, where
 
 _CHORD_S = 0.03
+_A0, _A4, _C8 = 21.0, 69.0, 108.0
 
 
 @inline
@@ -51,6 +53,14 @@ def is_in_zone(part: PartState, key: int, velocity: int) -> bool:
 
 
 @kernel
+def _is_equally_tempered(channel: Channel) -> bool:
+    is_equal = True
+    for key in range(KEYS):
+        is_equal &= channel.instrument.pitches[key] == key and channel.scale_tuning[key % 12] == 0.0
+    return is_equal
+
+
+@kernel
 def pitch_of(engine: Engine, part: PartState, channel: Channel, key: int) -> float:
     """The note that a part plays for a key, or UNMAPPED if the tuning has none."""
     master, moved = channel.master, key + part.transpose
@@ -60,7 +70,12 @@ def pitch_of(engine: Engine, part: PartState, channel: Channel, key: int) -> flo
     pitch = engine.tuning[nearest] if part.is_drum else master.instrument.pitches[nearest]
     if pitch == UNMAPPED:
         return UNMAPPED
-    return pitch + (moved - nearest) + (0.0 if part.is_drum else master.scale_tuning[moved % 12])
+    pitch = pitch + (moved - nearest) + (0.0 if part.is_drum else master.scale_tuning[moved % 12])
+    stretch_cents = part.shape.playing.stretch_cents
+    if stretch_cents != 0.0 and not engine.has_scala_tuning and _is_equally_tempered(master):
+        reach = min(abs(pitch - _A4) / (_C8 - _A4 if pitch > _A4 else _A4 - _A0), 1.0)
+        pitch += (0.01 if pitch > _A4 else -0.01) * stretch_cents * reach**3
+    return pitch
 
 
 @kernel
@@ -149,6 +164,10 @@ def play_note(
         voice = newest_voice(bus, channel, UNSET)
         is_tied = mode == LEGATO and voice is not None and voice.is_key_down and voice.key != key
     origin = _glide_from(engine, bus, channel, voice, pitch)
+    if voice is not None and voice.group.shape.modal.in_use and not (is_tied or is_silent(voice)):
+        # Modes start with a jolt, which only a new voice's attack hides.
+        fade_out_over_attack(engine, voice)
+        voice = None
     if voice is None:
         fades_in = make_way(engine)
         group = _group_with_free_lane(engine, bus)

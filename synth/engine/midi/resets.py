@@ -101,6 +101,7 @@ def reset_channel(engine: Engine, channel: Channel) -> None:
         channel.scale_tuning[degree] = 0.0
     channel.fine_tuning = channel.coarse_tuning = channel.key_shift = 0.0
     channel.glide_key, channel.registered_parameter = UNSET, NO_PARAMETER
+    channel.has_breath = False
     is_in_zone = engine.is_mpe and channel.index < CHANNELS
     channel.master = engine.channels[0] if is_in_zone else channel
     if is_in_zone and channel.index == 0:

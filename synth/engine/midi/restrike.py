@@ -16,7 +16,7 @@ _NEARLY = 0.98
 @inline
 def _gain(voice: Voice) -> float:
     settings = voice.group.lanes.settings
-    sources = settings.noise.level + settings.modal.level
+    sources = settings.noise.level + settings.modal.level + settings.drawbars.level
     for index in range(OSCILLATORS):
         sources += settings.osc[index].level
     return (sources * exp2(settings.amp.gain_db * OCTAVES_PER_DB))[voice.lane]

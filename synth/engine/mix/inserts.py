@@ -2,12 +2,14 @@
 
 import math
 
+from synth.dsp.body import aim_body, aim_strings, run_body, stop_body
 from synth.dsp.chorus import LONGEST_CHORUS_S, aim_chorus, run_chorus
 from synth.dsp.compressor import aim_compressor, is_compressing, run_compressor
 from synth.dsp.distortion import aim_distortion, run_distortion
 from synth.dsp.equaliser import aim_equaliser, run_equaliser
 from synth.dsp.maths import at_least, clamp, quarter_sine
 from synth.dsp.phaser import aim_phaser, run_phaser
+from synth.dsp.rotary import aim_rotary, run_rotary
 from synth.dsp.stereo import Stereo, add_ramped, by_side, listen
 from synth.engine.mix.routings import keep_effect_settings, modulate_effects
 from synth.engine.mix.sends import are_sends_ringing, feed_sends
@@ -28,6 +30,7 @@ def has_inserts(bus: Bus) -> bool:
     """Whether one of its effects may still be ringing."""
     inserts = bus.inserts
     has_filter = inserts.distortion.is_running or inserts.equaliser.running_bands != 0
+    has_filter |= inserts.body.kind != 0 or inserts.body.has_strings or inserts.rotary.is_running
     is_running = has_filter or inserts.chorus.is_running or inserts.phaser.is_running
     return is_running and not inserts.is_quiet
 
@@ -36,6 +39,8 @@ def has_inserts(bus: Bus) -> bool:
 def _stop(inserts: Inserts) -> None:
     inserts.chorus.is_running = inserts.phaser.is_running = inserts.compressor.is_running = False
     inserts.distortion.is_running, inserts.equaliser.running_bands = False, 0
+    inserts.rotary.is_running = False
+    stop_body(inserts.body)
 
 
 @kernel
@@ -43,8 +48,14 @@ def _aim(engine: Engine, bus: Bus, is_silent: bool) -> None:
     inserts, span, before, now = bus.inserts, engine.span, bus.inserts.before, bus.inserts.now
     curve = int(bus.target.distortion.type)
     aim_distortion(inserts.distortion, now.distortion, curve, is_silent, span)
+    aim_body(inserts.body, now.body, bus.part.shape.body, is_silent, span)
+    aim_strings(inserts.body, now.body.sympathy, bus.channel.instrument.pitches, span)
     aim_equaliser(inserts.equaliser, before.eq, now.eq, span)
     aim_compressor(inserts.compressor, before.compressor, now.compressor)
+    if before.rotary.mix > 0.0 or now.rotary.mix > 0.0:
+        aim_rotary(inserts.rotary, now.rotary, is_silent, span)
+    else:
+        inserts.rotary.is_running = False
     if before.chorus.mix > 0.0 or now.chorus.mix > 0.0:
         aim_chorus(inserts.chorus, now.chorus, span)
     else:
@@ -117,11 +128,15 @@ def _run(engine: Engine, bus: Bus, audio: Stereo) -> None:
         run_distortion(
             inserts.distortion, before.distortion, now.distortion, faders, resampler, audio, span
         )
+    if inserts.body.kind != 0 or inserts.body.has_strings:
+        run_body(inserts.body, audio, engine.scratch.wet, engine.scratch.resonators, span)
     if inserts.equaliser.running_bands != 0:
         run_equaliser(inserts.equaliser, audio, span)
     if inserts.compressor.is_running:
         gains = max(before.gain, _LOWEST_FADER), max(now.gain, _LOWEST_FADER)
         run_compressor(inserts.compressor, before.compressor, now.compressor, gains, audio, span)
+    if inserts.rotary.is_running:
+        run_rotary(inserts.rotary, before.rotary, now.rotary, audio, engine.scratch.wet, span)
     if inserts.chorus.is_running:
         run_chorus(inserts.chorus, before.chorus, now.chorus, audio, span)
     if inserts.phaser.is_running:

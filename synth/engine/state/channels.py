@@ -86,6 +86,7 @@ class Channel(Struct):
     registered_parameter: int
     is_sustained: bool
     is_latching: bool
+    has_breath: bool  # a breath controller has blown, so its 0 now means silence
 
 
 class Arpeggio(Struct):
@@ -150,6 +151,7 @@ class Bus(Struct):
     is_moving: bool
     is_silenced: bool
     is_fading_out: bool
+    phrase_at: int  # when a key last went down with no other held
     lfo_cycles: Annotated[Array[float], LFOS]
     inserts: Inserts
     before: Controls  # a frame ago

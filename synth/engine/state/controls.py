@@ -6,6 +6,7 @@ parameter finds its slot by its name.
 
 from typing import Annotated
 
+from synth.dsp.body import BodySettings
 from synth.dsp.chorus import ChorusSettings
 from synth.dsp.compressor import CompressorSettings
 from synth.dsp.delay import DelaySettings
@@ -13,11 +14,13 @@ from synth.dsp.distortion import DistortionSettings
 from synth.dsp.equaliser import EqualiserSettings
 from synth.dsp.phaser import PhaserSettings
 from synth.dsp.reverb import ReverbSettings
-from synth.engine.state.matrix import CONTROLLERS, MACROS
+from synth.dsp.rotary import RotarySettings
+from synth.engine.state.matrix import FIRST_CONTROLLER_SOURCE, MACROS
 from synth.engine.state.playing import ArpeggioSettings
 from synth.engine.state.voices import VoiceSettings
 from synth.jit import Array, Struct
 from synth.jit.structs import VECTOR_BYTES, bytes_in, offset_of, without_wrappers
+from synth.patch.table.modulators import SOURCES
 
 _NUMBER_BYTES = 8
 
@@ -35,8 +38,10 @@ class Controls(Struct):
     voice_settings: Annotated[Array[float], VOICE_SLOTS]
     macro: Annotated[Array[MacroSettings], MACROS]
     distortion: DistortionSettings
+    body: BodySettings
     eq: EqualiserSettings
     compressor: CompressorSettings
+    rotary: RotarySettings
     chorus: ChorusSettings
     phaser: PhaserSettings
     delay: DelaySettings
@@ -48,7 +53,7 @@ class Controls(Struct):
     treble_db: float
     bend: float
     pressure: float
-    controllers: Annotated[Array[float], CONTROLLERS]
+    controllers: Annotated[Array[float], len(SOURCES) - FIRST_CONTROLLER_SOURCE]
 
 
 CONTROL_SLOTS = bytes_in(Controls) // _NUMBER_BYTES

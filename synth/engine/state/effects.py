@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from synth.dsp.body import Body
 from synth.dsp.chorus import Chorus
 from synth.dsp.compressor import Compressor
 from synth.dsp.delay import Delay, DelaySettings
@@ -10,6 +11,7 @@ from synth.dsp.equaliser import Equaliser
 from synth.dsp.lfo import Lfo, LfoSettings
 from synth.dsp.phaser import Phaser
 from synth.dsp.reverb import Reverb, ReverbSettings
+from synth.dsp.rotary import Rotary
 from synth.dsp.stereo import Stereo, Tail
 from synth.engine.state.controls import Controls
 from synth.engine.state.matrix import VOICE_SOURCES
@@ -34,8 +36,10 @@ class Inserts(Struct):
     before: Controls  # the effects' values after modulation, with the gain and pan, a frame ago
     now: Controls
     distortion: Distortion
+    body: Body
     equaliser: Equaliser
     compressor: Compressor
+    rotary: Rotary
     chorus: Chorus
     phaser: Phaser
 

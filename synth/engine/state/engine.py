@@ -5,6 +5,7 @@ from typing import Annotated
 from synth.dsp.envelope import EnvelopeRules
 from synth.dsp.master import DcBlocker, Limiter
 from synth.dsp.plucked_string import StringLines
+from synth.dsp.resonators import ResonatorSums
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import LONGEST_SPAN, Pace, Span
 from synth.engine.state.channels import (
@@ -41,6 +42,8 @@ class Scratch(Struct):
     voices: VoiceBuffers
     bus: Stereo
     dry: Stereo
+    wet: Stereo
+    resonators: ResonatorSums
     master: Stereo
     mono: Annotated[Array[F32], LONGEST_SPAN]
     controls: Controls
@@ -75,6 +78,7 @@ class Engine(Struct):
     smoothing_frames: Annotated[Array[U8], CONTROL_SLOTS]
     smooths_in_octaves: Annotated[Array[bool], CONTROL_SLOTS]
     tuning: Annotated[Array[float], KEYS]
+    has_scala_tuning: bool
     is_mono: bool
     bypasses_limiter: bool
 

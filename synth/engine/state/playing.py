@@ -23,6 +23,7 @@ class PlayingShape(Struct):
     """What a patch fixes in how it answers MIDI."""
 
     mode: int
+    stretch_cents: float
     arpeggio: ArpeggioShape
     is_general_midi: bool
     keeps_reverb: bool  # whatever CC 91 says

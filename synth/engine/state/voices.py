@@ -4,6 +4,8 @@ from typing import Annotated
 
 from synth.dsp.amplifier import Amplifier, AmplifierSettings
 from synth.dsp.analogue import Analogue, AnalogueSettings, AnalogueShape
+from synth.dsp.body import BodyShape
+from synth.dsp.drawbars import Drawbars, DrawbarSettings, DrawbarShape
 from synth.dsp.envelope import Envelope, EnvelopeSettings, EnvelopeShape
 from synth.dsp.filters import Filters, FilterSettings, FiltersShape
 from synth.dsp.lfo import Lfo, LfoSettings, LfoShape
@@ -38,6 +40,7 @@ class VoiceSettings(Struct):
     osc: Annotated[Array[OscillatorSettings], OSCILLATORS]
     noise: NoiseSettings
     modal: ModalSettings
+    drawbars: DrawbarSettings
     filter: FilterSettings
     filter2: FilterSettings
     analogue: AnalogueSettings
@@ -56,6 +59,8 @@ class PatchShape(Struct):
     lfos: Annotated[Array[LfoShape], LFOS]
     analogue: AnalogueShape
     modal: ModalShape
+    drawbars: DrawbarShape
+    body: BodyShape
     routes_timbre: bool
     uses_noise: bool
     noise_is_heard: bool
@@ -108,6 +113,7 @@ class Lanes(Struct):
     lfos: Annotated[Array[Lfo], LFOS]
     settings: VoiceSettings
     oscillators: Annotated[Array[Oscillator], OSCILLATORS]
+    drawbars: Drawbars
     modal: Modal  # last, and large: only a shape that uses it clears or moves it
 
 

@@ -3,6 +3,7 @@
 from synth.dsp.amplifier import has_faded_out, run_amplifier, run_fade
 from synth.dsp.analogue import run_analogue
 from synth.dsp.decimator import DECIMATOR_DELAY
+from synth.dsp.drawbars import run_drawbars
 from synth.dsp.envelope import IDLE, aim_step, turn_corners
 from synth.dsp.filters import run_filters
 from synth.dsp.maths import clamp, smaller, smoothstep
@@ -72,6 +73,10 @@ def _run_sources(engine: Engine, group: Group) -> None:
     if shape.modal.in_use:
         run_modal(lanes.modal, wave, modulator, scratch.span)
         _mix_in(engine, lanes.modal.level, wave, is_first, shape.is_stereo, False)
+        is_first = False
+    if shape.drawbars.in_use:
+        run_drawbars(lanes.drawbars, wave, scratch.span.count, scratch.span.sample_rate)
+        _mix_in(engine, lanes.drawbars.level, wave, is_first, shape.is_stereo, False)
         is_first = False
     if shape.uses_noise and shape.noise_is_held:
         run_held_noise(lanes.noise, modulator, scratch.span.count)

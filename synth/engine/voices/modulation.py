@@ -2,6 +2,8 @@
 
 from synth.dsp.amplifier import aim_amplifier
 from synth.dsp.analogue import aim_analogue
+from synth.dsp.body import evening_gain
+from synth.dsp.drawbars import aim_drawbars
 from synth.dsp.envelope import EnvelopeRules, advance_envelope, aim_amplifier_envelope
 from synth.dsp.filters import aim_filters, brightness_hz
 from synth.dsp.maths import at_least, clamp
@@ -108,13 +110,20 @@ def _aim_modules(group: Group, pace: Pace, own_pace: Pace) -> None:
         aim_noise(lanes.noise, settings.noise, own_pace)
     if shape.modal.in_use:
         aim_modal(lanes.modal, settings.modal, shape.modal, note, lanes.is_released, own_pace)
+    if shape.drawbars.in_use:
+        aim_drawbars(
+            lanes.drawbars, settings.drawbars, shape.drawbars, note, lanes.is_released, own_pace
+        )
     _aim_tone(group, note, own_pace)
     for side in range(2 if shape.is_stereo else 1):
         aim_filters(lanes.filters[side], settings.filter, settings.filter2, shape.filters, pace)
         if shape.analogue.in_use:
             bright_hz = brightness_hz(settings.filter, settings.filter2, shape.filters)
             aim_analogue(lanes.analogue[side], settings.analogue, bright_hz, own_pace)
-    aim_amplifier(lanes.amplifier, settings.amp, controls.gain, controls.pan, pace)
+    gain = floats(controls.gain)
+    if shape.body.kind != 0 and controls.body.evenness > 0.0:
+        gain *= evening_gain(controls.body, shape.body, lanes.pitch + glide)
+    aim_amplifier(lanes.amplifier, settings.amp, gain, controls.pan, pace)
 
 
 @inline

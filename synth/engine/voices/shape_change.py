@@ -1,12 +1,13 @@
 """Takes sounding voices over to an edited patch."""
 
+from synth.dsp.drawbars import strike_drawbars
 from synth.dsp.envelope import start_envelope
 from synth.dsp.filters import carry_over
 from synth.dsp.modal import strike_modal
 from synth.dsp.oscillator import STRING
 from synth.dsp.plucked_string import pluck
 from synth.engine.pools import all_lanes, take_group
-from synth.engine.state.channels import UNSET, Group
+from synth.engine.state.channels import LONG_AGO, UNSET, Group
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS
 from synth.engine.voices.modulation import put_at_targets, read_settings, rules_for
@@ -39,6 +40,8 @@ def change_shape(engine: Engine, group: Group) -> None:
     if new.modal.in_use and not old.modal.in_use:
         clear(address_of(lanes.modal), bytes_in(lanes.modal))
         strike_modal(lanes.modal, lanes.is_occupied & ~lanes.is_released, 0)
+    if new.drawbars.in_use and not old.drawbars.in_use:
+        strike_drawbars(lanes.drawbars, lanes.is_occupied, engine.span, LONG_AGO, 0)
     for side in range(2):
         carry_over(lanes.filters[side], old.filters, new.filters, old.oversampling)
     if not old.is_stereo:

@@ -2,6 +2,7 @@
 
 from synth.dsp.amplifier import start_fade
 from synth.dsp.delay_lines import LINE_PADDING
+from synth.dsp.drawbars import strike_drawbars
 from synth.dsp.envelope import IDLE, aim_step, release_envelope, start_envelope
 from synth.dsp.maths import random_at, scramble
 from synth.dsp.modal import strike_modal
@@ -32,6 +33,7 @@ from synth.jit.vectors import ints, where
 _SILENT_LEVEL = 0.001
 _SHORTEST_FADE, _LONGEST_FADE = 64, 128
 _MEMBER_BEND_RANGE = 48.0
+_SHORTEST_HANDOVER_S, _LONGEST_HANDOVER_S = 0.006, 0.25
 
 
 @inline
@@ -103,6 +105,18 @@ def _seed(engine: Engine, voice: Voice) -> int:
 
 
 @kernel
+def _phrase_at(engine: Engine, voice: Voice) -> int:
+    """When a key of its bus last went down with no other held."""
+    bus, is_alone = voice.group.bus, True
+    for place in range(engine.active_count):
+        other = engine.active[place]
+        is_alone &= other is voice or other.group.bus is not bus or not other.is_key_down
+    if is_alone:
+        bus.phrase_at = engine.span.clock
+    return bus.phrase_at
+
+
+@kernel
 def strike(engine: Engine, voice: Voice, velocity: int) -> None:
     """Start the envelopes from where they are. The other changes ramp in over a frame."""
     group, lanes = voice.group, voice.group.lanes
@@ -123,6 +137,8 @@ def strike(engine: Engine, voice: Voice, velocity: int) -> None:
         pluck(lanes.oscillators[index].string, lane)
     if group.shape.modal.in_use:
         strike_modal(lanes.modal, lane, seed)
+    if group.shape.drawbars.in_use:
+        strike_drawbars(lanes.drawbars, lane, engine.span, _phrase_at(engine, voice), seed)
 
 
 @kernel
@@ -183,12 +199,21 @@ def _fade_out(engine: Engine, voice: Voice, step: float) -> None:
     if not voice.is_fading:
         voice.is_fading = True
         engine.playing_count -= 1
-        start_fade(voice.group.lanes.amplifier, only(voice.lane), -step)
+    amplifier = voice.group.lanes.amplifier
+    # One that is already fading may be hurried, but never slowed.
+    start_fade(amplifier, only(voice.lane), min(-step, amplifier.fade.step[voice.lane]))
 
 
 @kernel
 def fade_out(engine: Engine, voice: Voice) -> None:
     _fade_out(engine, voice, _fade_step(engine))
+
+
+@kernel
+def fade_out_over_attack(engine: Engine, voice: Voice) -> None:
+    attack_s = voice.group.lanes.settings.env[0].t1[voice.lane]
+    fade_s = min(max(attack_s, _SHORTEST_HANDOVER_S), _LONGEST_HANDOVER_S)
+    _fade_out(engine, voice, 1.0 / (fade_s * engine.span.sample_rate))
 
 
 @kernel

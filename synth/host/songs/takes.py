@@ -45,7 +45,8 @@ def name_of(sound: Sound | str) -> str:
 def header(host: Host, clock: int, sound: Sound | str) -> Fields:
     """What must be the same for a take to sound the same again."""
     scheduler = host.scheduler
-    pitches = [None if math.isnan(pitch) else pitch for pitch in scheduler.tuning.tolist()]
+    tuning = [] if scheduler.tuning is None else scheduler.tuning.tolist()
+    pitches = [None if math.isnan(pitch) else pitch for pitch in tuning]
     return {
         "take": TAKE_FORMAT,
         "sound": name_of(sound),
@@ -53,7 +54,7 @@ def header(host: Host, clock: int, sound: Sound | str) -> Fields:
         "voices": scheduler.voices,
         "clock": clock,
         "patch": sound,
-        **({"tuning": pitches} if _has_tuning(host) else {}),
+        **({"tuning": pitches} if pitches else {}),
     }
 
 
@@ -76,14 +77,10 @@ def _read_sound(text: str) -> Sound | str:
     return text if text == GENERAL_MIDI else loads(text)
 
 
-def _has_tuning(host: Host) -> bool:
-    return not np.array_equal(host.scheduler.tuning, np.arange(KEYS))
-
-
 def use_own_tuning(host: Host, song: Song) -> None:
     """For a synth that was made for this song alone. A tuning that it was given comes first."""
     match header_of(song):
-        case {"tuning": list(pitches)} if len(pitches) == KEYS and not _has_tuning(host):
+        case {"tuning": list(pitches)} if len(pitches) == KEYS and host.scheduler.tuning is None:
             host.scheduler.tuning = np.array([_check_pitch(pitch) for pitch in pitches])
             host.restart(host.scheduler.sample_rate, 0)
 

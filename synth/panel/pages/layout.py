@@ -32,15 +32,16 @@ def _sound(state: Model, is_large: bool) -> list[Widget]:
     macros = Module(state, tabs, palette.PINK, "five-rows")
     filters = module("filter", "filter2", "analogue", classes="opening")
     if not is_large:
-        sources = SourceModule.of(state, "osc1", "osc2", "osc3", "noise", "modal")
+        sources = SourceModule.of(state, "osc1", "osc2", "osc3", "noise", "modal", "drawbars")
         return [
             Column(sources, module("amp voice", classes="short")),
             Column(filters, macros),
             Column(module("env1", "env2", "env3"), classes="last"),
         ]
+    groups = [["osc1", "drawbars"], ["osc2", "modal"], ["osc3", "noise"]]
     columns = [
         Column(SourceModule.of(state, *sources, classes="oscillator"), module(f"env{number}"))
-        for number, sources in enumerate([["osc1"], ["osc2"], ["osc3", "noise", "modal"]], 1)
+        for number, sources in enumerate(groups, 1)
     ]
     voice = module("amp voice", classes="eight-rows")
     return [*columns, Column(filters, macros, voice, classes="last")]
@@ -62,12 +63,13 @@ def _matrix(state: Model, is_large: bool) -> list[Widget]:
 def _effects(state: Model, is_large: bool) -> list[Widget]:
     module = partial(Module.of, state)
     dynamics = Column(module("distortion"), module("compressor"))
+    tone = Column(module("eq", "body"))
     if is_large:
-        sweeps = Column(module("chorus"), module("phaser"))
+        sweeps = Column(module("chorus"), module("phaser", "rotary"))
         sends = Column(module("delay"), module("reverb"), classes="last")
-        return [dynamics, Column(module("eq")), sweeps, sends]
-    rest = Column(module("chorus", "phaser"), module("delay", "reverb"), classes="last")
-    return [dynamics, Column(module("eq")), rest]
+        return [dynamics, tone, sweeps, sends]
+    rest = Column(module("chorus", "phaser", "rotary"), module("delay", "reverb"), classes="last")
+    return [dynamics, tone, rest]
 
 
 def _parts(state: Model, is_large: bool) -> list[Widget]:

@@ -273,7 +273,11 @@ class Module(Rows):
         # "OSC1 2 3 NOISE"
         labels = [tab.removeprefix(family) if place else tab for place, tab in enumerate(self.tabs)]
         margin = " " * (len("  ".join(labels)) + 2 + _SCROLL_MARK_WIDTH <= width)
-        for tab, label in zip(self.tabs, labels, strict=True):
+        tabs = list(zip(self.tabs, labels, strict=True))
+        up_to_chosen = labels[: list(self.tabs).index(self.tab) + 1]
+        if len(" ".join(up_to_chosen)) + _SCROLL_MARK_WIDTH > width:
+            tabs = tabs[max(len(up_to_chosen) - 2, 0) :]
+        for tab, label in tabs:
             colours = (self._own_accent or palette.accent_of(tab), palette.RAISED)
             if tab == self.tab and len(labels) > 1:
                 colours = (palette.BACKGROUND, self._accent)

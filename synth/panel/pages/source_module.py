@@ -1,4 +1,4 @@
-"""The module that the oscillators, the noise and the struck source share."""
+"""The module that the oscillators, the noise, the struck source and the drawbars share."""
 
 from synth.panel.pages.module import Module
 from synth.panel.widgets.canvas import Line
@@ -15,11 +15,13 @@ class SourceModule(Module):
             self._seen, patch = self._patch_identity(), self.state.editor.patch
             heard = [tab for tab in self.tabs if patch[f"{tab}.level"]]
             if self.tab not in heard:
-                self.tab = "modal" if "modal" in heard else next(iter(heard or self.tabs))
+                models = [tab for tab in heard if tab in ("modal", "drawbars")]
+                self.tab = next(iter(models or heard or self.tabs))
         return super().draw(width, height)
 
     def go_to(self, place: Place) -> bool:
-        self._seen = self._patch_identity()
+        if place.title in self.tabs:
+            self._seen = self._patch_identity()
         return super().go_to(place)
 
     def _patch_identity(self) -> object:

@@ -7,6 +7,7 @@ from synth.errors import SynthError, did_you_mean
 from synth.patch.checks import shown
 from synth.patch.parameter import Parameter, Value
 from synth.patch.table.arpeggiator import ARPEGGIATOR
+from synth.patch.table.drawbars import DRAWBARS
 from synth.patch.table.effects import EFFECTS
 from synth.patch.table.modal import MODAL
 from synth.patch.table.modulators import MACROS, MODULATORS
@@ -14,10 +15,19 @@ from synth.patch.table.voice import VOICE_AT_REST, VOICE_CONTROL, VOICE_PATH
 
 PARAMETERS: dict[str, Parameter] = {
     row.name: row
-    for rows in (VOICE_PATH, MODAL, MODULATORS, MACROS, VOICE_CONTROL, ARPEGGIATOR, EFFECTS)
+    for rows in (
+        VOICE_PATH,
+        MODAL,
+        DRAWBARS,
+        MODULATORS,
+        MACROS,
+        VOICE_CONTROL,
+        ARPEGGIATOR,
+        EFFECTS,
+    )
     for row in rows
 }
-RESTING_VALUES = VOICE_AT_REST | {"modal.level": 0}
+RESTING_VALUES = VOICE_AT_REST | {"modal.level": 0, "drawbars.level": 0}
 DEFAULTS: dict[str, Value] = {name: row.default for name, row in PARAMETERS.items()}
 TARGETS = tuple(
     name

@@ -4,6 +4,10 @@ from synth.patch.parameter import Parameter
 from synth.patch.table.rows import NOTE_VALUES, choice, number
 
 DISTORTION_TYPES = ("soft", "hard", "fold", "tube")
+BODY_TYPES = (
+    "off", "piano", "harpsichord", "guitar", "banjo", "sitar", "harp", "violin", "cello", "bass",
+    "voice", "brass", "horn", "reed", "cabinet", "metal",
+)  # fmt: skip
 DELAY_SYNCS = ("off", *(name for name in NOTE_VALUES if name.startswith("1/")))
 
 # fmt: off
@@ -12,6 +16,12 @@ EFFECTS = [
     choice("distortion.type", DISTORTION_TYPES, "Round, clip, fold back, or round one half sooner"),
     number("distortion.drive_db", 12, 0, 48, "dB", "Gain into the curve"),
     number("distortion.tone_hz", 20000, 200, 20000, "Hz", "Lowpass after the curve"),
+    choice("body.type", BODY_TYPES, "Fixed resonances that all of the part's notes pass through"),
+    number("body.mix", 1, 0, 1, "", "Share of the sound that has passed through them"),
+    number("body.semitones", 0, -24, 24, "st", "Moves the resonances; a smaller body is higher"),
+    number("body.vowel", 0.5, 0, 1, "", "Of the voice: oo, oh, ah, eh and ee, from 0 to 1"),
+    number("body.evenness", 0, 0, 1, "", "Plays the notes louder that the body makes weak"),
+    number("body.sympathy", 0, 0, 1, "", "Lifts the dampers of strings that ring in sympathy"),
     number("eq.low_db", 0, -24, 24, "dB", "Gain of the low shelf"),
     number("eq.low_hz", 200, 20, 2000, "Hz", "Where the low shelf has half its gain"),
     number("eq.mid_db", 0, -24, 24, "dB", "Gain of the bell"),
@@ -25,6 +35,9 @@ EFFECTS = [
     number("compressor.attack_s", 0.01, 0.0001, 0.5, "s", "Time constant of turning down"),
     number("compressor.release_s", 0.15, 0.005, 5, "s", "Time constant of turning back up"),
     number("compressor.makeup_db", 0, -24, 24, "dB", "Gain after it"),
+    number("rotary.mix", 0, 0, 1, "", "Share of the sound that comes from a rotating speaker"),
+    number("rotary.speed", 0, 0, 1, "", "From slow to fast; the horn and the drum take their time"),
+    number("rotary.depth", 0.8, 0, 1, "", "How near the microphones are"),
     number("chorus.mix", 0, 0, 1, "", "Share of the delayed signal; deepest at 0.5"),
     number("chorus.rate_hz", 0.6, 0.01, 10, "Hz", "Speed of the sweep"),
     number("chorus.delay_ms", 12, 0.3, 30, "ms", "Shortest delay; under 3 makes a flanger"),

@@ -3,7 +3,7 @@
 from synth.patch.parameter import Parameter
 from synth.patch.table.rows import choice, integer, number
 
-BODIES = ("string", "bar", "tuned-bar", "tine", "membrane", "kettle", "bell", "plate")
+BODIES = ("string", "bar", "tuned-bar", "tine", "membrane", "kettle", "bell", "plate", "pan")
 
 # fmt: off
 MODAL: list[Parameter] = [
@@ -26,6 +26,7 @@ MODAL: list[Parameter] = [
     number("modal.noise_db", -60, -60, 24, "dB", "Noise of the strike; -60 is none"),
     number("modal.noise_hz", 1000, 20, 20000, "Hz", "Above this, the noise falls off"),
     number("modal.noise_decay_s", 0.1, 0.005, 20, "s", "Time for the noise to fall by 60 dB"),
+    number("modal.release_db", -60, -60, 24, "dB", "The same noise as the key lifts; -60 is none"),
     integer("modal.modes", 128, 1, 128, "", "Most resonances in a voice; fewer cost less"),
 ]
 # fmt: on

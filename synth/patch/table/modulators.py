@@ -9,7 +9,7 @@ LFO_SHAPES = ("sine", "triangle", "saw", "ramp", "pulse", "sample-hold", "smooth
 SOURCES = (
     "env1", "env2", "env3", *LFO_NAMES, "velocity", "note", "random",
     "modwheel", "pressure", "bend", "timbre", *MACRO_NAMES,
-    *(f"cc{number}" for number in range(120)),
+    *(f"cc{number}" for number in range(120)), "breath", "expression",
 )  # fmt: skip
 
 

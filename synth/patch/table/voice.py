@@ -16,7 +16,7 @@ VOICE_AT_REST: dict[str, Value] = {
     **{
         f"{osc}.{name}": 0
         for osc in OSCILLATOR_NAMES
-        for name in ("level", "fm", "am", "spread", "sync")
+        for name in ("level", "fm", "am", "spread", "sync", "ensemble_cents")
     },
     **{f"env{number}.hold": "key" for number in (1, 2, 3)},
     "env1.curve": 0, "env1.attack_curve": 0,
@@ -39,6 +39,8 @@ def _oscillator(osc: str, level: float, modulator: str) -> list[Parameter]:
         integer(f"{osc}.unison", 1, 1, 8, "", "Detuned copies of the oscillator"),
         number(f"{osc}.detune_cents", 12, 0, 100, "ct", "Detuning of the outer copies, each way"),
         number(f"{osc}.spread", 0.5, 0, 1, "", "Stereo width of the copies"),
+        number(f"{osc}.ensemble_cents", 0, 0, 100, "ct",
+               "Gives each unison copy a vibrato of its own, this deep, and lets it wander"),
         number(f"{osc}.width", 0.5, 0.01, 0.99, "", "Pulse width of pwm and blep-pulse"),
         number(f"{osc}.sync", 0, 0, 48, "st",
                "Hard sync: the wave runs this much faster, and restarts at the note's pitch"),
@@ -109,6 +111,8 @@ VOICE_CONTROL = [
     number("voice.glide_s", 0, 0, 10, "s", "Time to slide from the last key"),
     number("voice.bend_range", 2, 0, 96, "st", "Reach of the pitch wheel"),
     number("voice.semitones", 0, -96, 96, "st", "Tuning of all the oscillators"),
+    integer("voice.stretch_cents", 0, 0, 100, "ct",
+            "How sharp C8 is and how flat A0, as on a piano. Another tuning turns it off."),
     choice("voice.oversampling", ("auto", "off", "2x", "4x"),
            "Runs the voice faster, so that drive, the ladder, FM and sync alias less"),
     number("amp.gain_db", -12, -96, 24, "dB", "Level of the voice"),

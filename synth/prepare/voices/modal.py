@@ -67,6 +67,8 @@ _BODIES: dict[str, Callable[[], Partials]] = {
     "kettle": lambda: _in_order([1, 1.5, 1.65, 1.98, 2.26, 2.44, 2.7, 2.89, 3.14, 3.36, 3.9, 4.4]),
     "bell": lambda: _in_order([0.5, 1, 1.19, 1.5, 2, 2.51, 2.66, 3.01, 4.14, 5.42, 6.8, 8.22]),
     "plate": _plate,
+    # A steel drum's note is hammered to an octave and a twelfth. It stirs its neighbours too.
+    "pan": lambda: _in_order([1, 2.003, 2.52, 3.008, 4.01, 4.5, 5.04, 6.05, 6.9, 8.05, 9.3, 10.1]),
 }
 
 

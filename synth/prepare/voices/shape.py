@@ -17,6 +17,7 @@ from synth.prepare.voices.steps import lfo_steps_per_hz
 from synth.prepare.wavetables.band_limit import band_limited
 from synth.prepare.wavetables.cache import table_for
 
+_PERCUSSION_BARS = {"second": 3, "third": 4}
 _COMPUTED_METHODS = {"blep-saw": BLEP_SAW, "blep-pulse": BLEP_PULSE, "string": STRING, "pwm": PWM}
 
 
@@ -43,6 +44,7 @@ def _shape_oscillator(shape: OscillatorShape, structure: Structure, osc: str) ->
     shape.uses_fm = f"{osc}.fm" in structure.in_play and shape.method != STRING
     shape.uses_sync = f"{osc}.sync" in structure.in_play and shape.method != STRING
     shape.uses_am = f"{osc}.am" in structure.in_play
+    shape.is_ensemble = f"{osc}.ensemble_cents" in structure.in_play
 
 
 def _shape_sources(shape: PatchShape, structure: Structure) -> None:
@@ -74,6 +76,8 @@ def shape_voice(shape: PatchShape, structure: Structure) -> None:
     shape.modal.in_use = "modal.level" in in_play
     if shape.modal.in_use:
         shape_modal(shape.modal, structure.discrete)
+    shape.drawbars.in_use = "drawbars.level" in in_play
+    shape.drawbars.percussion_bar = _PERCUSSION_BARS[structure.discrete["drawbars.harmonic"]]
     shape.routes_timbre = "timbre" in structure.sources
     filters = shape.filters
     filters.first, filters.second = map(structure.choice, ("filter.type", "filter2.type"))

@@ -79,6 +79,13 @@ async def test_a_struck_sound_opens_on_its_source(open_panel):
         await player.sees("stiffness")
 
 
+async def test_an_organ_opens_on_its_drawbars_whose_title_is_in_view(open_panel):
+    organ = patch({"osc1.level": 0, "noise.level": 0.01, "drawbars.level": 1})
+    async with open_panel(organ) as player:
+        await player.sees("bar1")
+        assert "DRAWBARS" in player.screen
+
+
 async def test_taking_the_mod_wheel_is_said_and_undone(open_panel):
     async with open_panel() as player:
         await player.press("m")
