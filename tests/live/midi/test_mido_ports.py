@@ -42,7 +42,7 @@ def test_each_message_is_shown_once_whatever_the_engine_makes_of_it():
         wait_for(lambda: instrument.knobs)
         reset = [0xF0, 0x7E, 0x7F, 9, 1, 0xF7]
         keyboard.play([0xB0, 21, 127], [0xFA], *[[0xF8]] * 30, reset, [0xFF], [0xE3, 0, 0])
-        wait_for(lambda: live.recent_messages()[-1] == "ch 4 bend -8192")
+        wait_for(lambda: "ch 4 bend -8192" in live.recent_messages())
         knob = ["ch 1 CC 21 = 0", "ch 1 CC 21 = 127"]
         assert live.recent_messages()[:-1] == [*knob, "start", "SysEx", "system reset"]
 
