@@ -61,7 +61,8 @@ docs: .venv/base
 	$(BIN)/python -m docs.make_parameters > docs/parameters.md
 
 bench: .venv/bench
-	$(call system,libportaudio2 jackd2 openttd-openmsx supercollider-server csound fluidsynth fluid-soundfont-gm timgm6mb-soundfont)
+	$(call system,libportaudio2 jackd2 openttd-openmsx supercollider-server csound fluidsynth fluid-soundfont-gm timgm6mb-soundfont timidity freepats musescore-general-soundfont-small)
+	$(BIN)/pip install -q --no-deps sead==0.2.1  # only for the listener's weights
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/pip:

@@ -11,6 +11,7 @@ from benchmarks.work import RATE
 
 FLUID_R3 = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 TIM_GM = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
+MUSESCORE = Path("/usr/share/sounds/sf3/MuseScore_General_Lite.sf3")
 
 
 def has_soundfonts():
