@@ -1,6 +1,8 @@
 """The General MIDI programs beside recordings: FluidR3 is the mark, and TimGM6mb the yardstick.
 
-Needs Debian's fluidsynth, fluid-soundfont-gm and timgm6mb-soundfont. Every note is played dry.
+FluidR3's piano has one tone at every velocity, so the piano is set beside MuseScore's. Needs
+Debian's fluidsynth, fluid-soundfont-gm, timgm6mb-soundfont and musescore-general-soundfont-small.
+Every note is played dry.
 """
 
 import functools
@@ -17,7 +19,7 @@ from benchmarks.likeness import (
     picture,
     treble_db,
 )
-from benchmarks.peers.soundfont import FLUID_R3, TIM_GM, SoundFont, has_soundfonts
+from benchmarks.peers.soundfont import FLUID_R3, MUSESCORE, TIM_GM, SoundFont, has_soundfonts
 from benchmarks.work import RATE
 from synth import Setup, Synth
 from synth.bank import general_midi
@@ -92,13 +94,28 @@ def _detail_rows():
     times = ".2f", "s", ", within a factor of 1.5"
     share, fall = (lambda audio, _: treble_db(audio)), (lambda audio, _: fall_s(audio))
     return [
-        _beside("Piano: energy above 2 kHz", share, 0, (36, 48, 60, 72), *treble),
-        _beside("Piano: time to fall 20 dB", fall, 0, (36, 60, 72, 84), *times),
         _beside("Piano: sharpness of partial 10", partial_cents, 0, (60, 72), ".0f", "cents", ""),
         _beside("Nylon guitar: time to fall 20 dB", fall, 24, (48, 60, 72), *times),
         _beside("Kick: energy above 2 kHz", share, DRUMS, (_KICK,), *treble),
         _beside("Open hi-hat: time to fall 20 dB", fall, DRUMS, (_OPEN_HAT,), *times),
     ]
+
+
+def piano_figures(play):
+    """`play` takes a key, a velocity and how long it is held."""
+    fade = np.hanning(RATE)[RATE // 2 :]
+
+    def treble_at(velocity, start_s=0):
+        note = play(60, velocity, _LONG_HOLD_S)[start_s * RATE :][: len(fade)]
+        return treble_db(note * (np.hanning(len(fade)) if start_s else fade))
+
+    lowest = np.abs(np.fft.rfft(play(21, 80, _LONG_HOLD_S)[:RATE] * np.hanning(RATE))) ** 2
+    return {
+        "C4: treble gained from velocity 35 to 120, in dB": treble_at(120) - treble_at(35),
+        "C4: treble lost in 2 s, in dB": treble_at(80) - treble_at(80, 2),
+        "C8: time to fall 40 dB, in s": fall_s(play(108, 80, _LONG_HOLD_S), 40),
+        "A0: the fundamental's share, in dB": 10 * np.log10(lowest[25:31].sum() / lowest.sum()),
+    }
 
 
 def _pedalled_share():
@@ -107,14 +124,14 @@ def _pedalled_share():
     for _ in range(5):
         for key in range(21, 21 + _PEDALLED_VOICES):
             synth.note_on(key, 127)
-        start = time.thread_time()
+        start = time.process_time()
         synth.render(RATE // 2)
-        shares.append((time.thread_time() - start) * 2)
+        shares.append((time.process_time() - start) * 2)
     return min(shares)
 
 
 def rows():
-    yield f"Piano: {_PEDALLED_VOICES} voices", f"{_pedalled_share():.1%} of a core", "under 25%"
+    yield f"Piano: {_PEDALLED_VOICES} voices", f"{_pedalled_share():.1%} of a core", "under 8%"
     if not has_soundfonts():
         yield "Likeness", "not run: needs fluidsynth, fluid-soundfont-gm, timgm6mb-soundfont", ""
         return
@@ -122,6 +139,10 @@ def rows():
         own, other = distances_db(program, keys, _VELOCITIES)
         yield f"{name}: distance from FluidR3", f"{own:.1f} dB", f"TimGM6mb's {other:.1f} dB"
     yield from _detail_rows()
+    if MUSESCORE.exists():
+        marks = piano_figures(functools.partial(recorded, 0, font=MUSESCORE))
+        for title, figure in piano_figures(functools.partial(ours, 0)).items():
+            yield f"Piano {title}", f"{figure:.1f}", f"MuseScore's {marks[title]:.1f}"
     own, other = np.transpose(
         [distances_db(number, _PROGRAM_KEYS, _PROGRAM_VELOCITIES) for number in range(128)]
     )

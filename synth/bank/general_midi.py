@@ -15,7 +15,7 @@ from synth.patch.table.modulators import MACRO_NAMES
 _MELODY_GAIN_DB, _DRUM_GAIN_DB = -5.5, -7.5
 # Songs balance their parts by velocity, so every program follows one law, organs too.
 _VELOCITY_RANGE_DB, _LEVELLED_VELOCITY = 26.0, 100 / 127
-_MOST_UNISON = 3
+_MOST_UNISON = 3  # but for an ensemble, whose players would be missed
 
 # A song expects chords on any channel, and asks for chorus itself when it wants some. With sixteen
 # channels to play, only the programs that are driven hard are worth oversampling.
@@ -36,7 +36,8 @@ def program(number: int) -> Patch | Setup:
     sound.name = entry.title
     for patch in patches_of(sound):
         _fix_macros(patch)
-        patch["osc1.unison"] = min(number_in(patch, "osc1.unison"), _MOST_UNISON)
+        if not patch["osc1.ensemble_cents"]:
+            patch["osc1.unison"] = min(number_in(patch, "osc1.unison"), _MOST_UNISON)
         for key, value in {**_PLAIN, **(entry.changes or {})}.items():
             patch[key] = value
         _set_level(patch, _MELODY_GAIN_DB + entry.gain_db)

@@ -24,10 +24,10 @@ KITS = {
 PROGRAMS = (
     # 0: pianos
     Preset("Grand Piano", "grand-piano", -2),
-    Preset("Bright Piano", "grand-piano", -2, {"filter.cutoff_hz": 4500, "modal.tilt_db": -6}),
+    Preset("Bright Piano", "grand-piano", -2, {"modal.hardness_hz": 700, "modal.tilt_db": -5}),
     Preset("Electric Grand", "grand-piano", -2, {
-        "modal.stiffness": 0.46, "modal.position": 0.15, "modal.decay_s": 4.5,
-        "modal.second_level": 0.4, "modal.second_decay": 2, "modal.noise_db": -30,
+        "modal.stiffness": 0.46, "modal.position": 0.15, "modal.hardness_hz": 600,
+        "modal.second_decay": 2, "modal.noise_db": -24, "body.type": "off",
     }),
     Preset("Honky-tonk", "honky-tonk", -1, {
         "modal.tilt_db": -9, "modal.low_cut_hz": 84, "modal.damping_hz": 7400,
@@ -46,15 +46,15 @@ PROGRAMS = (
     Preset("Tubular Bells", "tubular-bell"),
     Preset("Dulcimer", "dulcimer"),
     # 16: organs
-    Preset("Drawbar Organ", "drawbar-organ", -2.5, {"osc1.position": 0.4, "env2.l1": 0}),
-    Preset("Percussive Organ", "drawbar-organ", -3, {"osc1.position": 0.44, "env2.t2": 2.4}),
-    Preset("Rock Organ", "rock-organ", 1.5, {
-        "osc1.position": 0.91, "filter.cutoff_hz": 1700, "voice.oversampling": "auto",
+    Preset("Drawbar Organ", "drawbar-organ", -2.5, {
+        "drawbars.percussion": 0, "drawbars.bar4": 7, "drawbars.bar6": 5, "drawbars.bar9": 4,
     }),
+    Preset("Percussive Organ", "drawbar-organ", -2, {"drawbars.percussion": 0.6}),
+    Preset("Rock Organ", "rock-organ"),
     Preset("Church Organ", "pipe-organ", 0, {"env1.t4": 0.4}),
-    Preset("Reed Organ", "accordion", -1, {"osc1.position": 0.3, "osc2.cents": 3}),
+    Preset("Reed Organ", "accordion", 0, {"filter.cutoff_hz": 900, "osc2.cents": 3}),
     Preset("Accordion", "accordion"),
-    Preset("Harmonica", "accordion", 0, {"osc2.level": 0}),
+    Preset("Harmonica", "harmonica"),
     Preset("Bandoneon", "accordion", 0, {"osc2.semitones": 12, "osc2.cents": 4}),
     # 24: guitars
     Preset("Nylon Guitar", "nylon-guitar", 1),
@@ -62,11 +62,9 @@ PROGRAMS = (
     Preset("Jazz Guitar", "jazz-guitar"),
     Preset("Clean Guitar", "electric-guitar", -1.5),
     Preset("Muted Guitar", "muted-guitar", -3),
-    Preset("Overdriven Guitar", "overdrive-guitar", 0, {
-        "analogue.drive": 8, "voice.oversampling": "auto",
-    }),
+    Preset("Overdriven Guitar", "overdrive-guitar", 0, {"compressor.makeup_db": -15}),
     Preset("Distorted Guitar", "overdrive-guitar", 0, {
-        "analogue.drive": 20, "modal.decay_s": 25, "voice.oversampling": "auto",
+        "distortion.drive_db": 44, "compressor.makeup_db": -16,
     }),
     Preset("Guitar Harmonics", "guitar-harmonics", -2.5, {
         "env1.t4": 0.06, "modal.semitones": 24, "modal.hardness_hz": 3700, "modal.tilt_db": -5,
@@ -88,11 +86,12 @@ PROGRAMS = (
     Preset("Synth Bass 2", "fm-bass"),
     # 40: strings
     Preset("Violin", "violin"),
-    Preset("Viola", "violin", 0, {"filter.cutoff_hz": 3800}),
-    Preset("Cello", "violin", 0, {"filter.cutoff_hz": 3000}),
-    Preset("Contrabass", "violin", 0, {"filter.cutoff_hz": 1500}),
+    Preset("Viola", "violin", 0, {"body.semitones": -4, "filter.cutoff_hz": 1800}),
+    Preset("Cello", "cello"),
+    Preset("Contrabass", "cello", 0, {"body.semitones": -8, "filter.cutoff_hz": 1200}),
     Preset("Tremolo Strings", "string-ensemble", 2, {
-        "osc1.am": 0.35, "osc2.wave": "sine", "osc2.semitones": -58,
+        "osc1.am": 0.35, "osc2.wave": "sine", "osc2.semitones": -58, "osc2.unison": 1,
+        "osc1.ensemble_cents": 10, "body.semitones": 7,
     }),
     Preset("Pizzicato Strings", "pizzicato"),
     Preset("Harp", "harp", 0.5),
@@ -115,27 +114,24 @@ PROGRAMS = (
     }),
     # 56: brass
     Preset("Trumpet", "trumpet"),
-    Preset("Trombone", "trumpet", 0, {"osc1.position": 0, "env1.t1": 0.03}),
-    Preset("Tuba", "french-horn", 0, {"filter.cutoff_hz": 1100, "env1.t1": 0.03}),
+    Preset("Trombone", "trombone"),
+    Preset("Tuba", "french-horn", 0, {"body.semitones": -7, "env1.t1": 0.035}),
     Preset("Muted Trumpet", "trumpet", 0, {
-        "filter.type": "bandpass", "filter.cutoff_hz": 1700, "filter.q": 1.5,
+        "filter2.type": "bandpass", "filter2.cutoff_hz": 1900, "filter2.q": 1.5,
     }),
     Preset("French Horn", "french-horn"),
     Preset("Brass Section", "brass-section"),
     Preset("Synth Brass 1", "synth-brass", -1),
     Preset("Synth Brass 2", "synth-brass", -1, {"filter.cutoff_hz": 420}),
     # 64: reeds
-    Preset("Soprano Sax", "saxophone", 0, {"osc1.position": 0.55}),
+    Preset("Soprano Sax", "saxophone", 0, {"body.semitones": 5}),
     Preset("Alto Sax", "saxophone"),
-    Preset("Tenor Sax", "saxophone", 0, {"osc2.position": 0.65, "noise.level": 0.05}),
-    Preset("Baritone Sax", "saxophone", 1, {"osc1.position": 0.8, "osc2.position": 0.7}),
-    Preset("Oboe", "oboe", 2, {"osc1.position": 0.94, "filter.cutoff_hz": 710}),
-    Preset("English Horn", "oboe", 2.5, {"osc1.position": 0.8, "filter.cutoff_hz": 560}),
-    Preset("Bassoon", "oboe", 1, {"osc1.position": 0.6, "filter.cutoff_hz": 700}),
-    Preset("Clarinet", "clarinet", 6.5, {
-        "osc1.position": 0.25, "filter.type": "highpass", "filter.cutoff_hz": 700, "filter.q": 0.5,
-        "filter2.type": "lowpass", "filter2.cutoff_hz": 2700, "filter2.q": 1.3,
-    }),
+    Preset("Tenor Sax", "saxophone", 0, {"body.semitones": -4, "noise.level": 0.08}),
+    Preset("Baritone Sax", "saxophone", 1, {"body.semitones": -9}),
+    Preset("Oboe", "oboe"),
+    Preset("English Horn", "oboe", 0, {"body.semitones": -5, "filter.cutoff_hz": 800}),
+    Preset("Bassoon", "oboe", 0, {"body.semitones": -16, "filter.cutoff_hz": 500}),
+    Preset("Clarinet", "clarinet"),
     # 72: pipes
     Preset("Piccolo", "flute", 0, {"filter.cutoff_hz": 1800}),
     Preset("Flute", "flute"),
@@ -157,7 +153,7 @@ PROGRAMS = (
     }),
     Preset("Charang", "sync-lead", 0, {"voice.oversampling": "auto"}),
     Preset("Voice Lead", "solo-voice", 0, {
-        "osc1.position": 0, "noise.level": 0.005, "env1.t1": 0.015, "env1.t4": 0.41,
+        "body.vowel": 0.25, "env1.t1": 0.015, "env1.t4": 0.41,
     }),
     Preset("Fifths Lead", "saw-lead", 0, {"osc2.semitones": 7, "osc2.cents": 0}),
     Preset("Bass and Lead", "saw-lead", -1, {
@@ -168,9 +164,7 @@ PROGRAMS = (
     Preset("New Age Pad", "jd-four-layers", -1),
     Preset("Warm Pad", "warm-pad", -2),
     Preset("Polysynth", "pulse-pad", -2, {"env1.t1": 0.008, "env1.t4": 0.4}),
-    Preset("Choir Pad", "choir", -1, {
-        "osc1.position": 0.11, "filter.cutoff_hz": 2700, "env1.t4": 1.4,
-    }),
+    Preset("Choir Pad", "choir", -2, {"body.vowel": 0.25, "env1.t4": 1.4}),
     Preset("Bowed Pad", "glass-pad", 3.5, {
         "osc1.level": 0.3, "osc1.position": 0, "osc2.wave": "basic", "osc2.level": 1,
         "osc2.position": 0.42, "filter.type": "lowpass", "filter.cutoff_hz": 1500,
@@ -201,9 +195,7 @@ PROGRAMS = (
         "delay.mix": 0.35,
     }),
     # 104: from around the world
-    Preset("Sitar", "sitar", 1, {
-        "filter.type": "lowpass", "filter.cutoff_hz": 5000, "env1.t3": 2.9,
-    }),
+    Preset("Sitar", "sitar"),
     Preset("Banjo", "banjo", 1.5),
     Preset("Shamisen", "banjo", -3, {
         "modal.hardness_hz": 650, "modal.tilt_db": -1, "modal.low_cut_hz": 810, "modal.decay_s": 2,
@@ -211,9 +203,9 @@ PROGRAMS = (
     }),
     Preset("Koto", "koto", -1),
     Preset("Kalimba", "kalimba", 0.5),
-    Preset("Bagpipe", "accordion", 0, {"osc1.position": 1, "osc2.cents": 4}),
-    Preset("Fiddle", "violin", 0, {"osc1.position": 0.5, "env1.t1": 0.05}),
-    Preset("Shanai", "oboe", -1, {"osc1.position": 1, "filter.cutoff_hz": 1400, "filter.q": 2.5}),
+    Preset("Bagpipe", "accordion", 0, {"osc1.position": 0.8, "osc2.cents": 4}),
+    Preset("Fiddle", "violin", 0, {"filter.cutoff_hz": 3200, "env1.t1": 0.05}),
+    Preset("Shanai", "oboe", -3, {"body.semitones": 4, "filter.cutoff_hz": 1400, "filter.q": 1.5}),
     # 112: percussion
     Preset("Tinkle Bell", "glockenspiel", 2, {
         "modal.tilt_db": -6, "modal.low_cut_hz": 100, "modal.decay_s": 1.5,

@@ -1,6 +1,7 @@
 """Rewrites only what has changed in a TOML text, so its comments, order and spellings stay."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -20,8 +21,11 @@ _ABOVE_HEADER = re.compile(
     r"(?<=\n)((?:[ \t]*#.*\n)+)([ \t]*\[\[?[\w. \"'-]+\]\]?)([ \t]*(?:#.*)?)$", re.M
 )
 _CARRIED = re.compile(f"^(.*)#{_MARK}(.*){_MARK}(.*)$", re.M)
+_STRING = r"""(?:"(?:\\.|[^"\\\n])*"|'[^'\n]*')"""
 # A line of a list with one value on each, together with the comments above it.
-_LIST_LINE = re.compile(r"((?:[ \t]*(?:#.*)?\n)*[ \t]*)(\"(?:\\.|[^\"\\])*\"|'[^']*'),?(.*\n)")
+_LIST_LINE = re.compile(
+    rf"""((?:[ \t]*(?:#.*)?\n)*[ \t]*)({_STRING}|{{(?:{_STRING}|[^"'#\n])*}}),?(.*\n)"""
+)
 
 
 def rewritten(old: str, new: Table, table_of: Callable[[str], Table]) -> str:
@@ -33,6 +37,10 @@ def rewritten(old: str, new: Table, table_of: Callable[[str], Table]) -> str:
             if format_document(before) == old:
                 return fresh
             document = tomlkit.parse(_ABOVE_HEADER.sub(_carry, as_meant(old).rstrip("\n") + "\n"))
+            if read is table_of and "part" in before:
+                document.pop("bank", None)
+                _write_out_parts(document, before)
+                document = tomlkit.parse(document.as_string())
             _update(document, before, new, DEFAULTS)
             text = _CARRIED.sub(_put_back, document.as_string())
             if "\n\n\n" not in old:  # tomlkit adds a blank line before a table that has one
@@ -40,7 +48,7 @@ def rewritten(old: str, new: Table, table_of: Callable[[str], Table]) -> str:
             if table_of(text) == new:
                 return text
     # Nothing of the old layout could be used, but its comments still can.
-    return "".join(f"{token[0]}\n" for token in TOKEN.finditer(old) if token[0][0] == "#") + fresh
+    return "".join(f"{comment}\n" for comment in _comments(old)) + fresh
 
 
 def _carry(found: re.Match[str]) -> str:
@@ -49,6 +57,25 @@ def _carry(found: re.Match[str]) -> str:
 
 def _put_back(found: re.Match[str]) -> str:
     return found[3].replace("\N{LINE SEPARATOR}", "\n") + found[1] + found[2]
+
+
+def _write_out_parts(written: Any, setup: Any) -> None:
+    """Puts each part's whole sound in place of its name and `set`, and keeps their comments."""
+    for part, whole in zip(written["part"], setup["part"], strict=True):
+        if isinstance(part["patch"], str) or "set" in part:
+            before = _comments(part.as_string())
+            part.pop("set", None)
+            del part["patch"]
+            for comment in (Counter(before) - Counter(_comments(part.as_string()))).elements():
+                part.add(tomlkit.comment(comment.removeprefix("#").strip()))
+            part["patch"] = whole["patch"]
+        elif "part" in whole["patch"]:
+            _write_out_parts(part["patch"], whole["patch"])
+
+
+def _comments(text: str) -> list[str]:
+    plain = _CARRIED.sub(_put_back, text)
+    return [token[0] for token in TOKEN.finditer(plain) if token[0].startswith("#")]
 
 
 def _leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any, str]]:
@@ -122,19 +149,18 @@ def _updated_list(written: Any, old: list[Any], new: list[Any]) -> Any:
     if not new or not isinstance(written, AoT | Array) or len(written) != len(old):
         return new
     entries = list(zip(_places(old, new), new, strict=True))
-    if isinstance(new[0], dict):
-        tables = tomlkit.aot() if isinstance(written, AoT) else tomlkit.array()
-        for place, entry in entries:
-            if place is not None:
-                _update(written[place], old[place], entry, {})
-            tables.append(entry if place is None else written[place])
-        return tables
     opening, line_end, body = written.as_string().partition("\n")
     lines = list(_LIST_LINE.finditer(body))
-    if len(lines) != len(old):
-        return new
-    text = opening + line_end
+    values = tomlkit.aot() if isinstance(written, AoT) else tomlkit.array()
     for place, entry in entries:
+        if place is not None and isinstance(entry, dict):
+            _update(written[place], old[place], entry, {})
+            entry = written[place]
+        values.append(entry)
+    if isinstance(values, AoT) or len(lines) != len(old):
+        return values
+    text = opening + line_end
+    for index, (place, _) in enumerate(entries):
         above, _, beside = ("    ", "", "\n") if place is None else lines[place].groups()
-        text += f"{above}{tomlkit.item(entry).as_string()},{beside}"
+        text += f"{above}{values.item(index).as_string()},{beside}"
     return tomlkit.array(text + body[lines[-1].end() :])

@@ -32,7 +32,6 @@ from synth.patch.setup_file import (
     check_flat_count,
     read_file,
     read_text,
-    saved_table,
     whole_table,
 )
 from synth.patch.wave_files import inline_lost_waves, put_waves_beside
@@ -100,16 +99,16 @@ class Setup:
         return sound
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write each part as its patch's name or file, and what differs from that."""
+        """Write every part whole, so that no other sound or release changes how it sounds."""
 
         def table_for(destination: Path) -> Table:
             saved = self.copy()  # What could not be loaded again is not written.
             for patch in patches_of(saved):
                 put_waves_beside(destination, patch._values, patch._waves)
-            return _saved_table(saved, destination)
+            return whole_table(_outline(saved), destination)
 
         def table_of(text: str, destination: Path) -> Table:
-            return _saved_table(_built(read_text(text, destination)), destination)
+            return whole_table(_outline(_built(read_text(text, destination))), destination)
 
         self._seen = save_document(path, table_for, table_of, self._seen)
 
@@ -161,6 +160,13 @@ def give_file_of(original: Sound, sound: Sound) -> None:
     """Let `sound` stand for what was read from, or saved to, the file of `original`."""
     if type(sound) is type(original):
         sound.path, sound._seen = original.path, original._seen
+
+
+def without_file(sound: Sound) -> Sound:
+    """A copy that is saved afresh, with none of the comments of the file that it came from."""
+    twin = copy_of_checked(sound)
+    twin.path, twin._seen = None, {}
+    return twin
 
 
 def has_changed_files(sound: Sound) -> bool:
@@ -265,7 +271,7 @@ def dumps(sound: Sound) -> str:
     sound = copy_of_checked(sound)
     for patch in patches_of(sound):
         inline_lost_waves(patch._values, patch._waves)
-    return checked_text(format_document(whole_table(_outline(sound))))
+    return checked_text(format_document(whole_table(_outline(sound), None)))
 
 
 def _built(outline: Outline) -> Sound:
@@ -292,7 +298,3 @@ def _outline(sound: Sound) -> Outline:
 def _zone_of(part: Part) -> dict[str, Any]:
     zone = ((each.name, each.default, getattr(part, each.name)) for each in fields(part)[1:])
     return {name: value for name, default, value in zone if value != default}
-
-
-def _saved_table(sound: Sound, destination: Path) -> Table:
-    return saved_table(_outline(sound), destination, lambda path: _outline(load_sound(path)))

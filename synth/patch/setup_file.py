@@ -1,13 +1,12 @@
-"""A setup's file: following the sounds that it names, and writing it as names and differences."""
+"""A setup's file: following the sounds that it names, and writing them out whole."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from synth.errors import SynthError
-from synth.patch.checks import check_path, check_text, located
+from synth.patch.checks import check_text, located
 from synth.patch.document import (
     Table,
     as_list,
@@ -16,16 +15,13 @@ from synth.patch.document import (
     parse_document,
     read_with_text,
 )
-from synth.patch.editions import EDITION, earlier_sound, edition_of, warn_of_guess
-from synth.patch.folders import SUFFIX, factory_files, find_sound
-from synth.patch.patch import Patch, contents_of, fill_patch, patch_table, read_patch
+from synth.patch.editions import edition_of, sound_in, warn_of_guess
+from synth.patch.folders import factory_files, find_sound
+from synth.patch.patch import Patch, fill_patch, patch_table, read_patch
 from synth.patch.patch_file import (
     LABELS,
     PATCH_KEYS,
-    differences,
     heading_of,
-    labels_of,
-    path_text,
     read_contents,
     read_labels,
 )
@@ -73,7 +69,7 @@ def read_file(path: Path) -> Outline:
 def read_text(text: str, path: Path | None = None) -> Outline:
     """With a `path`, it is read as that file would be."""
     document = parse_document(text)
-    edition = edition_of(document, text, path) if path or "bank" in document else None
+    edition = edition_of(document, text) if path or "bank" in document else None
     name: Table = {"name": path.stem} if path else {}
     return _Reader().read_sound(name | document, path and path.parent, edition)
 
@@ -86,14 +82,16 @@ class _Reader:
         self._nesting = 0
         self._patch_count = 0
 
-    def read_file(self, path: Path) -> Outline:
+    def read_file(self, path: Path, edition: int | None = None) -> Outline:
+        """`edition` is for the names in a factory setup. Any other file says its own."""
         if path in self._open_files:
             raise SynthError(f"the setup {path} contains itself")
         document, text, file = read_with_text(path, "patch")
         self._open_files.append(path)
-        warn_of_guess(document, text, path)
         with located(path):
-            edition = edition_of(document, text, path)
+            if not _is_factory(path):
+                warn_of_guess(document, text, path)
+                edition = edition_of(document, text)
             sound = self.read_sound({"name": path.stem} | document, path.parent, edition)
         self._open_files.pop()
         sound.path, sound._seen = path, {path: file}
@@ -130,10 +128,8 @@ class _Reader:
         reference = part.pop("patch")
         if isinstance(reference, dict):
             sound = self.read_sound(as_table("patch", reference), folder, edition)
-        elif earlier := earlier_sound(name := check_text("patch", reference), edition):
-            sound = self.read_sound(earlier, None, edition)
         else:
-            sound = self.read_file(find_sound(name, folder, factory_first=edition == EDITION))
+            sound = self._read_named(check_text("patch", reference), folder, edition)
         if "set" in part:
             overrides = as_table("set", part.pop("set"))
             with located("set"):
@@ -144,58 +140,26 @@ class _Reader:
                         fill_patch(patch, contents)
         return sound
 
+    def _read_named(self, name: str, folder: Path | None, edition: int | None) -> Outline:
+        earlier = sound_in(edition, name) if edition else None
+        if isinstance(earlier, dict):
+            return self.read_sound(earlier, None, edition)
+        in_factory = any(map(_is_factory, self._open_files[-1:]))
+        return self.read_file(earlier or find_sound(name, folder, in_factory), edition)
+
+
+def _is_factory(path: Path) -> bool:
+    return factory_files().get(path.stem) == path
+
 
 def _set_labels(sound: Outline, table: Table) -> None:
     for label, text in read_labels(table).items():
         setattr(sound, label, text)
 
 
-def whole_table(sound: Outline) -> Table:
-    """It names no other sound."""
+def whole_table(sound: Outline, destination: Path | None) -> Table:
+    """It names no other sound. Wave files are named as a file at `destination` names them."""
     if isinstance(sound, Patch):
-        return patch_table(sound, None)
-    parts = [{"patch": whole_table(inner), **zone} for inner, zone in sound.parts]
+        return patch_table(sound, destination)
+    parts = [{"patch": whole_table(inner, destination), **zone} for inner, zone in sound.parts]
     return heading_of(sound) | {"part": parts}
-
-
-def saved_table(sound: Outline, destination: Path, load: Callable[[Path], Outline]) -> Table:
-    """Each part is the name of its sound's file, and what differs from what `load` finds there."""
-
-    def origin_of(sound: Outline) -> Outline | None:
-        """None if the file is gone, or rests on the one that is being replaced."""
-        with suppress(SynthError):
-            origin = load(check_path(sound.path))
-            if all(each.path != destination for each in _within(origin)):
-                return origin
-        return None
-
-    def part_table(sound: Outline, zone: Table) -> Table:
-        origin = origin_of(sound)
-        if isinstance(sound, SetupOutline):
-            is_same = origin == sound
-            return {
-                "patch": _reference(origin, destination) if origin and is_same else table(sound),
-                **zone,
-            }
-        base = origin if isinstance(origin, Patch) else Patch.load("init")
-        overrides: Table = {
-            key: text for key, text in labels_of(sound).items() if text != getattr(base, key)
-        }
-        overrides |= differences(contents_of(sound), contents_of(base), destination)
-        named = {"patch": _reference(base, destination), **zone}
-        return named | {"set": overrides} if overrides else named
-
-    def table(setup: Outline) -> Table:
-        if isinstance(setup, Patch):
-            return patch_table(setup, destination)
-        return heading_of(setup) | {"part": [part_table(*part) for part in setup.parts]}
-
-    return {"bank": EDITION} | table(sound)
-
-
-def _reference(origin: Outline, destination: Path) -> str:
-    assert origin.path is not None
-    if factory_files().get(origin.path.stem) == origin.path:
-        return origin.path.stem
-    text = path_text(origin.path, destination)
-    return text if "/" in text or text.endswith(SUFFIX) else f"./{text}"

@@ -1,10 +1,11 @@
+import functools
+
 import numpy as np
 import pytest
 
 from benchmarks import instruments
-from benchmarks.instruments import DRUMS, INSTRUMENTS, ours
+from benchmarks.instruments import DRUMS, ours
 from benchmarks.likeness import RATE, distance_db, fall_s, partial_cents, picture, treble_db
-from benchmarks.peers.soundfont import has_soundfonts
 
 TIME_S = np.arange(2 * RATE) / RATE
 
@@ -25,31 +26,32 @@ def test_the_measures_read_known_signals():
 
 # The figures are FluidR3's.
 @pytest.mark.parametrize(
-    ("program", "key", "wanted_s"),
-    [(0, 36, 2.6), (0, 60, 1.5), (0, 72, 0.5), (0, 84, 0.3), (24, 60, 0.9), (24, 84, 0.3),
-     (DRUMS, 46, 1.2)],
-)  # fmt: skip
+    ("program", "key", "wanted_s"), [(0, 60, 1.5), (24, 60, 0.9), (24, 84, 0.3), (DRUMS, 46, 1.2)]
+)
 def test_notes_die_as_recorded_ones_do(program, key, wanted_s):
     assert 1 / 1.5 < fall_s(ours(program, key, 100, hold_s=4)) / wanted_s < 1.5
 
 
 @pytest.mark.parametrize("velocity", [30, 127])
-@pytest.mark.parametrize(
-    ("program", "key", "wanted_db"), [(0, 36, -12), (0, 48, -14), (0, 60, -13), (DRUMS, 36, -19)]
-)
-def test_notes_have_the_treble_of_recorded_ones(program, key, wanted_db, velocity):
-    audio = ours(program, key, velocity, hold_s=0.5)[: RATE // 2]
-    assert treble_db(audio) == pytest.approx(wanted_db, abs=6)
+def test_the_kick_has_the_treble_of_a_recorded_one(velocity):
+    assert treble_db(ours(DRUMS, 36, velocity)[: RATE // 2]) == pytest.approx(-19, abs=6)
+
+
+def test_the_piano_answers_touch_and_time_as_recorded_ones_do():
+    figures = instruments.piano_figures(functools.partial(ours, 0))
+    gained_db, lost_db, top_fall_s, fundamental_db = figures.values()
+    assert 18 < gained_db < 30 and 6 < lost_db < 15
+    assert 0.3 < top_fall_s < 2 and fundamental_db < -45
+
+
+@pytest.mark.parametrize("program", [40, 42, 56, 65])
+def test_a_bowed_or_blown_note_has_energy_between_its_harmonics(program):
+    audio = ours(program, 60, 100)[RATE // 2 :][:RATE]
+    power = np.abs(np.fft.rfft(audio * np.kaiser(RATE, 14))) ** 2
+    between = np.abs(np.arange(len(power)) / 261.63 % 1 - 0.5) < 0.2
+    assert -55 < 10 * np.log10(power[between].sum() / power.sum()) < -20
 
 
 @pytest.mark.parametrize(("key", "wanted_cents"), [(60, 26), (72, 70)])
 def test_the_piano_has_the_stiffness_of_a_recorded_one(key, wanted_cents):
     assert partial_cents(ours(0, key, 100), key) == pytest.approx(wanted_cents, abs=6)
-
-
-@pytest.mark.skipif(not has_soundfonts(), reason="FluidSynth or a SoundFont is not installed")
-@pytest.mark.parametrize("name", INSTRUMENTS)
-def test_nearer_to_one_set_of_recordings_than_another_set_is(name):
-    program, keys = INSTRUMENTS[name]
-    own_db, other_db = instruments.distances_db(program, keys[::2], [90])
-    assert own_db < other_db

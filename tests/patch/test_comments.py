@@ -2,6 +2,7 @@
 
 import random
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -31,7 +32,7 @@ source = "velocity"
 target = "amp.gain_db"
 amount = 6
 """
-SETUP = """bank = 2
+SETUP = """name = "Split"
 # The left hand
 [[part]]
 keys = ["C1", "B3"]  # up to the split
@@ -41,6 +42,18 @@ patch = "sub-bass"
 [[part]]
 patch = "harp"
 set = { "filter.q" = 2 }  # a little ring
+"""
+WHOLE_SETUP = """# One part
+[[part]]
+pan = 1  # hard right
+patch = { name = "Mine", filter.q = 2 }  # a little ring
+"""
+ROUTINGS = """mod = [
+    # Vibrato
+    { source = "lfo1", target = "voice.semitones", amount = 0.2 },  # gentle
+    # Touch
+    { source = "velocity", target = "amp.gain_db", amount = 6 },
+]
 """
 LIST = """name = "Friday"  # at the Crown
 sounds = [
@@ -58,7 +71,7 @@ def saved(sound):
     return sound.path.read_text()
 
 
-@pytest.mark.parametrize(("kind", "text"), [(Patch, PATCH), (Setup, SETUP), (SetList, LIST)])
+@pytest.mark.parametrize(("kind", "text"), [(Patch, PATCH), (Setup, WHOLE_SETUP), (SetList, LIST)])
 def test_saving_without_an_edit_changes_nothing(write, kind, text):
     assert saved(kind.load(write("a.toml", text))) == text
 
@@ -86,10 +99,10 @@ def test_comments_go_with_their_routing_part_or_sound(write):
     assert saved(patch) == PATCH[: PATCH.index("# Vibrato")] + PATCH[PATCH.index("# Touch") :]
     setup = Setup.load(write("b.toml", SETUP))
     setup.parts[1].patch["filter.q"] = 4
-    assert saved(setup) == SETUP.replace('q" = 2', 'q" = 4.0')
+    assert re.findall("# .*", saved(setup)) == re.findall("# .*", SETUP)
     setup.parts = [Part(Patch.load("init")), *setup.parts[::-1]]
     assert re.search(
-        r"(?s)init.*right hand\n..part..\npatch = .harp.*left hand.*split", saved(setup)
+        r"(?s)Init.*right hand.*little ring.*Harp.*left hand.*split.*Sub", saved(setup)
     )
     listed = SetList.load(write("c.toml", LIST))
     listed.sounds = ["saw-lead", "harp", "init", "koto"]
@@ -97,6 +110,15 @@ def test_comments_go_with_their_routing_part_or_sound(write):
         '    "saw-lead",  # solo', "    # First half", '    "harp",  # opener', '    "init",',
         '    "koto",', "]",
     ]  # fmt: skip
+
+
+def test_comments_stay_in_a_list_with_a_routing_on_each_line(write):
+    patch = Patch.load(write("a.toml", ROUTINGS))
+    vibrato, touch = patch.routings
+    patch.routings = [replace(vibrato, amount=0.5), touch]
+    assert saved(patch) == ROUTINGS.replace("0.2", "0.5")
+    patch.routings = [touch, Routing("lfo2", "amp.pan", 1)]
+    assert re.findall("# .*", saved(patch)) == ["# Touch"]
 
 
 def test_saving_under_another_name_takes_the_comments_along(write):

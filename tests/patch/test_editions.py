@@ -46,11 +46,12 @@ def test_program_numbers_follow_the_list():
 @pytest.mark.parametrize("is_in_user_folder", [True, False])
 def test_a_new_factory_name_hides_nothing(write, tmp_path, is_in_user_folder):
     Setup([Part(Patch.load("a-newcomer"))]).save("saved.toml")
+    write("second.toml", 'bank = 2\n[[part]]\npatch = "a-newcomer"')
     write((user_folder() if is_in_user_folder else tmp_path) / "a-newcomer.toml", 'name = "own"')
     by_hand = write("by-hand.toml", '[[part]]\npatch = "a-newcomer"')
     assert load_sound("a-newcomer").name == Setup.load(by_hand).parts[0].patch.name == "own"
     assert load_program(81).name == "factory"
-    for setup in ("saved.toml", "drum-kit"):
+    for setup in ("saved.toml", "second.toml", "drum-kit"):
         assert Setup.load(setup).parts[0].patch.name == "factory"
 
 
@@ -69,7 +70,11 @@ def test_a_setup_written_by_hand_follows_the_bank_unless_it_names_an_edition(wri
         path = write("a.toml", f'{heading}\n[[part]]\npatch = "acid-bass"')
         return Setup.load(path).parts[0].patch["filter.cutoff_hz"]
 
-    assert [cutoff_hz(heading) for heading in ("", "bank = 1", "bank = 2")] == [999, 260, 999]
+    assert [cutoff_hz(heading) for heading in ("", "bank = 1", 'bank = "latest"')] == [
+        999,
+        260,
+        999,
+    ]
     with pytest.raises(SynthError, match="bank must be"):
         cutoff_hz("bank = 3")
 
@@ -82,7 +87,7 @@ def test_a_guess_from_the_layout_is_told_with_the_line_that_settles_it(
     write, comment, guess, cutoff_hz
 ):
     text = comment + 'format = 1\nname = "Mine"\n\n[[part]]\npatch = "acid-bass"\n'
-    with pytest.warns(SynthWarning, match=f"it plays {guess}.*bank = 1.*bank = 2"):
+    with pytest.warns(SynthWarning, match=f"it plays {guess}.*bank = 1.*latest"):
         assert Setup.load(write("a.toml", text)).parts[0].patch["filter.cutoff_hz"] == cutoff_hz
     with warnings.catch_warnings(action="error"):
         Setup.load(write("a.toml", f"bank = 1\n{text}"))

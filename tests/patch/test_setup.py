@@ -1,4 +1,4 @@
-import tomllib
+import re
 
 import pytest
 
@@ -109,15 +109,19 @@ def test_a_few_small_files_cannot_claim_endless_parts(write, levels, width, mess
         Setup.load(top)
 
 
-def test_saving_writes_references_and_differences(tmp_path, write, factory):
-    pad = Patch.load("warm-pad")
-    pad["filter.q"] = 0.707
-    kit = Setup.load(write("kits/kit.toml", part("sub")))
-    Setup([Part(pad, keys=(0, 59)), Part(kit, 10)]).save("a.toml")
-    assert tomllib.loads((tmp_path / "a.toml").read_text())["part"] == [
-        {"patch": "warm-pad", "keys": [0, 59], "set": {"filter": {"q": 0.707}}},
-        {"patch": "kits/kit.toml", "channel": 10},
-    ]
+@pytest.mark.parametrize("is_by_hand", [False, True])
+def test_a_saved_setup_holds_its_parts_whole(write, factory, is_by_hand):
+    kit = write("kits/kit.toml", part("sub"))
+    inline = '[[part]]\npatch.part = [{ patch = "sub", set.amp.pan = 1 }]\n'
+    path = write("a.toml", f"bank = 2\n{part('warm-pad')}{part('kits/kit.toml')}{inline}")
+    setup = Setup.load(path)
+    if not is_by_hand:
+        setup = Setup(setup.parts)
+        path.unlink()
+    setup.save(path)
+    kit.unlink()
+    assert Setup.load(path) == setup
+    assert not re.search(r'patch = "|\bset\b|bank', path.read_text())
 
 
 def test_saving_loses_nothing(write):

@@ -11,7 +11,7 @@ from synth import SynthError, SystemFailure, patches, user_patch_folder
 from synth.formats.files import make_folder
 from synth.patch.folders import GENERAL_MIDI
 from synth.patch.saving import Seen, has_unseen_change
-from synth.patch.setup import Sound
+from synth.patch.setup import Sound, without_file
 
 DRAFTS = "unsaved"
 _LONGEST_STEM = 48
@@ -62,6 +62,7 @@ def write(sound: Sound, path: Path) -> None:
 
 def write_draft(sound: Sound, earlier: Path | None) -> Path:
     """Replace the `earlier` draft, or else write a new one in the first folder that takes it."""
+    sound = without_file(sound)  # Fitting a large setup into its old comments takes seconds.
     if earlier:
         with contextlib.suppress(SynthError):
             write(sound, earlier)

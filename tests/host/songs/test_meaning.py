@@ -9,7 +9,7 @@ from tests.measure import cents, db, host_of, hz, pitch_hz, rms, sine_synth
 
 GM, GM2 = "f07e7f0901f7", "f07e7f0903f7"
 GS, XG = "f04110421240007f0041f7", "f043104c00007e00f7"
-FLUTE = (0, "c049")
+FLUTE, ORGAN = (0, "c049"), (0, "c013")  # Expression changes only the level of the organ.
 NOTE = [(200, "904564"), (700, "804500")]
 
 
@@ -26,9 +26,9 @@ def rpn(number, value, fine=0):
 TWINS = {
     "volume starts at 100": ([FLUTE], [FLUTE, (0, "b00764")]),
     "reverb starts at 40": ([FLUTE], [FLUTE, (0, "b05b28")]),
-    "master volume": ([FLUTE, (50, "f07f7f04010040f7")], [FLUTE, (50, "b00b40")]),
-    "GS master volume": ([FLUTE, (50, gs("40000440"))], [FLUTE, (50, "b00b40")]),
-    "XG master volume": ([FLUTE, (50, "f043104c00000440f7")], [FLUTE, (50, "b00b40")]),
+    "master volume": ([ORGAN, (50, "f07f7f04010040f7")], [ORGAN, (50, "b00b40")]),
+    "GS master volume": ([ORGAN, (50, gs("40000440"))], [ORGAN, (50, "b00b40")]),
+    "XG master volume": ([ORGAN, (50, "f043104c00000440f7")], [ORGAN, (50, "b00b40")]),
     "master fine tuning": ([FLUTE, (50, "f07f7f04030060f7")], [FLUTE, *rpn(1, 0x60)]),
     "master coarse tuning": ([FLUTE, (50, "f07f7f04040043f7")], [FLUTE, *rpn(2, 0x43)]),
     "GS master tuning": ([FLUTE, (50, gs("40000000050f04"))], [FLUTE, *rpn(1, 0x60)]),
