@@ -4,7 +4,7 @@ A body's resonances stay put whatever the key. So each partial of a note has a l
 which vibrato moves, and a strike leaves the body's own knock.
 """
 
-from synth.dsp.maths import OCTAVES_PER_DB, clamp, exp2, random_at, smoothstep
+from synth.dsp.maths import LANE_NUMBERS, OCTAVES_PER_DB, clamp, exp2, random_at, smoothstep
 from synth.dsp.resonators import Resonators, ResonatorSums, run_resonators, tune_block
 from synth.dsp.stereo import Stereo, add_ramped
 from synth.dsp.timing import Span
@@ -15,7 +15,6 @@ from synth.jit.vectors import floats, ints, where
 
 _LOWEST_STRING, _STRING_BLOCKS = 36, 8
 PITCHES, PITCHES_A_SEMITONE = 512, 4
-_STEPS = tuple(range(LANES))
 # Losses are in nepers a second. An open string loses more the higher it is.
 _OPEN_LOSS_AT_C4, _DAMPED_LOSS, _COUPLING_PER_S, _MISTUNING = 1.6, 60.0, 5.0, 0.03
 
@@ -116,8 +115,8 @@ def aim_strings(body: Body, sympathy: float, pitches: Array[float], span: Span) 
     for index in range(_STRING_BLOCKS):
         first, pitch = _LOWEST_STRING + index * LANES, floats(0.0)
         for lane in range(LANES):
-            pitch = where(ints(_STEPS) == lane, pitches[first + lane], pitch)
-        octaves = (pitch - 60.0 + _MISTUNING * random_at(ints(_STEPS) + first)) / 12.0
+            pitch = where(ints(LANE_NUMBERS) == lane, pitches[first + lane], pitch)
+        octaves = (pitch - 60.0 + _MISTUNING * random_at(ints(LANE_NUMBERS) + first)) / 12.0
         loss = exp2(0.5 * octaves) * _OPEN_LOSS_AT_C4 + _DAMPED_LOSS * (1.0 - sympathy) ** 4
         gain = where(pitch > 0.0, floats(_COUPLING_PER_S * sympathy), 0.0)  # none on unmapped keys
         block = body.strings.blocks[index]

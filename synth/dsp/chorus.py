@@ -4,7 +4,7 @@ import math
 
 from synth.dsp.any_rate import read_strided, stride_at
 from synth.dsp.delay_lines import LINE_PADDING
-from synth.dsp.maths import at_least, smoothstep
+from synth.dsp.maths import LANE_NUMBERS, at_least, smoothstep
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import Span
 from synth.jit import F32, LANES, Array, Struct, kernel
@@ -14,7 +14,6 @@ from synth.jit.vectors import floats, ints
 
 LONGEST_CHORUS_S = 0.046
 _GLIDE_PER_FRAME = 0.04
-_STEPS = tuple(range(LANES))
 
 
 class ChorusSettings(Struct):
@@ -86,7 +85,7 @@ def _run_side(
         progress, dry, time = load(span.progress, i), load(signal, i), span.clock + i
         delay = side.last_delay + (side.delay - side.last_delay) * progress
         delay = at_least(delay, shortest)
-        wet = read_strided(line, ints(0), size, ints(_STEPS) + time, delay, stride)
+        wet = read_strided(line, ints(0), size, ints(LANE_NUMBERS) + time, delay, stride)
         feedback = before.feedback + (now.feedback - before.feedback) * progress
         # Taking the input down as the feedback rises keeps the comb's peaks in bounds.
         fed = dry * (1.0 - 0.75 * feedback * feedback) + wet * feedback

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated
 
-from synth.dsp.maths import at_most, exp2, phase_of, random_at, scramble, sine
+from synth.dsp.maths import LANE_NUMBERS, at_most, exp2, phase_of, random_at, scramble, sine
 from synth.dsp.timing import MEASURING, Pace, Ramp, Span, aim
 from synth.jit import LANES, Array, Floats, Ints, Mask, Struct, kernel
 from synth.jit.primitives import as_vectors
@@ -16,7 +16,6 @@ _HIGHEST_WHEEL_HZ, _HIGHEST_CYCLES, _FULL_BAR_GAIN = 6000.0, 0.45, 1 / 3
 _CLICK_HZ, _CLICK_LOSS_PER_S = 2500.0, 330.0
 _CLICK_GAIN, _RELEASE_CLICK, _INAUDIBLE = 1.5, 0.5, 1e-5
 _HALVINGS_IN_60_DB = math.log2(1000)
-_LANE_NUMBERS = tuple(range(LANES))
 
 
 class DrawbarSettings(Struct):
@@ -80,7 +79,7 @@ def _find_wheels(state: Drawbars, lanes: Mask, note_hz: Floats) -> None:
             if lanes[lane] and wheel.ratio[lane] == 0.0:
                 cycles = (note_hz * ratio)[lane] * state.struck_at_s[lane]
                 phase = phase_of(floats(cycles - math.floor(cycles)))
-                wheel.phase = where(ints(_LANE_NUMBERS) == lane, phase, wheel.phase)
+                wheel.phase = where(ints(LANE_NUMBERS) == lane, phase, wheel.phase)
         wheel.ratio = where(lanes, ratio, wheel.ratio)
 
 

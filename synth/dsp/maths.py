@@ -2,11 +2,12 @@
 
 import math
 
-from synth.jit import Floats, Ints, inline
+from synth.jit import LANES, Floats, Ints, inline
 from synth.jit.vectors import float_from_bits, floats, ints, magnitude, where
 
 _E1, _E2, _E3, _E4, _E5, _E6 = (math.log(2) ** n / math.factorial(n) for n in range(1, 7))
 _S1, _S3, _S5, _S7, _S9, _S11 = ((math.pi / 2) ** n / math.factorial(n) for n in range(1, 12, 2))
+LANE_NUMBERS = tuple(range(LANES))
 OCTAVES_PER_DB = math.log2(10) / 20
 
 

@@ -4,7 +4,7 @@ The modes are in rising order, and the upper ones die first, so only those up to
 rings are run.
 """
 
-from synth.dsp.maths import OCTAVES_PER_DB, exp2, scramble
+from synth.dsp.maths import LANE_NUMBERS, OCTAVES_PER_DB, exp2, scramble
 from synth.dsp.modal_modes import (
     BLOCKS_AT_ONCE,
     ModalSettings,
@@ -24,7 +24,6 @@ from synth.jit.structs import VECTOR_BYTES, bytes_in
 from synth.jit.vectors import floats, ints, where
 
 _HIGHEST_HZ, _HIGHEST_CYCLES = 20000.0, 0.48
-_LANE_NUMBERS = tuple(range(LANES))
 
 
 class ModalShape(Struct):
@@ -105,7 +104,7 @@ def aim_modal(
             # A change of shape comes with a pace of no samples.
             if retuned[lane] or pace.samples == 0:
                 tune_modes(modes, shape.blocks, count, tuning, lane)
-            state.ringing_blocks = where(ints(_LANE_NUMBERS) == lane, count, state.ringing_blocks)
+            state.ringing_blocks = where(ints(LANE_NUMBERS) == lane, count, state.ringing_blocks)
     state.is_struck &= ~struck
     start_burst(state.burst, struck, settings, note)
     start_release_burst(state.burst, pace.lanes & is_released & ~state.was_released, settings)

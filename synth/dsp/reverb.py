@@ -10,7 +10,7 @@ from typing import Annotated
 
 from synth.dsp.any_rate import linger_on_samples, match_one_pole, read_strided, stride_at
 from synth.dsp.delay_lines import write_run
-from synth.dsp.maths import OCTAVES_PER_DB, exp2, triangle
+from synth.dsp.maths import LANE_NUMBERS, OCTAVES_PER_DB, exp2, triangle
 from synth.dsp.second_order import BUTTERWORTH, SecondOrder, aim_second_order, run_second_order
 from synth.dsp.stereo import Stereo
 from synth.dsp.tapped_line import TappedLine, empty_line, reach_of, read_line, write_line
@@ -45,7 +45,6 @@ _SMOOTHING_S = 0.1
 # At the reference rate the shelf is a one-pole at 3.5 kHz: a trapezoidal one, and this much treble.
 _SHELF_TREBLE = math.tanh(math.pi * 3500.0 / REFERENCE_RATE)
 _SHELF_MATCHED_HZ = 6000.0
-_STEPS = tuple(range(LANES))
 # Not rows of the mixing matrix, and at right angles to each other.
 _LEFT_SIGNS = (1.0, 1.0, -1.0, 1.0, -1.0, 1.0, 1.0, 1.0)
 _RIGHT_SIGNS = (1.0, -1.0, 1.0, 1.0, 1.0, 1.0, -1.0, 1.0)
@@ -112,7 +111,7 @@ def longest_gap(reverb: Reverb, sample_rate: float) -> float:
 
 @inline
 def _butterfly(values: Floats, distance: int) -> Floats:
-    signs = where((ints(_STEPS) & distance) == 0, floats(1.0), -1.0)
+    signs = where((ints(LANE_NUMBERS) & distance) == 0, floats(1.0), -1.0)
     return values * signs + swap_lanes(values, distance)
 
 

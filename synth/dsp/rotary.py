@@ -9,7 +9,7 @@ from typing import Annotated
 
 from synth.dsp.any_rate import read_strided, stride_at
 from synth.dsp.delay_lines import LINE_PADDING, write_run
-from synth.dsp.maths import smoothstep
+from synth.dsp.maths import LANE_NUMBERS, smoothstep
 from synth.dsp.stereo import Stereo
 from synth.dsp.timing import Span, between
 from synth.jit import F32, LANES, Array, Floats, Struct, inline, kernel
@@ -18,7 +18,6 @@ from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import floats, ints
 
 _LINE_SIZE, _CROSSOVER_HZ, _MICROPHONE_CYCLES = 512, 800.0, 0.3
-_STEPS = tuple(range(LANES))
 # Turns a second when slow and when fast, and the time constants of speeding up and slowing down.
 _HORN, _DRUM = (0.8, 6.7, 0.3, 0.5), (0.67, 5.7, 1.6, 2.0)
 _CENTRE_S, _HORN_SWING_S, _DRUM_SWING_S, _WALL_S = 0.0008, 0.00042, 0.0002, 0.0009
@@ -100,7 +99,7 @@ def aim_rotary(rotary: Rotary, settings: RotarySettings, is_silent: bool, span: 
 def _heard(path: SoundPath, line: Array[F32], start: int, span: Span) -> Floats:
     progress, stride = load(span.progress, start), stride_at(span.sample_rate)
     delay = path.last_delay + (path.delay - path.last_delay) * progress
-    times = ints(_STEPS) + (span.clock + start)
+    times = ints(LANE_NUMBERS) + (span.clock + start)
     wave = read_strided(line, ints(0), _LINE_SIZE, times, delay, stride)
     return wave * (path.last_gain + (path.gain - path.last_gain) * progress)
 

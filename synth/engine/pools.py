@@ -1,6 +1,7 @@
 """Hands out buses, groups and lanes from memory that was set aside beforehand."""
 
 from synth.dsp.delay_lines import LINE_PADDING
+from synth.dsp.maths import LANE_NUMBERS
 from synth.engine.state.channels import UNSET, Bus, Channel, Group, PartState, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import PatchShape
@@ -9,12 +10,10 @@ from synth.jit.primitives import as_words, clear
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import ints
 
-_LANE_NUMBERS = tuple(range(LANES))
-
 
 @inline
 def only(lane: int) -> Mask:
-    return ints(_LANE_NUMBERS) == lane
+    return ints(LANE_NUMBERS) == lane
 
 
 @inline
