@@ -80,10 +80,13 @@ def find_sound(
     )
 
 
+def is_factory_file(file: Path) -> bool:
+    return factory_files().get(file.stem) == file
+
+
 def factory_name_of(file: Path, beside: Path | None = None) -> str | None:
     """A factory sound's name, if that leads to it."""
-    is_factory = factory_files().get(file.stem) == file
-    return file.stem if is_factory and find_sound(file.stem, beside) == file else None
+    return file.stem if is_factory_file(file) and find_sound(file.stem, beside) == file else None
 
 
 def _is_bare(name: str) -> bool:

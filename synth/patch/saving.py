@@ -11,7 +11,7 @@ from synth.formats.file_copy import FileCopy
 from synth.formats.files import back_up, decode_text, write_bytes
 from synth.patch.checks import check_path, located
 from synth.patch.document import MAX_FILE_BYTES, Table, check_size, format_document, parse_document
-from synth.patch.folders import factory_files
+from synth.patch.folders import is_factory_file
 
 Seen = Mapping[Path, FileCopy]  # the files that something was read from or saved to, as they were
 
@@ -58,7 +58,7 @@ def save_document(
 
 def _earlier_text(path: Path, seen: Seen) -> str:
     """Whose comments are kept: the file's own, or under a new name those of the original."""
-    originals = [file for file in seen.values() if file.path not in factory_files().values()]
+    originals = [file for file in seen.values() if not is_factory_file(file.path)]
     with suppress(SynthError):
         if (path in seen or not originals) and os.path.isfile(path):  # noqa: PTH113, likewise
             originals = [FileCopy.read(path, MAX_FILE_BYTES, "file")]

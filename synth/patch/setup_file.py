@@ -16,7 +16,7 @@ from synth.patch.document import (
     read_with_text,
 )
 from synth.patch.editions import edition_of, sound_in, warn_of_guess
-from synth.patch.folders import factory_files, find_sound
+from synth.patch.folders import find_sound, is_factory_file
 from synth.patch.patch import Patch, fill_patch, patch_table, read_patch
 from synth.patch.patch_file import (
     LABELS,
@@ -89,7 +89,7 @@ class _Reader:
         document, text, file = read_with_text(path, "patch")
         self._open_files.append(path)
         with located(path):
-            if not _is_factory(path):
+            if not is_factory_file(path):
                 warn_of_guess(document, text, path)
                 edition = edition_of(document, text)
             sound = self.read_sound({"name": path.stem} | document, path.parent, edition)
@@ -144,12 +144,8 @@ class _Reader:
         earlier = sound_in(edition, name) if edition else None
         if isinstance(earlier, dict):
             return self.read_sound(earlier, None, edition)
-        in_factory = any(map(_is_factory, self._open_files[-1:]))
+        in_factory = any(map(is_factory_file, self._open_files[-1:]))
         return self.read_file(earlier or find_sound(name, folder, in_factory), edition)
-
-
-def _is_factory(path: Path) -> bool:
-    return factory_files().get(path.stem) == path
 
 
 def _set_labels(sound: Outline, table: Table) -> None:
