@@ -22,7 +22,7 @@ from synth.patch.patch_file import (
     LABELS,
     PATCH_KEYS,
     Contents,
-    differences,
+    differences_from_init,
     heading_of,
     read_contents,
     read_labels,
@@ -191,9 +191,6 @@ def fill_patch(patch: Patch, contents: Contents) -> None:
         patch.cc = contents.cc
 
 
-def contents_of(patch: Patch) -> Contents:
-    return Contents(patch._values, patch.routings, patch.cc)
-
-
 def patch_table(patch: Patch, destination: Path | None) -> Table:
-    return heading_of(patch) | differences(contents_of(patch), contents_of(Patch()), destination)
+    contents = Contents(patch._values, patch.routings, patch.cc)
+    return heading_of(patch) | differences_from_init(contents, destination)

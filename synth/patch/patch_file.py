@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from synth.errors import SynthError
-from synth.patch.assignments import expand, partials_of
+from synth.patch.assignments import expand
 from synth.patch.checks import check_text, located, shown
 from synth.patch.document import (
     Table,
@@ -85,34 +85,27 @@ def _read_routings(entries: object) -> list[Routing]:
     return routings
 
 
-def labels_of(sound: object) -> dict[str, str]:
-    return {label: check_text(label, getattr(sound, label)) for label in LABELS}
-
-
 def heading_of(sound: object) -> Table:
-    return {label: text for label, text in labels_of(sound).items() if text or label == "name"}
+    labels = {label: check_text(label, getattr(sound, label)) for label in LABELS}
+    return {label: text for label, text in labels.items() if text or label == "name"}
 
 
-def differences(patch: Contents, base: Contents, destination: Path | None) -> Table:
-    changed = {key for key in PARAMETERS if patch.values[key] != base.values[key]}
-    # Reading a wave clears its partials, so those that remain must be written again.
-    changed |= {partials_of(key) for key in changed if patch.values[partials_of(key)]}
+def differences_from_init(patch: Contents, destination: Path | None) -> Table:
     sections: dict[str, dict[str, Value]] = {}
     for key, parameter in PARAMETERS.items():
-        if key in changed:
-            value = patch.values[key]
+        if (value := patch.values[key]) != parameter.default:
             if parameter.kind == "wave" and value not in parameter.choices and not shape_of(value):
                 value = path_text(Path(str(value)), destination)
             section, _, name = key.partition(".")
             sections.setdefault(section, {})[name] = value
     table: Table = dict(sections)
-    if patch.routings != base.routings:
+    if patch.routings:
         table["mod"] = [
             {key: value for key, value in asdict(routing).items() if value is not None}
-            for routing in patch.routings or ()
+            for routing in patch.routings
         ]
-    if patch.cc != base.cc:
-        table["cc"] = {str(controller): key for controller, key in (patch.cc or {}).items()}
+    if patch.cc:
+        table["cc"] = {str(controller): key for controller, key in patch.cc.items()}
     return table
 
 
