@@ -4,7 +4,6 @@ from synth.dsp.delay_lines import LINE_PADDING
 from synth.dsp.maths import LANE_NUMBERS
 from synth.engine.state.channels import UNSET, Bus, Channel, Group, PartState, Voice
 from synth.engine.state.engine import Engine
-from synth.engine.state.voices import PatchShape
 from synth.jit import LANES, Mask, inline, kernel
 from synth.jit.primitives import as_words, clear
 from synth.jit.structs import address_of, bytes_in
@@ -59,14 +58,8 @@ def free_bus(engine: Engine, bus: Bus) -> None:
 
 
 @inline
-def _unused_bytes(group: Group, shape: PatchShape) -> int:
-    """At the end of the group's lanes."""
-    return 0 if shape.modal.in_use else bytes_in(group.lanes.modal)
-
-
-@inline
 def lane_words(group: Group) -> int:
-    return (bytes_in(group.lanes) - _unused_bytes(group, group.shape)) // 4
+    return (bytes_in(group.lanes) - group.shape.unused_lane_bytes) // 4
 
 
 @kernel
@@ -80,7 +73,7 @@ def take_group(engine: Engine, bus: Bus) -> Group | None:
         pools.groups_used += 1
     else:
         return None
-    clear(address_of(group), bytes_in(group) - _unused_bytes(group, bus.part.shape))
+    clear(address_of(group), bytes_in(group) - bus.part.shape.unused_lane_bytes)
     group.bus, group.shape, group.settings_version = bus, bus.part.shape, UNSET
     group.shape.holders += 1
     group.next, bus.groups = bus.groups, group

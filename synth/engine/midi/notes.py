@@ -20,6 +20,7 @@ from synth.engine.state.channels import (
 from synth.engine.state.engine import Engine
 from synth.engine.state.playing import LEGATO, POLY
 from synth.engine.voices.modulation import put_at_targets
+from synth.engine.voices.sources import can_be_struck_again
 from synth.engine.voices.stealing import make_way
 from synth.engine.voices.voice import (
     fade_out,
@@ -164,8 +165,9 @@ def play_note(
         voice = newest_voice(bus, channel, UNSET)
         is_tied = mode == LEGATO and voice is not None and voice.is_key_down and voice.key != key
     origin = _glide_from(engine, bus, channel, voice, pitch)
-    if voice is not None and voice.group.shape.modal.in_use and not (is_tied or is_silent(voice)):
-        # Modes start with a jolt, which only a new voice's attack hides.
+    if voice is not None and not (
+        is_tied or is_silent(voice) or can_be_struck_again(voice.group.shape)
+    ):
         fade_out_over_attack(engine, voice)
         voice = None
     if voice is None:

@@ -2,9 +2,9 @@
 
 from synth.dsp.maths import OCTAVES_PER_DB, at_least, exp2
 from synth.engine.state.channels import Bus, Channel, Voice
-from synth.engine.state.voices import OSCILLATORS
 from synth.engine.voices.matrix import VELOCITY, run_matrix
 from synth.engine.voices.modulation import read_settings
+from synth.engine.voices.sources import sum_of_levels
 from synth.engine.voices.voice import level_of
 from synth.jit import LANES, inline, kernel
 from synth.jit.vectors import floats
@@ -16,10 +16,7 @@ _NEARLY = 0.98
 @inline
 def _gain(voice: Voice) -> float:
     settings = voice.group.lanes.settings
-    sources = settings.noise.level + settings.modal.level + settings.drawbars.level
-    for index in range(OSCILLATORS):
-        sources += settings.osc[index].level
-    return (sources * exp2(settings.amp.gain_db * OCTAVES_PER_DB))[voice.lane]
+    return (sum_of_levels(settings) * exp2(settings.amp.gain_db * OCTAVES_PER_DB))[voice.lane]
 
 
 @kernel

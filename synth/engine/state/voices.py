@@ -54,6 +54,7 @@ class PatchShape(Struct):
     """What a patch fixes. It never changes: an edit makes a new one, and voices crossfade to it."""
 
     holders: int  # groups that follow it; Python keeps it until there are none
+    unused_lane_bytes: int  # at the end of `Lanes`, which need not be cleared or moved
     oscillators: Annotated[Array[OscillatorShape], OSCILLATORS]
     envelopes: Annotated[Array[EnvelopeShape], ENVELOPES]
     lfos: Annotated[Array[LfoShape], LFOS]
@@ -114,7 +115,7 @@ class Lanes(Struct):
     settings: VoiceSettings
     oscillators: Annotated[Array[Oscillator], OSCILLATORS]
     drawbars: Drawbars
-    modal: Modal  # last, and large: only a shape that uses it clears or moves it
+    modal: Modal  # large, and so last
 
 
 class VoiceBuffers(Struct):

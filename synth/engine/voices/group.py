@@ -3,20 +3,17 @@
 from synth.dsp.amplifier import has_faded_out, run_amplifier, run_fade
 from synth.dsp.analogue import run_analogue
 from synth.dsp.decimator import DECIMATOR_DELAY
-from synth.dsp.drawbars import run_drawbars
 from synth.dsp.envelope import IDLE, aim_step, turn_corners
 from synth.dsp.filters import run_filters
 from synth.dsp.maths import clamp, smaller, smoothstep
-from synth.dsp.modal import run_modal
-from synth.dsp.noise import run_held_noise, run_white_noise
-from synth.dsp.oscillator import run_oscillator
-from synth.dsp.timing import LONGEST_SPAN, Ramp, Span
+from synth.dsp.timing import LONGEST_SPAN, Span
 from synth.dsp.tone import is_tone_in_use, run_tone
 from synth.engine.pools import clear_lane, free_voice
 from synth.engine.state.channels import Group
 from synth.engine.state.engine import Engine
-from synth.engine.state.voices import OSCILLATORS, VoiceBuffers
+from synth.engine.state.voices import VoiceBuffers
 from synth.engine.voices.modulation import rules_for
+from synth.engine.voices.sources import run_sources
 from synth.engine.voices.steps import take_steps
 from synth.jit import LANES, Array, Floats, Mask, inline, kernel
 from synth.jit.vectors import any_lane, count_lanes, floats, lowest, magnitude, where
@@ -41,66 +38,6 @@ def free_ended_voices(engine: Engine, group: Group) -> None:
         voice = group.voices[lane]
         if voice is not None and has_ended[lane]:
             free_voice(engine, voice)
-
-
-@kernel
-def _mix_in(
-    engine: Engine, level: Ramp, wave: Array[Floats], is_first: bool, is_stereo: bool, is_wide: bool
-) -> None:
-    scratch = engine.scratch.voices
-    left, right, side = scratch.left, scratch.right, scratch.oscillator.side
-    gain, step = level.value, level.step
-    for i in range(scratch.span.count):
-        middle = wave[i] * gain
-        width = side[i] * gain if is_wide else floats(0.0)
-        left[i] = middle + width if is_first else left[i] + (middle + width)
-        if is_stereo:
-            right[i] = middle - width if is_first else right[i] + (middle - width)
-        gain += step
-    level.value = gain
-
-
-@kernel
-def _is_full(level: Ramp, group: Group) -> bool:
-    return not any_lane(group.lanes.is_occupied & ((level.value != 1.0) | (level.step != 0.0)))
-
-
-@kernel
-def _run_sources(engine: Engine, group: Group) -> None:
-    """Last to first, since each source may modulate the one before it."""
-    shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
-    modulator, wave, is_first = scratch.other_wave, scratch.wave, True
-    if shape.modal.in_use:
-        run_modal(lanes.modal, wave, modulator, scratch.span)
-        _mix_in(engine, lanes.modal.level, wave, is_first, shape.is_stereo, False)
-        is_first = False
-    if shape.drawbars.in_use:
-        run_drawbars(lanes.drawbars, wave, scratch.span.count, scratch.span.sample_rate)
-        _mix_in(engine, lanes.drawbars.level, wave, is_first, shape.is_stereo, False)
-        is_first = False
-    if shape.uses_noise and shape.noise_is_held:
-        run_held_noise(lanes.noise, modulator, scratch.span.count)
-    elif shape.uses_noise:
-        run_white_noise(lanes.noise, modulator, scratch.oscillator.ticks, scratch.span)
-    if shape.noise_is_heard:
-        _mix_in(engine, lanes.noise.level, modulator, is_first, shape.is_stereo, False)
-        is_first = False
-    for index in range(OSCILLATORS - 1, -1, -1):
-        oscillator, own = lanes.oscillators[index], shape.oscillators[index]
-        if not own.in_use:
-            continue
-        buffers = scratch.oscillator
-        is_whole_mix = index == 0 and is_first and not shape.is_stereo
-        is_whole_mix = is_whole_mix and own.is_heard and _is_full(oscillator.level, group)
-        wave = scratch.left if is_whole_mix else wave
-        run_oscillator(oscillator, own, modulator, wave, buffers, engine.strings, scratch.span)
-        if own.is_heard and not is_whole_mix:
-            _mix_in(engine, oscillator.level, wave, is_first, shape.is_stereo, own.copies > 1)
-        is_first = is_first and not own.is_heard
-        modulator, wave = wave, modulator
-    if is_first:
-        for i in range(scratch.span.count):
-            scratch.left[i] = scratch.right[i] = floats(0.0)
 
 
 @kernel
@@ -141,7 +78,7 @@ def _run_passes(engine: Engine, group: Group, start: int, count: int) -> None:
     """Add `count` output samples to the sums, from `start` on."""
     shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
     left, right = scratch.left, scratch.right if shape.is_stereo else scratch.left
-    _run_sources(engine, group)
+    run_sources(engine, group)
     is_broken = _run_side(engine, group, 0, left, count)
     if shape.is_stereo:
         is_broken |= _run_side(engine, group, 1, right, count)

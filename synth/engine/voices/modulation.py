@@ -3,20 +3,17 @@
 from synth.dsp.amplifier import aim_amplifier
 from synth.dsp.analogue import aim_analogue
 from synth.dsp.body import evening_gain
-from synth.dsp.drawbars import aim_drawbars
 from synth.dsp.envelope import EnvelopeRules, advance_envelope, aim_amplifier_envelope
 from synth.dsp.filters import aim_filters, brightness_hz
 from synth.dsp.maths import at_least, clamp
-from synth.dsp.modal import aim_modal
-from synth.dsp.noise import aim_noise
-from synth.dsp.oscillator import aim_oscillator
 from synth.dsp.timing import LAGGING, STRAIGHT, Pace
 from synth.dsp.tone import aim_tone, is_tone_in_use
 from synth.engine.state.channels import Group
 from synth.engine.state.controls import SLOTS, VOICE_SLOTS
 from synth.engine.state.engine import Engine
-from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression, Lanes
+from synth.engine.state.voices import ENVELOPES, Expression, Lanes
 from synth.engine.voices.matrix import ENV1, advance_lfos, run_matrix
+from synth.engine.voices.sources import aim_sources
 from synth.jit import Floats, Mask, inline, kernel
 from synth.jit.primitives import as_vectors, copy
 from synth.jit.vectors import any_lane, floats, where
@@ -102,18 +99,7 @@ def _aim_modules(group: Group, pace: Pace, own_pace: Pace) -> None:
     bend = settings.voice.bend_range * controls.bend + lanes.member_bend_range * lanes.bend.value
     glide = lanes.glide_semitones * lanes.glide_left
     note = lanes.pitch + (glide + bend + settings.voice.semitones + controls.tuning)
-    for index in range(OSCILLATORS):
-        own = shape.oscillators[index]
-        if own.in_use:
-            aim_oscillator(lanes.oscillators[index], settings.osc[index], own, note, own_pace)
-    if shape.uses_noise:
-        aim_noise(lanes.noise, settings.noise, own_pace)
-    if shape.modal.in_use:
-        aim_modal(lanes.modal, settings.modal, shape.modal, note, lanes.is_released, own_pace)
-    if shape.drawbars.in_use:
-        aim_drawbars(
-            lanes.drawbars, settings.drawbars, shape.drawbars, note, lanes.is_released, own_pace
-        )
+    aim_sources(group, note, own_pace)
     _aim_tone(group, note, own_pace)
     for side in range(2 if shape.is_stereo else 1):
         aim_filters(lanes.filters[side], settings.filter, settings.filter2, shape.filters, pace)

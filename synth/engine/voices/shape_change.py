@@ -1,20 +1,16 @@
 """Takes sounding voices over to an edited patch."""
 
-from synth.dsp.drawbars import strike_drawbars
 from synth.dsp.envelope import start_envelope
 from synth.dsp.filters import carry_over
-from synth.dsp.modal import strike_modal
-from synth.dsp.oscillator import STRING
-from synth.dsp.plucked_string import pluck
 from synth.engine.pools import all_lanes, take_group
-from synth.engine.state.channels import LONG_AGO, UNSET, Group
+from synth.engine.state.channels import UNSET, Group
 from synth.engine.state.engine import Engine
-from synth.engine.state.voices import ENVELOPES, OSCILLATORS
+from synth.engine.state.voices import ENVELOPES
 from synth.engine.voices.modulation import put_at_targets, read_settings, rules_for
+from synth.engine.voices.sources import carry_sources_over
 from synth.engine.voices.voice import release_lanes
 from synth.jit import kernel
-from synth.jit.primitives import clear, copy
-from synth.jit.structs import address_of, bytes_in
+from synth.jit.primitives import copy
 
 MOST_CROSSFADES = 32
 
@@ -37,20 +33,11 @@ def change_shape(engine: Engine, group: Group) -> None:
     crosses_decimator = (old.oversampling > 1) != (new.oversampling > 1)
     group.crosses_decimator = outgoing.crosses_decimator = crosses_decimator
     read_settings(group)
-    if new.modal.in_use and not old.modal.in_use:
-        clear(address_of(lanes.modal), bytes_in(lanes.modal))
-        strike_modal(lanes.modal, lanes.is_occupied & ~lanes.is_released, 0)
-    if new.drawbars.in_use and not old.drawbars.in_use:
-        strike_drawbars(lanes.drawbars, lanes.is_occupied, engine.span, LONG_AGO, 0)
+    carry_sources_over(engine, group, outgoing)
     for side in range(2):
         carry_over(lanes.filters[side], old.filters, new.filters, old.oversampling)
     if not old.is_stereo:
         copy(lanes.filters[1], lanes.filters[0])
-    for index in range(OSCILLATORS):
-        if old.oscillators[index].method != STRING:
-            pluck(lanes.oscillators[index].string, all_lanes())
-        elif new.oscillators[index].method == STRING:
-            outgoing.lanes.oscillators[index].string.only_listens = all_lanes()
     for index in range(ENVELOPES):
         if new.envelopes[index].in_use and not old.envelopes[index].in_use:
             held = lanes.is_occupied & ~lanes.is_released

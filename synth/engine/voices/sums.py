@@ -10,9 +10,9 @@ from synth.dsp.timing import LONGEST_SPAN
 from synth.engine.pools import lane_words
 from synth.engine.state.channels import Bus, Group
 from synth.engine.state.engine import Engine
-from synth.engine.state.voices import OSCILLATORS
 from synth.engine.voices.group import run_group, sums_for
 from synth.engine.voices.modulation import put_at_targets
+from synth.engine.voices.sources import run_unheard
 from synth.engine.voices.steps import begin_steps
 from synth.jit import F32, LANES, Array, Floats, Mask, inline, kernel
 from synth.jit.primitives import as_vectors, clear, load, store, sum_each
@@ -53,8 +53,7 @@ def _run_ahead(engine: Engine, group: Group, new: Mask, frame_left: int) -> None
         saved[index] = state[index]
     lanes.amplifier.fade.value = where(new, lanes.amplifier.fade.value, 0.0)
     lanes.amplifier.fade.step = where(new, lanes.amplifier.fade.step, -1.0)
-    for index in range(OSCILLATORS):
-        lanes.oscillators[index].string.only_listens |= ~new
+    run_unheard(lanes, ~new)
     _clear_sums(engine, oversampling, DECIMATOR_DELAY)
     run_group(engine, group, engine.span.clock - DECIMATOR_DELAY, frame_left, DECIMATOR_DELAY)
     for index in range(lane_words(group) // LANES):

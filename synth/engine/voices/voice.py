@@ -1,13 +1,8 @@
 """What happens to one voice: it is struck, struck again, released, or faded out."""
 
 from synth.dsp.amplifier import start_fade
-from synth.dsp.delay_lines import LINE_PADDING
-from synth.dsp.drawbars import strike_drawbars
 from synth.dsp.envelope import IDLE, aim_step, release_envelope, start_envelope
 from synth.dsp.maths import random_at, scramble
-from synth.dsp.modal import strike_modal
-from synth.dsp.oscillator import start_phases
-from synth.dsp.plucked_string import pluck
 from synth.engine.codes import BRIGHTNESS, PEDAL_DOWN, SOFT
 from synth.engine.controls import centred, portamento_s, read_controls
 from synth.engine.pools import clear_lane, only
@@ -24,9 +19,10 @@ from synth.engine.state.channels import (
     Voice,
 )
 from synth.engine.state.engine import Engine
-from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Expression
+from synth.engine.state.voices import ENVELOPES, Expression
 from synth.engine.voices.matrix import RANDOM, VELOCITY, run_matrix, start_lfos
 from synth.engine.voices.modulation import read_settings, rules_for
+from synth.engine.voices.sources import start_sources, strike_sources
 from synth.jit import LANES, Mask, inline, kernel
 from synth.jit.vectors import ints, where
 
@@ -105,18 +101,6 @@ def _seed(engine: Engine, voice: Voice) -> int:
 
 
 @kernel
-def _phrase_at(engine: Engine, voice: Voice) -> int:
-    """When a key of its bus last went down with no other held."""
-    bus, is_alone = voice.group.bus, True
-    for place in range(engine.active_count):
-        other = engine.active[place]
-        is_alone &= other is voice or other.group.bus is not bus or not other.is_key_down
-    if is_alone:
-        bus.phrase_at = engine.span.clock
-    return bus.phrase_at
-
-
-@kernel
 def strike(engine: Engine, voice: Voice, velocity: int) -> None:
     """Start the envelopes from where they are. The other changes ramp in over a frame."""
     group, lanes = voice.group, voice.group.lanes
@@ -133,12 +117,7 @@ def strike(engine: Engine, voice: Voice, velocity: int) -> None:
         if group.shape.envelopes[index].in_use:
             start_envelope(lanes.envelopes[index], rules_for(engine, group, index), lane)
     start_lfos(engine, group, lane, seed)
-    for index in range(OSCILLATORS):
-        pluck(lanes.oscillators[index].string, lane)
-    if group.shape.modal.in_use:
-        strike_modal(lanes.modal, lane, seed)
-    if group.shape.drawbars.in_use:
-        strike_drawbars(lanes.drawbars, lane, engine.span, _phrase_at(engine, voice), seed)
+    strike_sources(engine, voice, seed)
 
 
 @kernel
@@ -151,7 +130,6 @@ def start_afresh(
     clear_lane(group, voice.lane)
     lanes.is_occupied |= lane
     lanes.is_new |= lane
-    lanes.noise.counter = where(lane, scramble(ints(seed + 1)), lanes.noise.counter)
     for side in range(2):
         analogue = lanes.analogue[side]
         analogue.counter = where(lane, scramble(ints(seed + 2)), analogue.counter)
@@ -161,12 +139,7 @@ def start_afresh(
         lanes.amplifier.fade.value = where(lane, 1.0, lanes.amplifier.fade.value)
     set_pitch(voice, pitch, glide_from)
     strike(engine, voice, velocity)
-    for index in range(OSCILLATORS):
-        own_seed, string = seed + 16 * (index + 1), lanes.oscillators[index].string
-        start_phases(lanes.oscillators[index], lanes.settings.osc[index], lane, own_seed)
-        line_start = (voice.number * OSCILLATORS + index) * (engine.strings.size + LINE_PADDING)
-        string.line_start = where(lane, line_start, string.line_start)
-        string.seed = where(lane, scramble(ints(own_seed)), string.seed)
+    start_sources(engine, voice, seed)
 
 
 @kernel

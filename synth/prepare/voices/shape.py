@@ -4,11 +4,12 @@ import functools
 
 from synth.bank.waves import oscillator_frames
 from synth.dsp.filters import OFF
+from synth.dsp.modal import Modal
 from synth.dsp.oscillator import BLEP_PULSE, BLEP_SAW, CLEAN, GRIT, PWM, STRING, OscillatorShape
 from synth.dsp.wavetable import Wavetable
 from synth.engine.state.matrix import LFOS
 from synth.engine.state.voices import ENVELOPES, OSCILLATORS, PatchShape
-from synth.jit.structs import shared
+from synth.jit.structs import bytes_in, shared
 from synth.patch.table.voice import OSCILLATOR_NAMES
 from synth.prepare.structure import Structure
 from synth.prepare.voices.modal import shape_modal
@@ -76,6 +77,7 @@ def shape_voice(shape: PatchShape, structure: Structure) -> None:
     shape.modal.in_use = "modal.level" in in_play
     if shape.modal.in_use:
         shape_modal(shape.modal, structure.discrete)
+    shape.unused_lane_bytes = 0 if shape.modal.in_use else bytes_in(Modal)
     shape.drawbars.in_use = "drawbars.level" in in_play
     shape.drawbars.percussion_bar = _PERCUSSION_BARS[structure.discrete["drawbars.harmonic"]]
     shape.routes_timbre = "timbre" in structure.sources

@@ -1,0 +1,170 @@
+"""All that the engine does with a voice's sources. No other file of it names one."""
+
+from synth.dsp.delay_lines import LINE_PADDING
+from synth.dsp.drawbars import aim_drawbars, run_drawbars, strike_drawbars
+from synth.dsp.maths import scramble
+from synth.dsp.modal import aim_modal, run_modal, strike_modal
+from synth.dsp.noise import aim_noise, run_held_noise, run_white_noise
+from synth.dsp.oscillator import STRING, aim_oscillator, run_oscillator, start_phases
+from synth.dsp.plucked_string import pluck
+from synth.dsp.timing import Pace, Ramp
+from synth.engine.pools import all_lanes, only
+from synth.engine.state.channels import LONG_AGO, Group, Voice
+from synth.engine.state.engine import Engine
+from synth.engine.state.voices import OSCILLATORS, Lanes, PatchShape, VoiceSettings
+from synth.jit import Array, Floats, Mask, inline, kernel
+from synth.jit.primitives import clear
+from synth.jit.structs import address_of, bytes_in
+from synth.jit.vectors import any_lane, floats, ints, where
+
+
+@kernel
+def _phrase_at(engine: Engine, voice: Voice) -> int:
+    """When a key of its bus last went down with no other held."""
+    bus, is_alone = voice.group.bus, True
+    for place in range(engine.active_count):
+        other = engine.active[place]
+        is_alone &= other is voice or other.group.bus is not bus or not other.is_key_down
+    if is_alone:
+        bus.phrase_at = engine.span.clock
+    return bus.phrase_at
+
+
+@kernel
+def strike_sources(engine: Engine, voice: Voice, seed: int) -> None:
+    """For every strike, also of a voice that still sounds."""
+    shape, lanes, lane = voice.group.shape, voice.group.lanes, only(voice.lane)
+    for index in range(OSCILLATORS):
+        pluck(lanes.oscillators[index].string, lane)
+    if shape.modal.in_use:
+        strike_modal(lanes.modal, lane, seed)
+    if shape.drawbars.in_use:
+        strike_drawbars(lanes.drawbars, lane, engine.span, _phrase_at(engine, voice), seed)
+
+
+@kernel
+def start_sources(engine: Engine, voice: Voice, seed: int) -> None:
+    """After the strike of a voice that was silent."""
+    lanes, lane = voice.group.lanes, only(voice.lane)
+    lanes.noise.counter = where(lane, scramble(ints(seed + 1)), lanes.noise.counter)
+    for index in range(OSCILLATORS):
+        own_seed, string = seed + 16 * (index + 1), lanes.oscillators[index].string
+        start_phases(lanes.oscillators[index], lanes.settings.osc[index], lane, own_seed)
+        line_start = (voice.number * OSCILLATORS + index) * (engine.strings.size + LINE_PADDING)
+        string.line_start = where(lane, line_start, string.line_start)
+        string.seed = where(lane, scramble(ints(own_seed)), string.seed)
+
+
+@inline
+def can_be_struck_again(shape: PatchShape) -> bool:
+    """Modes start with a jolt, which only a new voice's attack hides."""
+    return not shape.modal.in_use
+
+
+@inline
+def sum_of_levels(settings: VoiceSettings) -> Floats:
+    total = settings.noise.level + settings.modal.level + settings.drawbars.level
+    for index in range(OSCILLATORS):
+        total += settings.osc[index].level
+    return total
+
+
+@inline
+def aim_sources(group: Group, note: Floats, pace: Pace) -> None:
+    """The pace is at the voices' own rate."""
+    shape, lanes, settings = group.shape, group.lanes, group.lanes.settings
+    for index in range(OSCILLATORS):
+        own = shape.oscillators[index]
+        if own.in_use:
+            aim_oscillator(lanes.oscillators[index], settings.osc[index], own, note, pace)
+    if shape.uses_noise:
+        aim_noise(lanes.noise, settings.noise, pace)
+    if shape.modal.in_use:
+        aim_modal(lanes.modal, settings.modal, shape.modal, note, lanes.is_released, pace)
+    if shape.drawbars.in_use:
+        aim_drawbars(
+            lanes.drawbars, settings.drawbars, shape.drawbars, note, lanes.is_released, pace
+        )
+
+
+@kernel
+def _mix_in(
+    engine: Engine, level: Ramp, wave: Array[Floats], is_first: bool, is_stereo: bool, is_wide: bool
+) -> None:
+    scratch = engine.scratch.voices
+    left, right, side = scratch.left, scratch.right, scratch.oscillator.side
+    gain, step = level.value, level.step
+    for i in range(scratch.span.count):
+        middle = wave[i] * gain
+        width = side[i] * gain if is_wide else floats(0.0)
+        left[i] = middle + width if is_first else left[i] + (middle + width)
+        if is_stereo:
+            right[i] = middle - width if is_first else right[i] + (middle - width)
+        gain += step
+    level.value = gain
+
+
+@kernel
+def _is_full(level: Ramp, group: Group) -> bool:
+    return not any_lane(group.lanes.is_occupied & ((level.value != 1.0) | (level.step != 0.0)))
+
+
+@kernel
+def run_sources(engine: Engine, group: Group) -> None:
+    """Last to first, since each source may modulate the one before it."""
+    shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
+    modulator, wave, is_first = scratch.other_wave, scratch.wave, True
+    if shape.modal.in_use:
+        run_modal(lanes.modal, wave, modulator, scratch.span)
+        _mix_in(engine, lanes.modal.level, wave, is_first, shape.is_stereo, False)
+        is_first = False
+    if shape.drawbars.in_use:
+        run_drawbars(lanes.drawbars, wave, scratch.span.count, scratch.span.sample_rate)
+        _mix_in(engine, lanes.drawbars.level, wave, is_first, shape.is_stereo, False)
+        is_first = False
+    if shape.uses_noise and shape.noise_is_held:
+        run_held_noise(lanes.noise, modulator, scratch.span.count)
+    elif shape.uses_noise:
+        run_white_noise(lanes.noise, modulator, scratch.oscillator.ticks, scratch.span)
+    if shape.noise_is_heard:
+        _mix_in(engine, lanes.noise.level, modulator, is_first, shape.is_stereo, False)
+        is_first = False
+    for index in range(OSCILLATORS - 1, -1, -1):
+        oscillator, own = lanes.oscillators[index], shape.oscillators[index]
+        if not own.in_use:
+            continue
+        buffers = scratch.oscillator
+        is_whole_mix = index == 0 and is_first and not shape.is_stereo
+        is_whole_mix = is_whole_mix and own.is_heard and _is_full(oscillator.level, group)
+        wave = scratch.left if is_whole_mix else wave
+        run_oscillator(oscillator, own, modulator, wave, buffers, engine.strings, scratch.span)
+        if own.is_heard and not is_whole_mix:
+            _mix_in(engine, oscillator.level, wave, is_first, shape.is_stereo, own.copies > 1)
+        is_first = is_first and not own.is_heard
+        modulator, wave = wave, modulator
+    if is_first:
+        for i in range(scratch.span.count):
+            scratch.left[i] = scratch.right[i] = floats(0.0)
+
+
+@inline
+def run_unheard(lanes: Lanes, unheard: Mask) -> None:
+    """These lanes will be put back as they are, so they must write to no memory outside them."""
+    for index in range(OSCILLATORS):
+        lanes.oscillators[index].string.only_listens |= unheard
+
+
+@kernel
+def carry_sources_over(engine: Engine, group: Group, outgoing: Group) -> None:
+    """The group has a new shape, and `outgoing` plays the old one out."""
+    lanes, old, new = group.lanes, outgoing.shape, group.shape
+    if new.modal.in_use and not old.modal.in_use:
+        clear(address_of(lanes.modal), bytes_in(lanes.modal))
+        strike_modal(lanes.modal, lanes.is_occupied & ~lanes.is_released, 0)
+    if new.drawbars.in_use and not old.drawbars.in_use:
+        strike_drawbars(lanes.drawbars, lanes.is_occupied, engine.span, LONG_AGO, 0)
+    for index in range(OSCILLATORS):
+        if old.oscillators[index].method != STRING:
+            pluck(lanes.oscillators[index].string, all_lanes())
+        elif new.oscillators[index].method == STRING:
+            outgoing.lanes.oscillators[index].string.only_listens = all_lanes()
