@@ -1,7 +1,8 @@
-"""Single dry notes of a SoundFont, played by FluidSynth's library."""
+"""Dry notes of a SoundFont, played by FluidSynth's library."""
 
 import ctypes
 import ctypes.util
+import time
 from ctypes import c_char_p, c_double, c_int, c_void_p
 from pathlib import Path
 
@@ -32,7 +33,7 @@ class SoundFont:
     def _call(self, name, *arguments):
         getattr(self._library, f"fluid_synth_{name}")(self._synth, *arguments)
 
-    def _render(self, seconds):
+    def render(self, seconds):
         audio = np.zeros((round(seconds * RATE), 2), np.float32)
         address = c_void_p(audio.ctypes.data)
         self._call("write_float", c_int(len(audio)), address, 0, 2, address, 1, 2)
@@ -40,10 +41,29 @@ class SoundFont:
 
     def play(self, channel, program, key, velocity, hold_s, tail_s):
         self._call("program_change", channel, program)
+        return self.note(channel, key, velocity, hold_s, tail_s)
+
+    def select(self, channel, bank, program):
+        self._call("program_select", channel, 1, bank, program)
+
+    def ns_per_frame(self, notes, seconds):
+        """With these (channel, key) held. Also returns how many voices that takes."""
+        for channel, key in notes:
+            self._call("noteon", channel, key, 100)
+        self.render(0.1)
+        start = time.thread_time()
+        self.render(seconds)
+        cost = (time.thread_time() - start) / (seconds * RATE) * 1e9
+        voices = self._library.fluid_synth_get_active_voice_count(self._synth)
+        self._call("all_sounds_off", -1)
+        self.render(0.004)
+        return cost, voices
+
+    def note(self, channel, key, velocity, hold_s, tail_s):
         self._call("noteon", channel, key, velocity)
-        held = self._render(hold_s)
+        held = self.render(hold_s)
         self._call("noteoff", channel, key)
-        tail = self._render(tail_s)
+        tail = self.render(tail_s)
         self._call("all_sounds_off", channel)
-        self._render(0.004)
+        self.render(0.004)
         return np.concatenate([held, tail])

@@ -20,7 +20,7 @@ class Amplifier(Struct):
 
 @kernel
 def aim_amplifier(
-    state: Amplifier, settings: AmplifierSettings, gain: Floats, pan: float, pace: Pace
+    state: Amplifier, settings: AmplifierSettings, gain: Floats, pan: Floats, pace: Pace
 ) -> None:
     level = exp2(settings.gain_db * OCTAVES_PER_DB) * gain
     half_pan = 0.5 * clamp(settings.pan + pan, -1.0, 1.0)

@@ -8,8 +8,8 @@ from typing import Generic, TypeVar
 from synth.errors import SynthError, warn
 from synth.formats.files import make_folder
 from synth.patch.checks import located
+from synth.patch.config import config_folder
 from synth.patch.document import Table, read_document
-from synth.patch.folders import config_folder
 from synth.patch.saving import save_config
 
 Content = TypeVar("Content")

@@ -12,8 +12,8 @@ from synth.editing.sound.editor import Editor
 from synth.editing.sound.parts import lasting_name, read_sound
 from synth.errors import plain
 from synth.formats.files import make_folder
+from synth.patch.config import config_folder
 from synth.patch.document import read_document
-from synth.patch.folders import config_folder
 
 _UNNAMED = "Set list"
 

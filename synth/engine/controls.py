@@ -22,7 +22,7 @@ from synth.engine.state.channels import NO_BEND_RANGE, UNSET, Bus
 from synth.engine.state.controls import CONTROL_SLOTS, FIRST_EFFECT_SLOT, GAIN_SLOT, SLOTS, Controls
 from synth.engine.state.engine import Engine
 from synth.engine.state.matrix import CONTROLLERS, FIRST_CONTROLLER_SOURCE
-from synth.engine.state.voices import ENVELOPES
+from synth.engine.state.voices import ENVELOPES, PatchShape
 from synth.jit import Array, inline, kernel
 from synth.jit.primitives import as_numbers, copy
 from synth.patch.table import PARAMETERS
@@ -48,10 +48,18 @@ _DAMPER = SLOTS["modal.damper"]
 _GLIDE, _BEND_RANGE = SLOTS["voice.glide_s"], SLOTS["voice.bend_range"]
 
 
+@inline
+def is_taken(shape: PatchShape, controller: int) -> bool:
+    library = shape.library
+    return library is not None and library.takes_controller[controller]
+
+
 @kernel
 def _controller(bus: Bus, number: int) -> int:
     """A controller's value for its usual purpose, which it loses if the patch gives it another."""
-    return bus.channel.controllers[number] if bus.part.shape.knobs[number] is None else UNSET
+    shape = bus.part.shape
+    is_free = shape.knobs[number] is None and not is_taken(shape, number)
+    return bus.channel.controllers[number] if is_free else UNSET
 
 
 @inline
@@ -108,7 +116,7 @@ def _half_pedal(bus: Bus, values: Array[float]) -> None:
 def _mix(bus: Bus, wanted: Controls) -> None:
     playing, instrument = bus.part.shape.playing, bus.channel.instrument
     volume, reverb = _controller(bus, VOLUME), _controller(bus, REVERB)
-    if playing.is_general_midi:
+    if playing.is_general_midi and bus.part.shape.library is None:
         volume = _GENERAL_MIDI_VOLUME if volume == UNSET else volume
         reverb = _GENERAL_MIDI_REVERB if reverb == UNSET else reverb
     if reverb != UNSET and not playing.keeps_reverb:
@@ -147,10 +155,17 @@ def _wanted_controls(engine: Engine, bus: Bus) -> Array[float]:
     wanted.bend, wanted.pressure = channel.bend, channel.pressure
     for number in range(CONTROLLERS):
         wanted.controllers[number] = max(channel.controllers[number], 0) / 127
+    library = bus.part.shape.library
+    if library is not None:
+        for number in range(CONTROLLERS):
+            if channel.controllers[number] == UNSET:
+                wanted.controllers[number] = library.controllers[number]
     breath = wanted.controllers[BREATH] / _USUAL_BREATH - 1.0 if channel.has_breath else 0.0
     has_expression = channel.controllers[EXPRESSION] != UNSET
     wanted.controllers[_BREATH_SOURCE] = breath
-    wanted.controllers[_EXPRESSION_SOURCE] = wanted.controllers[EXPRESSION] - has_expression
+    wanted.controllers[_EXPRESSION_SOURCE] = (
+        wanted.controllers[EXPRESSION] - 1.0 if has_expression else 0.0
+    )
     return as_numbers(wanted)
 
 

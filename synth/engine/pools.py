@@ -134,7 +134,8 @@ def take_voice(engine: Engine, group: Group) -> Voice:
         pools.voices_used += 1
         voice.number = pools.voices_used
     _seat(voice, group)
-    voice.is_latched = voice.is_fading = False
+    voice.is_latched = voice.is_fading = voice.is_choked = voice.owes_release = False
+    voice.ignores_sustain = voice.ignores_sostenuto = False
     voice.place, voice.key, engine.active[engine.active_count] = engine.active_count, UNSET, voice
     engine.active_count += 1
     engine.playing_count += 1

@@ -15,6 +15,7 @@ from synth.engine.events import (
 from synth.engine.midi.arpeggiator import run_arpeggios
 from synth.engine.midi.messages import acts_on_its_sample
 from synth.engine.midi.questions import end_long_waits, must_wait
+from synth.engine.midi.triggers import play_releases
 from synth.engine.mix.bus import begin_bus_frame, run_bus
 from synth.engine.mix.inserts import has_inserts
 from synth.engine.mix.master import (
@@ -43,7 +44,7 @@ def _apply_events(engine: Engine, until: int) -> int:
         if first.time > clock:
             if first.time >= until:
                 break
-            if first.kind != MIDI or acts_on_its_sample(first):
+            if first.kind != MIDI or acts_on_its_sample(engine, first):
                 return first.time
         dequeue(queue, event)
         if must_wait(engine, event):
@@ -52,6 +53,8 @@ def _apply_events(engine: Engine, until: int) -> int:
             event.time = max(event.time, clock)
             apply_event(engine, event)
             push(engine.echoes, event)
+            if engine.owes_releases:
+                play_releases(engine)
     return until
 
 
@@ -149,6 +152,8 @@ def render(engine: Engine, out: Array[F32], frames: int, channels: int) -> None:
     _apply_events(engine, span.clock)
     while span.clock < end:
         latest = run_arpeggios(engine, end) if engine.arpeggio_count else end
+        if engine.owes_releases:
+            play_releases(engine)
         if span.frame_left == 0:
             _begin_frame(engine)
         latest = min(latest, span.clock + min(span.frame_left, LONGEST_SPAN))

@@ -106,19 +106,25 @@ def _match_case(path: Path) -> Path | None:
     return parent / matches[0] if matches else None
 
 
-def read_bytes(path: str | Path, limit_bytes: int, what: str) -> bytes:
-    """A whole file. `what` names its kind in messages, as in "MIDI file"."""
-    note_input(path)
+@contextmanager
+def reading(path: str | Path, what: str) -> Iterator[None]:
+    """Reports the system's errors, as `writing_to` does."""
     try:
-        with Path(path).open("rb") as file:
-            size_bytes = os.fstat(file.fileno()).st_size
-            data = file.read(size_bytes + 1) if size_bytes <= limit_bytes else b""
-            if len(data) > size_bytes:  # pipes and devices claim to be empty
-                data += file.read(limit_bytes - size_bytes)
+        yield
     except OSError as error:
         raise _failure(f"{path}: cannot read the {what}", error) from error
     except ValueError as error:
         raise SynthError(f"{path}: not a valid file name") from error
+
+
+def read_bytes(path: str | Path, limit_bytes: int, what: str) -> bytes:
+    """A whole file. `what` names its kind in messages, as in "MIDI file"."""
+    note_input(path)
+    with reading(path, what), Path(path).open("rb") as file:
+        size_bytes = os.fstat(file.fileno()).st_size
+        data = file.read(size_bytes + 1) if size_bytes <= limit_bytes else b""
+        if len(data) > size_bytes:  # pipes and devices claim to be empty
+            data += file.read(limit_bytes - size_bytes)
     if max(size_bytes, len(data)) > limit_bytes:
         raise SynthError(f"{path}: the {what} is too large; the limit is {limit_bytes:,} bytes")
     return data
@@ -128,7 +134,7 @@ def read_text(path: str | Path, limit_bytes: int, what: str) -> str:
     return decode_text(path, read_bytes(path, limit_bytes, what), what)
 
 
-def decode_text(path: str | Path, data: bytes, what: str) -> str:
+def decode_text(path: str | Path, data: bytes, what: str, warns: bool = True) -> str:
     """A file's text, in whichever encoding its editor chose, with plain line feeds."""
     encoding = _unicode_encoding(data)
     try:
@@ -139,7 +145,7 @@ def decode_text(path: str | Path, data: bytes, what: str) -> str:
                 f"{path}: byte {error.start}: the {what} is not valid {encoding} text"
             ) from error
         text, code_page = _in_code_page(data)
-        if "\0" not in text:
+        if warns and "\0" not in text:
             warn(f"{path}: not UTF-8; assumed {code_page} (save it as UTF-8 to be sure)")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # DOS editors end a file with Ctrl-Z.
     text = text.replace("\r\n", "\n").replace("\r", "\n")

@@ -30,16 +30,20 @@ def create_sound_file(path: str | Path, **settings: object) -> Any:
 @contextmanager
 def read_sound_file(path: str | Path, content: bytes) -> Iterator[Any]:
     """A `soundfile.SoundFile` that reads `content` from start to end, with errors as above."""
-    with _holding(Path(path), content) as source:
-        try:
-            file = _soundfile(path).SoundFile(_native_name(source))
-        except TypeError as error:  # soundfile takes the extension at its word.
-            cause = "this has a header, so its name must not end in .raw"
-            raise SynthError(f"{path}: {cause}") from error
-        # soundfile would seek after each read, which fails at the end of a FLAC of unstated length.
-        file.seekable = lambda: False
-        with file:
-            yield file
+    with _holding(Path(path), content) as source, open_sound_file(path, source) as file:
+        yield file
+
+
+def open_sound_file(path: str | Path, source: Path | None = None) -> Any:
+    """Likewise, from the disk. `source` is read in place of `path`, which errors still name."""
+    try:
+        file = _soundfile(path).SoundFile(_native_name(source or path))
+    except TypeError as error:  # soundfile takes the extension at its word.
+        cause = "this has a header, so its name must not end in .raw"
+        raise SynthError(f"{path}: {cause}") from error
+    # soundfile would seek after each read, which fails at the end of a FLAC of unstated length.
+    file.seekable = lambda: False
+    return file
 
 
 @contextmanager

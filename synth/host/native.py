@@ -5,7 +5,13 @@ import functools
 from synth.jit.loader import NativeCode
 
 MODULE = "synth.engine.live.callback"
-SOURCES = ("jit/*.py", "dsp/*.py", "engine/*.py", "patch/table/*.py")
+SOURCES = (
+    "jit/*.py",
+    "dsp/*.py",
+    "engine/*.py",
+    "patch/table/*.py",
+    "formats/libraries/sources.py",
+)
 
 
 @functools.cache

@@ -1,16 +1,17 @@
 """A patch or a setup, ready to play. None of these objects changes; an edit makes a new one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
-from synth.errors import SynthError
+from synth.errors import SynthError, warn
 from synth.formats.file_copy import Stamp, stamp_of
 from synth.patch.parameter import Value
 from synth.patch.patch import Patch, changed
 from synth.patch.setup import Part, Sound, files_of, flatten, map_patches, patches_of
 from synth.patch.wave_files import read_waves
+from synth.prepare.libraries.cache import LoadedLibrary, library_for
 from synth.prepare.parts import SoundStructs
 from synth.prepare.shapes import LazyShape
 from synth.prepare.structure import Context, structure_of
@@ -60,9 +61,20 @@ class LoadedSound:
 _BLANK = Patch()
 
 
-def make_ready(sound: Sound, context: Context = Context()) -> LoadedSound:  # noqa: B008
+def read_libraries(patches: Iterable[Patch], is_edit: bool = False) -> list[LoadedLibrary]:
+    """An edit takes them as they are in memory, and does not warn of them again."""
+    found = (library_for(patch._values, checks_files=not is_edit) for patch in patches)
+    libraries = list(dict.fromkeys(filter(None, found)))
+    for library in libraries:
+        if library.warning and not is_edit:
+            warn(library.warning)
+    return libraries
+
+
+def make_ready(sound: Sound, context: Context = Context(), is_edit: bool = False) -> LoadedSound:  # noqa: B008
     """Reads files and builds tables, so it is best done without the host's lock."""
-    flatten(sound)  # says what is wrong with it, if anything is
+    patches = [cast(Patch, part.patch) for part in flatten(sound)]  # which says what is wrong
+    _kept_until_ready = read_libraries(patches, is_edit)
     try:
         return _ready(map_patches(sound, lambda p: changed(p, {}, read_waves(p._values))), context)
     except SynthError:

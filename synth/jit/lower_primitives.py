@@ -47,6 +47,23 @@ def _load(builder: Any, samples: Any, index: Any) -> Any:
     return builder.load(_word_at(builder, samples, index, FLOATS.ir), align=4)
 
 
+def _load_narrow(builder: Any, memory: Any, index: Any, width: int) -> Any:
+    pointer = advanced(builder, memory, builder.mul(index, INT64(width)))
+    place = reach(builder, pointer, width * LANES, item_size=width)
+    narrow = ir.VectorType(ir.IntType(8 * width), LANES)
+    return builder.load(builder.bitcast(place, narrow.as_pointer()), align=width)
+
+
+@primitive(primitives.load_shorts, FLOATS(ArrayPointer(U8), types.int64))
+def _load_shorts(builder: Any, memory: Any, index: Any) -> Any:
+    return builder.sitofp(_load_narrow(builder, memory, index, 2), FLOATS.ir)
+
+
+@primitive(primitives.load_bytes, FLOATS(ArrayPointer(U8), types.int64))
+def _load_bytes(builder: Any, memory: Any, index: Any) -> Any:
+    return builder.uitofp(_load_narrow(builder, memory, index, 1), FLOATS.ir)
+
+
 @primitive(primitives.store, types.none(_SAMPLES, types.int64, FLOATS))
 def _store(builder: Any, samples: Any, index: Any, values: Any) -> None:
     builder.store(values, _word_at(builder, samples, index, FLOATS.ir), align=4)

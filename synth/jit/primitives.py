@@ -13,6 +13,13 @@ def load(samples: Array[F32], index: int) -> Floats:
     """Eight neighbouring samples."""
 
 
+def load_shorts(memory: Array[U8], index: int) -> Floats:
+    """Eight neighbouring signed 16-bit integers."""
+
+
+def load_bytes(memory: Array[U8], index: int) -> Floats: ...
+
+
 def store(samples: Array[F32], index: int, values: Floats) -> None: ...
 
 

@@ -144,6 +144,11 @@ class Struct(_CStruct, metaclass=_StructType):  # type: ignore[misc,valid-type]
         super().__setattr__(field, value)
 
 
+def keep_alive(struct: Struct, memory: object) -> None:
+    """For what the struct reaches only through bare addresses."""
+    struct.__dict__[f"_keeps {id(memory)}"] = memory
+
+
 def bytes_in(struct: Any) -> int:
     """The size of a struct. Kernels may call it too."""
     return ctypes.sizeof(struct)

@@ -4,7 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from synth.formats.files import find_file
+from synth.formats.libraries.names import split_preset
 from synth.patch.checks import check_path, located
+from synth.patch.libraries import find_library_file
 from synth.patch.parameter import Value
 from synth.patch.table import find_parameters
 from synth.patch.wave_arrays import shape_of
@@ -13,7 +15,7 @@ from synth.patch.wave_arrays import shape_of
 def expand(key: str, value: object, folder: Path | None = None) -> dict[str, Value]:
     """The real parameters that assigning `value` to `key` changes, with their checked values.
 
-    A wave file is looked for in `folder`, or else in the working directory.
+    A file is looked for in `folder`, or else in the working directory.
     """
     changes: dict[str, Value] = {}
     for parameter in find_parameters(key):
@@ -24,6 +26,11 @@ def expand(key: str, value: object, folder: Path | None = None) -> dict[str, Val
             is_file = checked not in parameter.choices and not shape_of(checked)
             changes[parameter.name] = _find_wave(spelling, checked, folder) if is_file else checked
             changes[partials_of(parameter.name)] = ()
+        elif parameter.kind == "library" and checked:
+            file, preset = split_preset(str(checked))
+            with located(spelling):
+                changes[parameter.name] = str(find_library_file(file, folder))
+            changes |= expand("sampler.preset", preset) if preset else {}
         else:
             changes[parameter.name] = checked
     return changes

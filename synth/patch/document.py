@@ -33,7 +33,7 @@ _BARE_QUANTITY = re.compile(
 )
 _LONGEST_EXPLAINED_LINE = 500
 _LIST_OF_NUMBERS = re.compile(r"^[^#\n=]{0,40}\b(partials|steps)\W? *= *\[([-+\d.,\s]*+)\]", re.M)
-_PATH_KEY = re.compile(r"""\b(?:wave|patch)["']?\s*=\s*\Z""", re.IGNORECASE)
+_PATH_KEY = re.compile(r"""\b(?:wave|patch|file)["']?\s*=\s*\Z""", re.IGNORECASE)
 _ESCAPE_MEANT_IN_A_PATH = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})')
 
 

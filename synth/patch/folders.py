@@ -7,18 +7,15 @@ from pathlib import Path
 
 from synth.errors import SynthError, did_you_mean
 from synth.formats.files import find_file
+from synth.formats.libraries.names import is_library
 from synth.patch.checks import check_path, folded, shown
+from synth.patch.config import config_folder
+from synth.patch.libraries import find_library
 
 SUFFIX = ".toml"
 GENERAL_MIDI = "gm"  # stands where a sound's name does
 # These have always come first. A name that was added later must not hide a user's sound.
 _RESERVED_PROGRAMS = 80
-
-
-def config_folder() -> Path:
-    import platformdirs  # Deferred: a factory sound loads without it.
-
-    return platformdirs.user_config_path("livesynth", appauthor=False)
 
 
 def user_folder() -> Path:
@@ -59,6 +56,18 @@ def find_sound(
     working directory. The later factory sounds come last.
     """
     path = check_path(name_or_path)
+    if is_library(path):
+        try:
+            return find_library(path, beside)
+        except SynthError:
+            with suppress(SynthError):  # It may be a patch, such as "kick.wav.toml".
+                if not is_library(found := _find_patch(name_or_path, path, beside, factory_first)):
+                    return found
+            raise
+    return _find_patch(name_or_path, path, beside, factory_first)
+
+
+def _find_patch(name_or_path: object, path: Path, beside: Path | None, factory_first: bool) -> Path:
     if not isinstance(name_or_path, str) or not _is_bare(name_or_path):
         return _find_file(path, beside).resolve()
     name = folded(name_or_path)

@@ -9,6 +9,7 @@ from pathlib import PureWindowsPath
 from typing import Literal, cast
 
 from synth.errors import SynthError, plain
+from synth.formats.libraries.names import LIBRARY_SUFFIXES, is_library
 from synth.patch.checks import (
     as_number,
     as_quantity,
@@ -26,12 +27,14 @@ from synth.patch.wave_arrays import array_as_text, shape_of
 
 Value = float | int | bool | str | tuple[float, ...]
 Kind = Literal[
-    "number", "integer", "switch", "choice", "hold", "wave", "pattern", "partials", "steps", "text"
-]
+    "number", "integer", "switch", "choice", "hold", "wave", "pattern", "partials", "steps", "text",
+    "library",
+]  # fmt: skip
 
 MAX_PARTIALS = 1024
 MAX_STEPS = 32
 MAX_TEXT_LENGTH = 40
+_ONLY_TYPED = {"partials": "a list", "steps": "a list", "text": "text", "library": "a file"}
 _SWITCH_WORDS = {"true": 1, "on": 1, "yes": 1, "false": 0, "off": 0, "no": 0}
 
 
@@ -75,12 +78,13 @@ class Parameter:
                 return self._check_list(native(value), "step", MAX_STEPS)
             case "text":
                 return self._check_text(value)
+            case "library":
+                return self._check_library(value)
 
     def from_knob(self, fraction: float) -> Value:
         """The value with a knob at `fraction` of its travel, from 0 to 1."""
         turned = check_number(f"the knob position of {self.name}", fraction, 0, 1)
-        if self.kind in ("partials", "steps", "text"):
-            what = "text" if self.kind == "text" else "a list"
+        if what := _ONLY_TYPED.get(self.kind):
             raise SynthError(f"{self.name} is {what}, which a knob cannot set")
         if steps := knob_steps(self):
             return steps[min(int(turned * len(steps)), len(steps) - 1)]
@@ -116,7 +120,8 @@ class Parameter:
             return "array {}x{}".format(*shape)
         if isinstance(checked, str):
             # PureWindowsPath splits at either kind of separator.
-            return plain(PureWindowsPath(checked).name if self.kind == "wave" else checked)
+            is_path = self.kind in ("wave", "library")
+            return plain(PureWindowsPath(checked).name if is_path else checked)
         if isinstance(checked, tuple):
             return " ".join(f"{item:z.3g}" for item in checked) or "none"
         if isinstance(checked, int):
@@ -152,6 +157,17 @@ class Parameter:
             return str(name).strip()
         listing = f"a wavetable file or one of {', '.join(self._names)}"
         return check_choice(self.name, name, self._names, listing)
+
+    def _check_library(self, value: object) -> str:
+        name = fspath(value) if isinstance(value, PathLike) else value
+        if (
+            isinstance(name, str)
+            and "\0" not in name
+            and (not name.strip() or is_library(name.strip()))
+        ):
+            return name.strip()
+        kinds = ", ".join(LIBRARY_SUFFIXES)
+        raise SynthError(f"{self.name} must be empty or a file ({kinds}), not {shown(value)}")
 
     def _check_pattern(self, value: object) -> str:
         digits = str(value) if isinstance(value, int) and 0 < value < 10**16 else value

@@ -9,6 +9,7 @@ from types import MappingProxyType
 from typing import Any
 
 from synth.errors import SynthError
+from synth.formats.libraries.names import is_library, split_preset
 from synth.patch.assignments import expand
 from synth.patch.checks import (
     check_integer,
@@ -17,6 +18,7 @@ from synth.patch.checks import (
 )
 from synth.patch.document import Table, check_keys, parse_document, read_with_text
 from synth.patch.folders import find_sound
+from synth.patch.libraries import SAMPLED, starting_values
 from synth.patch.parameter import Value
 from synth.patch.patch_file import (
     LABELS,
@@ -56,8 +58,9 @@ class Patch:
 
     @staticmethod
     def load(name_or_path: str | PathLike[str]) -> "Patch":
-        """A factory patch, one in the user's folder, or a patch file."""
-        path = find_sound(name_or_path)
+        """A factory patch, one in the user's folder, a patch file or a sample library."""
+        if is_library(path := find_sound(name_or_path)):
+            return library_patch(path)
         document, _, file = read_with_text(path, "patch")
         if "part" in document:
             raise SynthError(f"{path} is a setup of parts, not a patch; use Setup.load")
@@ -178,7 +181,21 @@ def read_patch(document: Table, folder: Path | None) -> Patch:
     patch = Patch()
     for label, text in ({"category": "", "description": ""} | read_labels(document)).items():
         setattr(patch, label, text)
-    fill_patch(patch, read_contents(document, folder))
+    contents = read_contents(document, folder)
+    patch._values.update(starting_values(contents.values))
+    fill_patch(patch, contents)
+    return patch
+
+
+def library_patch(path: Path) -> Patch:
+    """The sound of a library, as `find_sound` spells its path."""
+    file, numbers = split_preset(path)
+    patch = read_patch({"sampler.file": file, "sampler.preset": numbers}, None)
+    patch.name, patch.category, patch.path = Path(file).stem, SAMPLED, path
+    if numbers:
+        from synth.formats.libraries.soundfont.file import open_font  # Deferred: it needs NumPy.
+
+        patch.name = open_font(Path(file)).preset(numbers).name or numbers
     return patch
 
 

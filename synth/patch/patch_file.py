@@ -14,6 +14,7 @@ from synth.patch.document import (
     as_table,
     check_keys,
 )
+from synth.patch.libraries import starting_values
 from synth.patch.parameter import Value
 from synth.patch.routing import MAX_ROUTINGS, Routing
 from synth.patch.table import PARAMETERS, SECTIONS, find_parameters
@@ -71,6 +72,8 @@ def _read_values(settings: Table, folder: Path | None) -> dict[str, Value]:
             if name in spellings:
                 raise SynthError(f"{spellings[name]} and {key} both set {name}; keep one of them")
             spellings[name], values[name] = key, changes[name]
+        if "sampler.preset" in changes:  # also after a # in the file's name
+            values["sampler.preset"] = changes["sampler.preset"]
     return dict(sorted(values.items(), key=lambda item: isinstance(item[1], tuple)))
 
 
@@ -92,9 +95,11 @@ def heading_of(sound: object) -> Table:
 
 def differences_from_init(patch: Contents, destination: Path | None) -> Table:
     sections: dict[str, dict[str, Value]] = {}
+    start = starting_values(patch.values)
     for key, parameter in PARAMETERS.items():
-        if (value := patch.values[key]) != parameter.default:
-            if parameter.kind == "wave" and value not in parameter.choices and not shape_of(value):
+        if (value := patch.values[key]) != start.get(key, parameter.default):
+            is_file = parameter.kind in ("wave", "library") and value not in parameter.choices
+            if is_file and not shape_of(value):
                 value = path_text(Path(str(value)), destination)
             section, _, name = key.partition(".")
             sections.setdefault(section, {})[name] = value

@@ -9,6 +9,7 @@ from pathlib import Path
 from synth.errors import SynthError, warn, warn_or_log
 from synth.formats.file_copy import FileCopy
 from synth.formats.files import back_up, decode_text, write_bytes
+from synth.formats.libraries.names import is_library
 from synth.patch.checks import check_path, located
 from synth.patch.document import MAX_FILE_BYTES, Table, check_size, format_document, parse_document
 from synth.patch.folders import is_factory_file
@@ -43,6 +44,10 @@ def save_document(
     """
     destination = check_path(path)
     real = Path(os.path.realpath(os.path.expanduser(destination)))  # noqa: PTH111, which never raises
+    if is_library(real):
+        raise SynthError(
+            f"{destination}: that is the name of a sample library; use one that ends in .toml"
+        )
     with located(destination):
         table = table_for(real)
         text = checked_text(format_document(table))

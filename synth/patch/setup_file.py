@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from synth.errors import SynthError
+from synth.formats.libraries.names import is_library
 from synth.patch.checks import check_text, located
 from synth.patch.document import (
     Table,
@@ -17,7 +18,7 @@ from synth.patch.document import (
 )
 from synth.patch.editions import edition_of, sound_in, warn_of_guess
 from synth.patch.folders import find_sound, is_factory_file
-from synth.patch.patch import Patch, fill_patch, patch_table, read_patch
+from synth.patch.patch import Patch, fill_patch, library_patch, patch_table, read_patch
 from synth.patch.patch_file import (
     LABELS,
     PATCH_KEYS,
@@ -84,6 +85,9 @@ class _Reader:
 
     def read_file(self, path: Path, edition: int | None = None) -> Outline:
         """`edition` is for the names in a factory setup. Any other file says its own."""
+        if is_library(path):
+            self._count_patch()
+            return library_patch(path)
         if path in self._open_files:
             raise SynthError(f"the setup {path} contains itself")
         document, text, file = read_with_text(path, "patch")
@@ -100,9 +104,12 @@ class _Reader:
     def read_sound(self, document: Table, folder: Path | None, edition: int | None) -> Outline:
         if "part" in document:
             return self._read_setup(document, folder, edition)
+        self._count_patch()
+        return read_patch(document, folder)
+
+    def _count_patch(self) -> None:
         self._patch_count += 1
         check_flat_count(self._patch_count)
-        return read_patch(document, folder)
 
     def _read_setup(self, document: Table, folder: Path | None, edition: int | None) -> Outline:
         for key in document:

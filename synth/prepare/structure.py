@@ -9,6 +9,7 @@ from synth.patch.routing import Routing
 from synth.patch.table import PARAMETERS, RESTING_VALUES
 from synth.patch.wave_files import Waves
 from synth.prepare.fm import wide_fm
+from synth.prepare.libraries.cache import LoadedLibrary, library_for
 
 _DISCRETE = [name for name in PARAMETERS if name not in SLOTS]
 _FIRST_MACRO_CC = 16
@@ -34,6 +35,7 @@ class Structure(NamedTuple):
     is_general_midi: bool
     kept_keys: frozenset[str]
     waves: Waves
+    library: LoadedLibrary | None
 
     @property
     def sources(self) -> set[str | None]:
@@ -79,6 +81,7 @@ def structure_of(patch: Patch, context: Context = Context()) -> Structure:  # no
         is_general_midi,
         kept_keys,
         patch._waves,
+        library_for(values, checks_files=False),
     )
 
 

@@ -7,7 +7,7 @@ from synth.engine.midi.notes import play_note
 from synth.engine.state.channels import CHANNELS, KEYS, LONG_AGO, Arpeggio, Channel, PartState
 from synth.engine.state.engine import MOST_ARPEGGIOS, Engine
 from synth.engine.tempo import beats_at, is_running, sample_at
-from synth.engine.voices.voice import release_voice
+from synth.engine.voices.voice import is_same_note, release_voice
 from synth.jit import inline, kernel
 from synth.jit.primitives import clear, copy
 from synth.jit.structs import address_of, bytes_in
@@ -70,8 +70,9 @@ def _arpeggio_for(engine: Engine, part: PartState, channel: Channel) -> Arpeggio
 def _play(engine: Engine, arpeggio: Arpeggio, key: int, octaves: int) -> None:
     channel, velocity = _member(engine, arpeggio, key), arpeggio.velocities[key]
     voice = play_note(engine, arpeggio.part, channel, key, octaves, velocity)
-    if voice is not None:
-        voice.is_arpeggiated = arpeggio.is_sounding = True
+    for place in range(engine.active_count):
+        if voice is not None and is_same_note(engine.active[place], voice):
+            engine.active[place].is_arpeggiated = arpeggio.is_sounding = True
 
 
 @kernel

@@ -3,6 +3,7 @@
 from synth.engine.codes import PEDAL_DOWN
 from synth.engine.midi.arpeggiator import NO_ARPEGGIO, add_key, unlatch
 from synth.engine.midi.notes import is_in_zone, listens_on, pitch_of, play_note
+from synth.engine.midi.triggers import play_key_up
 from synth.engine.state.channels import CHANNELS, KEYS, UNMAPPED, UNSET, Channel, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.state.playing import POLY
@@ -59,11 +60,11 @@ def note_on(engine: Engine, channel: Channel, key: int, velocity: int) -> None:
 
 
 @kernel
-def _fall_back(engine: Engine, voice: Voice) -> bool:
+def _fall_back(engine: Engine, voice: Voice) -> None:
     """Move a mono voice to the latest key that is still physically down, if there is one."""
     bus = voice.group.bus
     if bus.part.shape.playing.mode == POLY or bus.is_detached or voice.is_fading:
-        return False
+        return
     latest, latest_channel, latest_key = 0, voice.channel, 0
     for index in range(CHANNELS):
         channel = port_of(engine, bus.channel)[index]
@@ -74,19 +75,25 @@ def _fall_back(engine: Engine, voice: Voice) -> bool:
                 and pitch_of(engine, bus.part, channel, key) != UNMAPPED
             ):
                 latest, latest_channel, latest_key = channel.key_order[key], channel, key
-    if latest == 0:
-        return False
-    velocity = latest_channel.key_velocity[latest_key]
-    return play_note(engine, bus.part, latest_channel, latest_key, 0, velocity) is voice
+    if latest > 0:
+        velocity = latest_channel.key_velocity[latest_key]
+        play_note(engine, bus.part, latest_channel, latest_key, 0, velocity)
 
 
 @kernel
 def note_off(engine: Engine, channel: Channel, key: int) -> None:
+    was_down, is_silent = channel.key_order[key] > 0, True
     channel.key_order[key] = 0
+    # Falling back may start voices, which changes the places of others. So the lifting comes after.
     for place in range(engine.active_count):
-        voice = engine.active[place]
-        if _is_held_by(voice, channel, key) and not _fall_back(engine, voice):
-            _lift(engine, voice)
+        if _is_held_by(engine.active[place], channel, key):
+            is_silent = False
+            _fall_back(engine, engine.active[place])
+    for place in range(engine.active_count):
+        if _is_held_by(engine.active[place], channel, key):
+            _lift(engine, engine.active[place])
+    if was_down:
+        play_key_up(engine, channel, key, is_silent)
 
 
 @kernel

@@ -39,6 +39,7 @@ from synth.engine.midi.keys import (
 )
 from synth.engine.midi.notes import listens_on
 from synth.engine.midi.resets import NO_PARAMETER, set_mpe_zone, silence
+from synth.engine.midi.triggers import play_controller, triggers_regions
 from synth.engine.state.channels import CHANNELS, UNSET, Channel, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
@@ -54,11 +55,13 @@ SMOOTHING_FRAMES, BEND_SMOOTHING_FRAMES = 5, 2
 
 
 @inline
-def acts_on_its_sample(event: Event) -> bool:
+def acts_on_its_sample(engine: Engine, event: Event) -> bool:
     """The others are only read when a frame or a note starts, so they need not end a span."""
     kind, number = event.status & 0xF0, event.data1
     if kind == CONTROL:
-        return number in (SUSTAIN, SOSTENUTO, DATA_ENTRY) or number >= ALL_SOUND_OFF
+        if number in (SUSTAIN, SOSTENUTO, DATA_ENTRY) or number >= ALL_SOUND_OFF:
+            return True
+        return triggers_regions(engine.channels[event.port * CHANNELS + event.status % 16], number)
     return kind < KEY_PRESSURE or kind == SYSTEM
 
 
@@ -131,7 +134,7 @@ def _turn_patch_knobs(channel: Channel, number: int, value: int) -> None:
 
 @kernel
 def _control_change(engine: Engine, channel: Channel, number: int, value: int) -> None:
-    channel.controllers[number] = value
+    has_moved, channel.controllers[number] = max(channel.controllers[number], 0) != value, value
     channel.has_breath |= number == BREATH and value > 0
     master = channel.master
     if number == RPN:
@@ -159,6 +162,8 @@ def _control_change(engine: Engine, channel: Channel, number: int, value: int) -
         _express_notes(engine, channel, UNSET, _SLIDE, centred(value))
     if number < CONTROLLERS and channel is master:
         _turn_patch_knobs(channel, number, value)
+        if has_moved and triggers_regions(channel, number):
+            play_controller(engine, channel, number)
 
 
 @kernel

@@ -1,9 +1,11 @@
 """Notes and their voices: zones, tuning, glides, and mono and legato."""
 
 from synth.engine.controls import read_controls, settle_voice_controls
+from synth.engine.midi.region_choice import is_keyswitch
 from synth.engine.midi.restrike import voice_to_restrike
+from synth.engine.midi.sampled_notes import describe_note, play_regions
 from synth.engine.mix.bus import bus_for
-from synth.engine.pools import all_lanes, only, set_key, take_group, take_voice
+from synth.engine.pools import only
 from synth.engine.state.channels import (
     CHANNELS,
     KEYS,
@@ -12,28 +14,31 @@ from synth.engine.state.channels import (
     UNSET,
     Bus,
     Channel,
-    Group,
     PartState,
     SoundState,
     Voice,
 )
 from synth.engine.state.engine import Engine
 from synth.engine.state.playing import LEGATO, POLY
-from synth.engine.voices.modulation import put_at_targets
+from synth.engine.state.regions import LibraryState, RegionNote
 from synth.engine.voices.sources import can_be_struck_again
 from synth.engine.voices.stealing import make_way
 from synth.engine.voices.voice import (
     fade_out,
     fade_out_over_attack,
     has_ended,
+    hold_key,
+    is_same_note,
     is_silent,
     newest_voice,
     present_pitch,
+    seat_new_voice,
     set_pitch,
     start_afresh,
     strike,
 )
-from synth.jit import LANES, inline, kernel
+from synth.formats.libraries.sources import ON_ATTACK
+from synth.jit import inline, kernel
 from synth.jit.vectors import floats, where
 
 _CHORD_S = 0.03
@@ -67,7 +72,9 @@ def pitch_of(engine: Engine, part: PartState, channel: Channel, key: int) -> flo
     master, moved = channel.master, key + part.transpose
     if not part.is_drum:
         moved += int(master.instrument.transpose + master.key_shift)
-    nearest = min(max(moved, 0), KEYS - 1)
+    nearest, library = min(max(moved, 0), KEYS - 1), part.shape.library
+    if library is not None and library.is_kit:
+        return key + part.transpose
     pitch = engine.tuning[nearest] if part.is_drum else master.instrument.pitches[nearest]
     if pitch == UNMAPPED:
         return UNMAPPED
@@ -89,19 +96,6 @@ def retune(engine: Engine, is_before: bool) -> None:
             lanes = voice.group.lanes
             lanes.pitch += where(only(voice.lane), floats(pitch - voice.tuned_pitch), 0.0)
         voice.tuned_pitch = pitch
-
-
-@kernel
-def _group_with_free_lane(engine: Engine, bus: Bus) -> Group | None:
-    group = bus.groups
-    while group is not None:
-        if group.voice_count < LANES and group.shape is bus.part.shape and group.crossfade == 0:
-            return group
-        group = group.next
-    group = take_group(engine, bus)
-    if group is not None:
-        put_at_targets(engine, group, all_lanes(), engine.span.frame_left)
-    return group
 
 
 @kernel
@@ -142,6 +136,39 @@ def forget_glides(sound: SoundState, channel: Channel) -> None:
         glide.last_pitch, glide.chord_at = UNMAPPED, LONG_AGO
 
 
+@inline
+def _can_go_on(voice: Voice, is_tied: bool) -> bool:
+    shape = voice.group.shape
+    return shape.library is None and (is_tied or is_silent(voice) or can_be_struck_again(shape))
+
+
+@kernel
+def _tie(engine: Engine, voice: Voice, channel: Channel, note: RegionNote) -> None:
+    hold_key(engine, voice, channel, note.zone_key, note.key)
+    set_pitch(voice, note.pitch, note.glide_from)
+
+
+@kernel
+def _play_sampled(
+    engine: Engine, bus: Bus, channel: Channel, library: LibraryState, last: Voice | None,
+    is_tied: bool,
+) -> Voice | None:  # fmt: skip
+    """A sample cannot be struck again, so the `last` note's voices are all tied or all replaced."""
+    note = engine.scratch.region_note
+    if last is None:
+        return play_regions(engine, bus, channel, library)
+    for place in range(engine.active_count):
+        voice = engine.active[place]
+        if voice.group.bus is bus and not is_tied:
+            fade_out_over_attack(engine, voice)
+        elif voice is not last and is_same_note(voice, last):
+            _tie(engine, voice, channel, note)
+    if not is_tied:
+        return play_regions(engine, bus, channel, library)
+    _tie(engine, last, channel, note)
+    return last
+
+
 @kernel
 def play_note(
     engine: Engine, part: PartState, channel: Channel, zone_key: int, octaves: int, velocity: int
@@ -158,29 +185,30 @@ def play_note(
     if bus.groups is None:
         settle_voice_controls(bus)
     voice = None if channel.glide_key == UNSET else newest_voice(bus, channel, channel.glide_key)
-    is_tied, fades_in = voice is not None, False
-    if voice is None and mode == POLY:
-        voice = voice_to_restrike(bus, channel, key, velocity)
+    is_tied, fades_in, library = voice is not None, False, part.shape.library
+    if library is not None and is_keyswitch(library, bus, key):
+        voice, is_tied = None, False
+    elif voice is None and mode == POLY:
+        voice = voice_to_restrike(bus, channel, key, velocity) if library is None else None
     elif voice is None:
         voice = newest_voice(bus, channel, UNSET)
         is_tied = mode == LEGATO and voice is not None and voice.is_key_down and voice.key != key
     origin = _glide_from(engine, bus, channel, voice, pitch)
-    if voice is not None and not (
-        is_tied or is_silent(voice) or can_be_struck_again(voice.group.shape)
-    ):
+    if library is not None:
+        describe_note(engine, ON_ATTACK, zone_key, key, pitch, velocity)
+        engine.scratch.region_note.glide_from = origin
+        return _play_sampled(engine, bus, channel, library, voice, is_tied)
+    if voice is not None and not _can_go_on(voice, is_tied):
         fade_out_over_attack(engine, voice)
-        voice = None
+        voice, is_tied = None, False
     if voice is None:
         fades_in = make_way(engine)
-        group = _group_with_free_lane(engine, bus)
-        if group is None:
+        voice = seat_new_voice(engine, bus)
+        if voice is None:
             return None
-        voice = take_voice(engine, group)
     elif mode == LEGATO and voice.key == key:
         origin = UNMAPPED
-    set_key(engine, voice, key)
-    voice.channel, voice.order, voice.zone_key = channel, engine.notes_struck, zone_key
-    voice.is_key_down, voice.is_released, voice.is_arpeggiated = True, False, False
+    hold_key(engine, voice, channel, zone_key, key)
     if is_tied and not has_ended(voice):
         set_pitch(voice, pitch, origin)
     elif is_silent(voice):

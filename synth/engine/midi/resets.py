@@ -20,6 +20,8 @@ from synth.engine.state.channels import (
 from synth.engine.state.engine import Engine
 from synth.engine.voices.voice import fade_out_within_a_frame
 from synth.jit import entry, kernel
+from synth.jit.primitives import clear
+from synth.jit.structs import address_of, bytes_in
 
 NO_PARAMETER = 0x3FFF
 _MASTER_BEND_RANGE = 2.0
@@ -49,6 +51,7 @@ def _detach_buses(engine: Engine, channel: Channel, freezes: bool) -> None:
             bus.is_frozen |= freezes
         bus = bus.next
     forget_glides(channel.sound, channel)
+    clear(address_of(channel.history), bytes_in(channel.history))
 
 
 @kernel

@@ -17,6 +17,7 @@ from synth.engine.voices.group import free_ended_voices
 from synth.engine.voices.matrix import run_free_lfos
 from synth.engine.voices.modulation import smooth_expressions
 from synth.engine.voices.shape_change import change_shape
+from synth.engine.voices.sources import begin_sources_frame
 from synth.engine.voices.steps import begin_steps
 from synth.engine.voices.sums import is_decimating, start_struck_voices, sum_voices
 from synth.jit import kernel
@@ -77,9 +78,12 @@ def begin_bus_frame(engine: Engine, bus: Bus) -> None:
     run_free_lfos(engine, bus, engine.span.frame_size)
     group = bus.groups
     while group is not None:
-        if group.shape is not bus.part.shape and group.crossfade == 0:
+        # Voices of another library than the part's keep their shape until they end.
+        can_follow = group.crossfade == 0 and group.shape.library is bus.part.shape.library
+        if group.shape is not bus.part.shape and can_follow:
             change_shape(engine, group)
         smooth_expressions(group.lanes)
+        begin_sources_frame(engine, group)
         begin_steps(engine, group, all_lanes(), engine.span.frame_size)
         group = group.next
     aim_inserts(engine, bus)

@@ -13,9 +13,11 @@ from synth.engine.state.engine import Engine
 from synth.engine.state.matrix import LFOS, VOICE_SOURCES
 from synth.engine.voices.matrix import BEND, LFO1, MODWHEEL, PRESSURE, free_cycles, routed_value
 from synth.engine.voices.voice import newest_voice
-from synth.jit import kernel
+from synth.jit import LANES, kernel
 from synth.jit.primitives import as_numbers, as_vectors
 from synth.jit.vectors import floats, ints
+
+_FONT_REVERB, _FONT_CHORUS = 1.0, 0.5  # the mixes for a font's full sends
 
 
 @kernel
@@ -53,6 +55,27 @@ def _run_routings(bus: Bus) -> None:
 
 
 @kernel
+def _send_as_the_font_does(bus: Bus) -> None:
+    """A bus has one send of each kind, so it takes its regions' mean, weighted by their power."""
+    playing, before, now = bus.part.shape.playing, bus.inserts.before, bus.inserts.now
+    weight = reverb = chorus = 0.0
+    group = bus.groups
+    while group is not None:
+        sampler = group.lanes.sampler
+        for lane in range(LANES if group.shape.library is not None else 0):
+            if group.voices[lane] is not None:
+                power = sampler.gain[lane] ** 2 + 1e-12
+                weight += power
+                reverb += power * sampler.values.reverb[lane]
+                chorus += power * sampler.values.chorus[lane]
+        group = group.next
+    if not playing.keeps_reverb:
+        now.reverb.mix = min(_FONT_REVERB * reverb / weight, 1.0) if weight else before.reverb.mix
+    if not playing.keeps_chorus:
+        now.chorus.mix = _FONT_CHORUS * chorus / weight if weight else before.chorus.mix
+
+
+@kernel
 def keep_effect_settings(bus: Bus) -> None:
     """Make the present values those that this frame starts from."""
     before, now = as_numbers(bus.inserts.before), as_numbers(bus.inserts.now)
@@ -67,6 +90,9 @@ def modulate_effects(engine: Engine, bus: Bus) -> None:
     is_routed = shape.matrix.bus_target_count > 0
     for slot in range(LFO_SLOT if is_routed else FIRST_EFFECT_SLOT, PAN_SLOT + 1):
         now[slot] = plain[slot]
+    library = shape.library
+    if shape.playing.is_general_midi and library is not None and library.sampler.is_font:
+        _send_as_the_font_does(bus)
     if not is_routed:
         return
     _read_sources(engine, bus)

@@ -6,6 +6,7 @@ from synth.dsp.decimator import Decimator
 from synth.engine.state.controls import CONTROL_SLOTS, Controls
 from synth.engine.state.effects import Inserts
 from synth.engine.state.matrix import LFOS
+from synth.engine.state.regions import ChannelHistory
 from synth.engine.state.voices import Lanes, PatchShape
 from synth.jit import I32, LANES, U8, Array, Ref, Struct
 
@@ -87,6 +88,7 @@ class Channel(Struct):
     is_sustained: bool
     is_latching: bool
     has_breath: bool  # a breath controller has blown, so its 0 now means silence
+    history: ChannelHistory
 
 
 class Arpeggio(Struct):
@@ -124,6 +126,10 @@ class Voice(Struct):
     is_latched: bool
     is_released: bool
     is_fading: bool
+    is_choked: bool  # this and what follows are for a library's regions
+    owes_release: bool
+    ignores_sustain: bool
+    ignores_sostenuto: bool
 
 
 class Group(Struct):

@@ -25,6 +25,7 @@ from synth.engine.state.controls import CONTROL_SLOTS, Controls
 from synth.engine.state.effects import Sends
 from synth.engine.state.events import Event, Questions, Queue, Ring
 from synth.engine.state.playing import ClockFollower, KnobTable, Master, Tempo
+from synth.engine.state.regions import RegionNote
 from synth.engine.state.voices import VoiceBuffers
 from synth.jit import F32, I32, U8, Array, Ref, Struct
 
@@ -50,6 +51,7 @@ class Scratch(Struct):
     pace: Pace
     rules: EnvelopeRules
     event: Event
+    region_note: RegionNote
 
 
 class Pools(Struct):
@@ -108,6 +110,7 @@ class Engine(Struct):
     voice_limit: int
     notes_struck: int
     crossfades: int
+    owes_releases: bool
 
     sends: Sends
     tail_mute: int

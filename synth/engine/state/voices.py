@@ -19,10 +19,13 @@ from synth.dsp.oscillator import (
     OscillatorSettings,
     OscillatorShape,
 )
+from synth.dsp.sample_reader import ReaderBuffers
+from synth.dsp.sampler import Sampler, SamplerSettings
 from synth.dsp.timing import LONGEST_SPAN, Pace, Span
 from synth.dsp.tone import Tone
 from synth.engine.state.matrix import CONTROLLERS, LFOS, VOICE_SOURCES, CcTable, Matrix
 from synth.engine.state.playing import PlayingShape
+from synth.engine.state.regions import LibraryState, RegionLanes
 from synth.jit import F32, Array, Floats, Ints, Mask, Struct
 
 OSCILLATORS, ENVELOPES = 3, 3
@@ -41,6 +44,7 @@ class VoiceSettings(Struct):
     noise: NoiseSettings
     modal: ModalSettings
     drawbars: DrawbarSettings
+    sampler: SamplerSettings
     filter: FilterSettings
     filter2: FilterSettings
     analogue: AnalogueSettings
@@ -61,6 +65,9 @@ class PatchShape(Struct):
     analogue: AnalogueShape
     modal: ModalShape
     drawbars: DrawbarShape
+    library: LibraryState | None
+    root_key: int  # in place of the library's; -1 for none
+    has_computed_sources: bool
     body: BodyShape
     routes_timbre: bool
     uses_noise: bool
@@ -115,7 +122,9 @@ class Lanes(Struct):
     settings: VoiceSettings
     oscillators: Annotated[Array[Oscillator], OSCILLATORS]
     drawbars: Drawbars
-    modal: Modal  # large, and so last
+    regions: RegionLanes  # this and what follows are large, and so last
+    sampler: Sampler
+    modal: Modal
 
 
 class VoiceBuffers(Struct):
@@ -130,3 +139,4 @@ class VoiceBuffers(Struct):
     right: Buffer
     sums: Annotated[Array[Floats], 2 * (1 + 2 + 4) * LONGEST_SPAN]  # of a bus's groups
     saved_lanes: Lanes
+    reader: ReaderBuffers

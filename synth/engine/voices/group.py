@@ -13,7 +13,7 @@ from synth.engine.state.channels import Group
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import VoiceBuffers
 from synth.engine.voices.modulation import rules_for
-from synth.engine.voices.sources import run_sources
+from synth.engine.voices.sources import have_sources_ended, run_sources
 from synth.engine.voices.steps import take_steps
 from synth.jit import LANES, Array, Floats, Mask, inline, kernel
 from synth.jit.vectors import any_lane, count_lanes, floats, lowest, magnitude, where
@@ -31,6 +31,9 @@ def sums_for(scratch: VoiceBuffers, oversampling: int) -> Array[Floats]:
 def free_ended_voices(engine: Engine, group: Group) -> None:
     lanes = group.lanes
     has_ended = (lanes.envelopes[0].stage == IDLE) | has_faded_out(lanes.amplifier)
+    if any_lane(have_sources_ended(group) & lanes.is_occupied):
+        has_ended |= have_sources_ended(group)
+        engine.last_sound_at = max(engine.last_sound_at, engine.span.clock)
     # An empty lane counts as ended, and so does one that was cleared for its rubbish.
     if count_lanes(~has_ended) == group.voice_count:
         return

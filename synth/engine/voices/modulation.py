@@ -96,20 +96,21 @@ def _aim_modules(group: Group, pace: Pace, own_pace: Pace) -> None:
     """`pace` is at the output rate, and `own_pace` at the voices'."""
     shape, lanes = group.shape, group.lanes
     settings, controls = group.lanes.settings, group.bus.now
-    bend = settings.voice.bend_range * controls.bend + lanes.member_bend_range * lanes.bend.value
+    wheel = settings.voice.bend_range * controls.bend
+    bend = wheel + lanes.member_bend_range * lanes.bend.value
     glide = lanes.glide_semitones * lanes.glide_left
     note = lanes.pitch + (glide + bend + settings.voice.semitones + controls.tuning)
-    aim_sources(group, note, own_pace)
+    gain, pan = aim_sources(group, lanes.pitch + glide, note, wheel, pace, own_pace)
     _aim_tone(group, note, own_pace)
     for side in range(2 if shape.is_stereo else 1):
         aim_filters(lanes.filters[side], settings.filter, settings.filter2, shape.filters, pace)
         if shape.analogue.in_use:
             bright_hz = brightness_hz(settings.filter, settings.filter2, shape.filters)
             aim_analogue(lanes.analogue[side], settings.analogue, bright_hz, own_pace)
-    gain = floats(controls.gain)
+    gain *= controls.gain
     if shape.body.kind != 0 and controls.body.evenness > 0.0:
         gain *= evening_gain(controls.body, shape.body, lanes.pitch + glide)
-    aim_amplifier(lanes.amplifier, settings.amp, gain, controls.pan, pace)
+    aim_amplifier(lanes.amplifier, settings.amp, gain, pan + controls.pan, pace)
 
 
 @inline

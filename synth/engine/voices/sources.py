@@ -1,4 +1,7 @@
-"""All that the engine does with a voice's sources. No other file of it names one."""
+"""All that the engine does with a voice's sources.
+
+With a library, a voice either plays one of its regions or the patch's computed sources.
+"""
 
 from synth.dsp.delay_lines import LINE_PADDING
 from synth.dsp.drawbars import aim_drawbars, run_drawbars, strike_drawbars
@@ -7,15 +10,21 @@ from synth.dsp.modal import aim_modal, run_modal, strike_modal
 from synth.dsp.noise import aim_noise, run_held_noise, run_white_noise
 from synth.dsp.oscillator import STRING, aim_oscillator, run_oscillator, start_phases
 from synth.dsp.plucked_string import pluck
+from synth.dsp.region_modulators import FOR_EVER
+from synth.dsp.sampler import aim_sampler, choke, run_sampler, steady_samples
 from synth.dsp.timing import Pace, Ramp
 from synth.engine.pools import all_lanes, only
 from synth.engine.state.channels import LONG_AGO, Group, Voice
 from synth.engine.state.engine import Engine
+from synth.engine.state.regions import LibraryState
 from synth.engine.state.voices import OSCILLATORS, Lanes, PatchShape, VoiceSettings
-from synth.jit import Array, Floats, Mask, inline, kernel
+from synth.engine.voices.regions import follow_controllers
+from synth.jit import Array, Floats, Ints, Mask, inline, kernel
 from synth.jit.primitives import clear
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import any_lane, floats, ints, where
+
+_LONGEST_RELEASE_S, _PLAIN_RELEASE_S = 100.0, 0.2
 
 
 @kernel
@@ -70,8 +79,7 @@ def sum_of_levels(settings: VoiceSettings) -> Floats:
 
 
 @inline
-def aim_sources(group: Group, note: Floats, pace: Pace) -> None:
-    """The pace is at the voices' own rate."""
+def _aim_computed(group: Group, note: Floats, pace: Pace) -> None:
     shape, lanes, settings = group.shape, group.lanes, group.lanes.settings
     for index in range(OSCILLATORS):
         own = shape.oscillators[index]
@@ -85,6 +93,64 @@ def aim_sources(group: Group, note: Floats, pace: Pace) -> None:
         aim_drawbars(
             lanes.drawbars, settings.drawbars, shape.drawbars, note, lanes.is_released, pace
         )
+
+
+@inline
+def aim_sources(
+    group: Group, key: Floats, note: Floats, wheel: Floats, pace: Pace, own_pace: Pace
+) -> tuple[Floats, Floats]:
+    """`note` is the `key` with all that moves it, the `wheel` among that, in semitones.
+
+    Returns the gain and the pan that the sources ask of the amplifier.
+    """
+    lanes, library = group.lanes, group.shape.library
+    _aim_computed(group, note, own_pace)
+    if library is None:
+        return floats(1.0), floats(0.0)
+    sampler = lanes.sampler
+    semitones = note - key + wheel * (sampler.values.bend_share - 1.0)
+    aim_sampler(
+        sampler, lanes.settings.sampler, library.sampler, key, semitones, lanes.is_released, pace,
+        own_pace,
+    )  # fmt: skip
+    return sampler.gain, sampler.values.pan
+
+
+@inline
+def begin_sources_frame(engine: Engine, group: Group) -> None:
+    library = group.shape.library
+    if library is not None:
+        follow_controllers(engine, group, library)
+
+
+@inline
+def longest_step(group: Group) -> Ints:
+    library = group.shape.library
+    return (
+        ints(FOR_EVER) if library is None else steady_samples(group.lanes.sampler, library.sampler)
+    )
+
+
+@inline
+def source_level(group: Group) -> Floats:
+    """Of a source that has an envelope of its own."""
+    return floats(1.0) if group.shape.library is None else group.lanes.sampler.envelopes[0].level
+
+
+@inline
+def have_sources_ended(group: Group) -> Mask:
+    return ~all_lanes() if group.shape.library is None else group.lanes.sampler.has_ended
+
+
+@kernel
+def release_sources(group: Group, released: Mask) -> Mask:
+    """Returns the lanes that they will end themselves, as the patch has its longest release."""
+    lanes, library = group.lanes, group.shape.library
+    if library is None or not library.has_envelopes:
+        return ~all_lanes()
+    released &= lanes.settings.env[0].t4 >= _LONGEST_RELEASE_S
+    choke(lanes.sampler, released & ~lanes.sampler.reader.has_sample, _PLAIN_RELEASE_S)
+    return released
 
 
 @kernel
@@ -110,7 +176,7 @@ def _is_full(level: Ramp, group: Group) -> bool:
 
 
 @kernel
-def run_sources(engine: Engine, group: Group) -> None:
+def _run_computed(engine: Engine, group: Group) -> None:
     """Last to first, since each source may modulate the one before it."""
     shape, lanes, scratch = group.shape, group.lanes, engine.scratch.voices
     modulator, wave, is_first = scratch.other_wave, scratch.wave, True
@@ -145,6 +211,37 @@ def run_sources(engine: Engine, group: Group) -> None:
     if is_first:
         for i in range(scratch.span.count):
             scratch.left[i] = scratch.right[i] = floats(0.0)
+
+
+@kernel
+def _run_library(engine: Engine, group: Group, library: LibraryState) -> None:
+    shape, sampler, scratch = group.shape, group.lanes.sampler, engine.scratch.voices
+    is_stereo, count = library.sampler.reader.is_stereo, scratch.span.count
+    is_whole_mix = not shape.has_computed_sources and _is_full(sampler.level, group)
+    left = scratch.left if is_whole_mix else scratch.wave
+    right = (scratch.right if is_whole_mix else scratch.other_wave) if is_stereo else left
+    run_sampler(sampler, library.sampler, scratch.reader, left, right, count)
+    if is_whole_mix:
+        return
+    gain, has_sample = sampler.level.value, sampler.reader.has_sample
+    for i in range(count):
+        scratch.left[i] = where(has_sample, left[i] * gain, scratch.left[i])
+        scratch.right[i] = where(has_sample, right[i] * gain, scratch.right[i])
+        gain += sampler.level.step
+    sampler.level.value = gain
+
+
+@inline
+def run_sources(engine: Engine, group: Group) -> None:
+    shape, library = group.shape, group.shape.library
+    if (
+        library is None
+        or shape.has_computed_sources
+        or not _is_full(group.lanes.sampler.level, group)
+    ):
+        _run_computed(engine, group)
+    if library is not None:
+        _run_library(engine, group, library)
 
 
 @inline

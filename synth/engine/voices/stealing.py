@@ -3,7 +3,7 @@
 from synth.engine.pools import free_voice
 from synth.engine.state.channels import KEYS, Voice
 from synth.engine.state.engine import Engine
-from synth.engine.voices.voice import fade_out, is_silent, level_of, loudness_of
+from synth.engine.voices.voice import fade_out, is_same_note, is_silent, level_of, loudness_of
 from synth.jit import kernel
 
 _RELEASED, _PEDAL_HELD, _KEY_HELD, _LOWEST_HELD = 0.0, 2.0, 4.0, 6.0
@@ -24,7 +24,7 @@ def _least_missed(engine: Engine) -> Voice:
         if voice.is_fading:
             continue
         newness = voice.order * per_note
-        if voice.is_released:
+        if voice.is_released or voice.is_choked:
             worth = _RELEASED + level_of(voice)
         elif not voice.is_key_down:
             worth = _PEDAL_HELD + newness
@@ -41,6 +41,9 @@ def make_way(engine: Engine) -> bool:
     hands_over = False
     if engine.playing_count >= engine.voice_limit:
         victim = _least_missed(engine)
+        for place in range(0 if victim.group.shape.library is None else engine.active_count):
+            if is_same_note(engine.active[place], victim):  # or half of a stereo pair would be left
+                fade_out(engine, engine.active[place])
         hands_over = not is_silent(victim)
         if hands_over:
             fade_out(engine, victim)

@@ -12,6 +12,7 @@ from synth.engine.state.engine import Engine
 from synth.engine.state.matrix import LFOS
 from synth.engine.state.voices import ENVELOPES
 from synth.engine.voices.modulation import advance_jumping_lfos, modulate
+from synth.engine.voices.sources import longest_step
 from synth.jit import Floats, Ints, Mask, inline, kernel
 from synth.jit.vectors import any_lane, floats, ints, lowest, where
 
@@ -29,7 +30,7 @@ def _rounded_up(value: Floats) -> Ints:
 def _step_lengths(engine: Engine, group: Group, frame_left: int) -> Ints:
     """An even share of what is left of the frame, or as far as an envelope's corner."""
     shape, state, span = group.shape, group.lanes, engine.span
-    wanted, reach = floats(0.0), ints(frame_left)
+    wanted, reach = floats(0.0), smaller(ints(frame_left), longest_step(group))
     for index in range(ENVELOPES):
         if shape.envelopes[index].needs_steps:
             envelope = state.envelopes[index]

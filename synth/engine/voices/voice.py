@@ -4,8 +4,8 @@ from synth.dsp.amplifier import start_fade
 from synth.dsp.envelope import IDLE, aim_step, release_envelope, start_envelope
 from synth.dsp.maths import random_at, scramble
 from synth.engine.codes import BRIGHTNESS, PEDAL_DOWN, SOFT
-from synth.engine.controls import centred, portamento_s, read_controls
-from synth.engine.pools import clear_lane, only
+from synth.engine.controls import centred, is_taken, portamento_s, read_controls
+from synth.engine.pools import all_lanes, clear_lane, only, set_key, take_group, take_voice
 from synth.engine.state.channels import (
     CHANNELS,
     KEYS,
@@ -21,10 +21,11 @@ from synth.engine.state.channels import (
 from synth.engine.state.engine import Engine
 from synth.engine.state.voices import ENVELOPES, Expression
 from synth.engine.voices.matrix import RANDOM, VELOCITY, run_matrix, start_lfos
-from synth.engine.voices.modulation import read_settings, rules_for
-from synth.engine.voices.sources import start_sources, strike_sources
+from synth.engine.voices.modulation import put_at_targets, read_settings, rules_for
+from synth.engine.voices.sources import release_sources, source_level, start_sources, strike_sources
+from synth.formats.libraries.sources import ON_RELEASE
 from synth.jit import LANES, Mask, inline, kernel
-from synth.jit.vectors import ints, where
+from synth.jit.vectors import ints, magnitude, where
 
 _SILENT_LEVEL = 0.001
 _SHORTEST_FADE, _LONGEST_FADE = 64, 128
@@ -34,13 +35,14 @@ _SHORTEST_HANDOVER_S, _LONGEST_HANDOVER_S = 0.006, 0.25
 
 @inline
 def level_of(voice: Voice) -> float:
-    return voice.group.lanes.envelopes[0].level[voice.lane]
+    return (voice.group.lanes.envelopes[0].level * source_level(voice.group))[voice.lane]
 
 
 @kernel
 def loudness_of(voice: Voice) -> float:
-    amplifier = voice.group.lanes.amplifier
-    return level_of(voice) * (amplifier.left.value + amplifier.right.value)[voice.lane]
+    lanes, amplifier = voice.group.lanes, voice.group.lanes.amplifier
+    gain = magnitude(amplifier.left.value + amplifier.right.value)
+    return lanes.envelopes[0].level[voice.lane] * gain[voice.lane]
 
 
 @inline
@@ -56,6 +58,34 @@ def has_ended(voice: Voice) -> bool:
 @inline
 def _fade_step(engine: Engine) -> float:
     return 1.0 / min(max(engine.span.frame_size, _SHORTEST_FADE), _LONGEST_FADE)
+
+
+@inline
+def is_same_note(voice: Voice, other: Voice) -> bool:
+    """A note has a voice for each region of a library."""
+    is_alike = voice.order == other.order and voice.key == other.key
+    return is_alike and voice.group.bus is other.group.bus
+
+
+@kernel
+def seat_new_voice(engine: Engine, bus: Bus) -> Voice | None:
+    group = bus.groups
+    while group is not None:
+        if group.voice_count < LANES and group.shape is bus.part.shape and group.crossfade == 0:
+            return take_voice(engine, group)
+        group = group.next
+    group = take_group(engine, bus)
+    if group is None:
+        return None
+    put_at_targets(engine, group, all_lanes(), engine.span.frame_left)
+    return take_voice(engine, group)
+
+
+@kernel
+def hold_key(engine: Engine, voice: Voice, channel: Channel, zone_key: int, key: int) -> None:
+    set_key(engine, voice, key)
+    voice.channel, voice.order, voice.zone_key = channel, engine.notes_struck, zone_key
+    voice.is_key_down, voice.is_released, voice.is_arpeggiated = True, False, False
 
 
 @kernel
@@ -109,7 +139,7 @@ def strike(engine: Engine, voice: Voice, velocity: int) -> None:
     lanes.is_struck |= lane
     lanes.sources[VELOCITY] = where(lane, velocity / 127, lanes.sources[VELOCITY])
     lanes.sources[RANDOM] = where(lane, 0.5 + 0.5 * random_at(ints(seed)), lanes.sources[RANDOM])
-    is_soft = group.bus.channel.controllers[SOFT] >= PEDAL_DOWN
+    is_soft = group.bus.channel.controllers[SOFT] >= PEDAL_DOWN and not is_taken(group.shape, SOFT)
     lanes.softness = where(lane, 1.0 if is_soft else 0.0, lanes.softness)
     read_settings(group)
     run_matrix(group)
@@ -149,21 +179,27 @@ def release_lanes(engine: Engine, group: Group, lanes: Mask) -> None:
     read_settings(group)
     for index in range(ENVELOPES):
         if group.shape.envelopes[index].in_use:
-            release_envelope(group.lanes.envelopes[index], rules_for(engine, group, index), lanes)
+            own = lanes & ~release_sources(group, lanes) if index == 0 else lanes
+            release_envelope(group.lanes.envelopes[index], rules_for(engine, group, index), own)
     aim_step(group.lanes.envelopes[0], group.lanes.settings.env[0], lanes, engine.span.frame_left)
 
 
 @kernel
 def release_voice(engine: Engine, voice: Voice) -> None:
     if not voice.is_released:
-        voice.is_released = True
+        voice.is_released, library = True, voice.group.shape.library
+        if library is not None and library.triggers & ON_RELEASE and not voice.is_choked:
+            voice.owes_release = engine.owes_releases = True
         read_controls(engine, voice.group.bus)
         release_lanes(engine, voice.group, only(voice.lane))
 
 
 @kernel
 def release_unless_held(engine: Engine, voice: Voice) -> None:
-    if not (voice.is_key_down or voice.is_latched or voice.group.bus.channel.is_sustained):
+    is_sustained = voice.group.bus.channel.is_sustained and not voice.ignores_sustain
+    if not (
+        voice.is_key_down or is_sustained or (voice.is_latched and not voice.ignores_sostenuto)
+    ):
         release_voice(engine, voice)
 
 

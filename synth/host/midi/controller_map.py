@@ -20,7 +20,7 @@ from synth.host.midi.controller_file import (
     read_knobs,
 )
 from synth.patch.checks import check_choice
-from synth.patch.folders import config_folder
+from synth.patch.config import config_folder
 
 Controller = tuple[int, int]  # its channel from 0, and its number
 

@@ -11,6 +11,7 @@ from synth.patch.table.drawbars import DRAWBARS
 from synth.patch.table.effects import EFFECTS
 from synth.patch.table.modal import MODAL
 from synth.patch.table.modulators import MACROS, MODULATORS
+from synth.patch.table.sampler import SAMPLER
 from synth.patch.table.voice import VOICE_AT_REST, VOICE_CONTROL, VOICE_PATH
 
 PARAMETERS: dict[str, Parameter] = {
@@ -19,6 +20,7 @@ PARAMETERS: dict[str, Parameter] = {
         VOICE_PATH,
         MODAL,
         DRAWBARS,
+        SAMPLER,
         MODULATORS,
         MACROS,
         VOICE_CONTROL,

@@ -4,12 +4,13 @@ import functools
 
 from synth.bank.waves import oscillator_frames
 from synth.dsp.filters import OFF
-from synth.dsp.modal import Modal
 from synth.dsp.oscillator import BLEP_PULSE, BLEP_SAW, CLEAN, GRIT, PWM, STRING, OscillatorShape
 from synth.dsp.wavetable import Wavetable
+from synth.engine.state.channels import UNSET
 from synth.engine.state.matrix import LFOS
-from synth.engine.state.voices import ENVELOPES, OSCILLATORS, PatchShape
-from synth.jit.structs import bytes_in, shared
+from synth.engine.state.voices import ENVELOPES, OSCILLATORS, Lanes, PatchShape
+from synth.formats.libraries.names import is_audio
+from synth.jit.structs import bytes_in, offset_of, shared
 from synth.patch.table.voice import OSCILLATOR_NAMES
 from synth.prepare.structure import Structure
 from synth.prepare.voices.modal import shape_modal
@@ -63,6 +64,25 @@ def _shape_sources(shape: PatchShape, structure: Structure) -> None:
     shape.noise_is_held = structure.discrete["noise.type"] == "held"
 
 
+def _shape_library(shape: PatchShape, structure: Structure) -> None:
+    """`shape` must have its other sources."""
+    first_unused = "modal" if structure.library else "regions"
+    shape.unused_lane_bytes = (
+        0 if shape.modal.in_use else bytes_in(Lanes) - offset_of(Lanes, first_unused)
+    )
+    if structure.library:
+        shape.library = structure.library.state
+        shape.is_stereo |= structure.library.state.sampler.reader.is_stereo
+        is_one_file = is_audio(structure.discrete["sampler.file"])
+        shape.root_key = structure.discrete["sampler.root_key"] if is_one_file else UNSET
+        shape.has_computed_sources = (
+            any(shape.oscillators[index].is_heard for index in range(OSCILLATORS))
+            or shape.noise_is_heard
+            or shape.modal.in_use
+            or shape.drawbars.in_use
+        )
+
+
 def shape_voice(shape: PatchShape, structure: Structure) -> None:
     in_play = structure.in_play
     _shape_sources(shape, structure)
@@ -77,9 +97,9 @@ def shape_voice(shape: PatchShape, structure: Structure) -> None:
     shape.modal.in_use = "modal.level" in in_play
     if shape.modal.in_use:
         shape_modal(shape.modal, structure.discrete)
-    shape.unused_lane_bytes = 0 if shape.modal.in_use else bytes_in(Modal)
     shape.drawbars.in_use = "drawbars.level" in in_play
     shape.drawbars.percussion_bar = _PERCUSSION_BARS[structure.discrete["drawbars.harmonic"]]
+    _shape_library(shape, structure)
     shape.routes_timbre = "timbre" in structure.sources
     filters = shape.filters
     filters.first, filters.second = map(structure.choice, ("filter.type", "filter2.type"))

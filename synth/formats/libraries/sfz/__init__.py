@@ -1,0 +1,1 @@
+"""SFZ: a text that maps audio files to keys."""

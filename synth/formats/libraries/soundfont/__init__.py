@@ -1,0 +1,1 @@
+"""SoundFont 2, and its compressed form, SoundFont 3."""

@@ -1,0 +1,1 @@
+"""Sample libraries as the engine's structs."""
