@@ -38,6 +38,12 @@ def larger(first: Ints, second: Ints) -> Ints:
 
 
 @inline
+def rounded_down(value: Floats) -> Floats:
+    whole = floats(ints(value))
+    return where(whole > value, whole - 1.0, whole)
+
+
+@inline
 def exp2(power: Floats) -> Floats:
     power = clamp(power, -120.0, 120.0)
     exponent = ints(power + 127.5)

@@ -19,7 +19,7 @@ from synth.jit.vectors import any_lane, floats, ints, where
 
 FOR_EVER = 1 << 30
 _OCTAVES_IN_96_DB = 96 / 20 * math.log2(10)
-_SHORTEST_FALL_S = 1e-6
+_INSTANT_S, _SHORTEST_CURVED_FALL_S = 1e-6, 0.007
 
 
 class RegionEnvelopeValues(Struct):
@@ -83,13 +83,14 @@ def advance_region_envelope(
     age: Ints, is_released: Mask, pace: Pace,
 ) -> Floats:  # fmt: skip
     """`age` is that at the end of the step."""
+    shortest_s = floats(_INSTANT_S if is_straight else _SHORTEST_CURVED_FALL_S)
     decay_age_s = at_least(
         floats(age - envelope.peak_at) / pace.sample_rate - values.hold_s, floats(0.0)
     )
     fall = where(
         is_released,
-        pace.samples / pace.sample_rate / at_least(release_s, floats(_SHORTEST_FALL_S)),
-        decay_age_s / at_least(values.decay_s, floats(_SHORTEST_FALL_S)),
+        pace.samples / pace.sample_rate / at_least(release_s, shortest_s),
+        decay_age_s / at_least(values.decay_s, shortest_s),
     )
     top = where(is_released, envelope.level, 1.0)
     level = top - fall if is_straight else top * exp2(fall * -_OCTAVES_IN_96_DB)
@@ -112,5 +113,5 @@ def advance_region_lfo(
     running_s = at_least(floats(age) / pace.sample_rate - values.delay_s, floats(0.0))
     step_s = at_most(running_s, floats(pace.samples / pace.sample_rate))
     phase += where(pace.lanes, phase_of(values.rate_hz * step_s), 0)
-    depth = at_most(running_s / at_least(values.fade_s, floats(_SHORTEST_FALL_S)), floats(1.0))
+    depth = at_most(running_s / at_least(values.fade_s, floats(_INSTANT_S)), floats(1.0))
     return phase, depth * (triangle(phase) if is_straight else sine(phase))

@@ -13,14 +13,16 @@ from synth.jit import F32, LANES, Array, Floats, Ints, Mask, Struct, inline, ker
 from synth.jit.primitives import load, sum_each, transpose
 from synth.jit.vectors import any_lane, floats, ints, where
 
-TAPS, MOST_STRETCH, STRETCHES_AN_OCTAVE = 24, 32, 8
-INTERPOLATORS = 5 * STRETCHES_AN_OCTAVE + 1
+FEWEST_TAPS, TAPS_A_STRETCH = 24, 16
+STRETCHES_AN_OCTAVE, _OCTAVES = 8, 5
+INTERPOLATORS = _OCTAVES * STRETCHES_AN_OCTAVE + 1
+STOPBAND_CYCLES = 0.555  # a frame, before it is stretched
 _FASTEST = 250.0  # frames a sample
 _FRACTION_BITS = 22
 _ONE_FRAME = 1 << _FRACTION_BITS
-_REACH = TAPS * MOST_STRETCH // 2
+_REACH = (TAPS_A_STRETCH << _OCTAVES) // 2
 _WINDOW_FRAMES = int(_FASTEST + 1) * LONGEST_SPAN + 2 * _REACH + 2 * LANES
-_PASSING_CYCLES, _LOWEST_FOLD, _HIGHEST_FOLD = 0.555, 24.1 / 44.1, 28 / 48
+_LOWEST_FOLD, _HIGHEST_FOLD = 24.1 / 44.1, 28 / 48
 _AUDIBLE_HZ = 20000.0
 
 Window = Annotated[Array[F32], _WINDOW_FRAMES]
@@ -74,7 +76,7 @@ class ReaderBuffers(Struct):
 def _choose_interpolator(state: Reader, shape: ReaderShape, pace: Pace) -> None:
     """The shortest with which nothing folds back below 20 kHz."""
     fold = 1.0 - _AUDIBLE_HZ * pace.oversampling / pace.sample_rate
-    per_speed = pace.oversampling * _PASSING_CYCLES / min(max(fold, _LOWEST_FOLD), _HIGHEST_FOLD)
+    per_speed = pace.oversampling * STOPBAND_CYCLES / min(max(fold, _LOWEST_FOLD), _HIGHEST_FOLD)
     stretch, lanes = highest_of(state.speed, pace) * per_speed, pace.lanes
     for index in range(INTERPOLATORS):
         interpolator = shape.interpolators[index]
@@ -158,14 +160,14 @@ def _interpolate(
 ) -> None:
     # Constant arguments give each case a loop of its own.
     rows, taps = interpolator.rows, interpolator.taps
-    if is_stereo and taps == TAPS:
-        _weigh(buffers, rows, TAPS, True, lane, count)
+    if is_stereo and taps == FEWEST_TAPS:
+        _weigh(buffers, rows, FEWEST_TAPS, True, lane, count)
     elif is_stereo:
         _weigh(buffers, rows, taps, True, lane, count)
-    elif taps == TAPS:
-        _weigh(buffers, rows, TAPS, False, lane, count)
-    elif taps == TAPS + LANES:
-        _weigh(buffers, rows, TAPS + LANES, False, lane, count)
+    elif taps == FEWEST_TAPS:
+        _weigh(buffers, rows, FEWEST_TAPS, False, lane, count)
+    elif taps == FEWEST_TAPS + LANES:
+        _weigh(buffers, rows, FEWEST_TAPS + LANES, False, lane, count)
     else:
         _weigh(buffers, rows, taps, False, lane, count)
 

@@ -6,7 +6,16 @@ The region's filters act here. Its envelope, gain and pan are left to the voice'
 import math
 from typing import Annotated
 
-from synth.dsp.maths import OCTAVES_PER_DB, at_least, at_most, clamp, exp2, quarter_sine, smaller
+from synth.dsp.maths import (
+    OCTAVES_PER_DB,
+    at_least,
+    at_most,
+    clamp,
+    exp2,
+    quarter_sine,
+    rounded_down,
+    smaller,
+)
 from synth.dsp.region_filter import (
     RegionFilter,
     RegionFilterValues,
@@ -166,8 +175,8 @@ def aim_sampler(
         leave_loop(state.reader, shape.reader, pace.lanes & is_released & state.loops_while_held)
     state.age = where(pace.lanes, smaller(state.age + pace.samples, ints(FOR_EVER)), state.age)
 
-    pitch_cents = (key - values.root_key) * values.key_cents + values.tune_cents
-    cutoff_cents, gain_db = floats(0.0), values.volume_db - values.attenuation_db
+    pitch_cents, cutoff_cents = values.tune_cents, floats(0.0)
+    gain_db = values.volume_db - values.attenuation_db
     for index in range(1, REGION_ENVELOPES):
         if shape.has_envelope[index]:
             own = values.env[index]
@@ -192,6 +201,9 @@ def aim_sampler(
             cutoff_cents += swing * lfo.cutoff_cents
             gain_db += swing * lfo.volume_db
 
+    if shape.is_font:  # Fonts are voiced on players that round down, which sets how layers beat.
+        pitch_cents = rounded_down(pitch_cents)
+    pitch_cents += (key - values.root_key) * values.key_cents
     aim(state.level, settings.level, own_pace)
     aim_reader(state.reader, shape.reader, exp2(pitch_cents / 1200.0 + semitones / 12.0), own_pace)
     for index in range(REGION_FILTERS):

@@ -281,7 +281,7 @@ class RegionReader:
         loop = file.loop or range(frames)
         values["end"] = (values.get("end") or frames) + 1
         values["loop_start"] = values.get("loop_start", loop.start)
-        values["loop_end"] = values.get("loop_end", loop.stop - 1) + 1
+        values["loop_end"] = min(values.get("loop_end", loop.stop - 1) + 1, values["end"])
         usual_mode = "loop_continuous" if file.loop else "no_loop"
         mode = self._opcodes.get("loop_mode", usual_mode).lower()
         # No key is left to end a region that a release or a controller has started.

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from synth.errors import SynthError
 from synth.formats.libraries import sources
 from synth.formats.libraries.regions import (
     MOST_REGIONS,
@@ -31,7 +32,7 @@ _LOOPS = {1: sources.LOOPS, 3: sources.LOOPS_WHILE_HELD}
 _CHOKE_S = 0.1
 _SHORTEST_S = 0.001
 _DELAYS = ("env1.delay_s", "env2.delay_s", "lfo1.delay_s", "lfo2.delay_s")
-_MOST_MODULATORS, _MOST_PAIRS = 64, 20 * MOST_REGIONS
+_MOST_MODULATORS, _MOST_IN_A_PRESET = 64, 500_000
 
 
 class _WholeZone(NamedTuple):
@@ -65,6 +66,7 @@ def _overlap(generator: int, *zones: _WholeZone) -> tuple[int, int]:
 def read_preset(font: Font, preset: Preset) -> Library:
     sample_of = functools.cache(font.sample)
     regions: list[Region] = []
+    modulator_count = 0
     lacking: dict[str, None] = {}
     unplayed: dict[str, None] = {}
     for outer, inner in _pairs(font, preset):
@@ -78,8 +80,9 @@ def read_preset(font: Font, preset: Preset) -> Library:
             continue
         regions.append(_region(outer, inner, sample, unplayed))
         regions[-1].keys, regions[-1].velocities = keys, velocities
-        if len(regions) > MOST_REGIONS:
-            raise font.damaged(f'the preset "{preset.name}" has over {MOST_REGIONS:,} zones')
+        modulator_count += len(regions[-1].modulators)
+        if len(regions) > MOST_REGIONS or modulator_count > _MOST_IN_A_PRESET:
+            raise _too_large(font, preset)
     left_out = {
         "samples that are empty or in a sound card's ROM": list(lacking),
         "modulators that are not played": list(unplayed),
@@ -94,6 +97,11 @@ def read_preset(font: Font, preset: Preset) -> Library:
     )
 
 
+def _too_large(font: Font, preset: Preset) -> SynthError:
+    limits = f"{MOST_REGIONS:,} zones, or {_MOST_IN_A_PRESET:,} modulators"
+    return font.damaged(f'the preset "{preset.name}" has over {limits}')
+
+
 def _pairs(font: Font, preset: Preset) -> list[tuple[_WholeZone, _WholeZone]]:
     @functools.cache
     def instrument(number: int) -> list[_WholeZone]:
@@ -102,8 +110,8 @@ def _pairs(font: Font, preset: Preset) -> list[tuple[_WholeZone, _WholeZone]]:
     pairs: list[tuple[_WholeZone, _WholeZone]] = []
     for outer in _whole_zones(font.preset_zones(preset), generators.INSTRUMENT, {}):
         pairs += [(outer, inner) for inner in instrument(outer.link)]
-        if len(pairs) > _MOST_PAIRS:
-            raise font.damaged(f'the preset "{preset.name}" has over {_MOST_PAIRS:,} zones')
+        if len(pairs) > _MOST_IN_A_PRESET:
+            raise _too_large(font, preset)
     return pairs
 
 
@@ -119,12 +127,13 @@ def _region(
     values: dict[str, float] = {
         "end": sample.sample.frames, "loop_start": sample.loop_start, "loop_end": sample.loop_end,
         "root_key": root_key if 0 <= root_key < 128 else sample.root_key,
-        "tune_cents": sample.correction_cents, "bend_share": 0, "env2.sustain": 1,
+        "bend_share": 0, "env2.sustain": 1,
         "filter1.hz": generators.LOWEST_KEY_HZ,
     }  # fmt: skip
     for number, generator in generators.GENERATORS.items():
         value = generator.value_at(amount_of(number, generator.default))
         values[generator.target] = values.get(generator.target, 0) + value
+    values["tune_cents"] += sample.correction_cents * values["key_cents"] / 100
     values["attenuation_db"] *= _ATTENUATION_SHARE
 
     modulators = [by_key(each, cents) for each in generators.BY_KEY if (cents := amount_of(each))]
