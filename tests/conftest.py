@@ -23,6 +23,8 @@ def config(tmp_path, monkeypatch):
     """An empty configuration folder and working directory for every test."""
     for name in ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
         monkeypatch.setenv(name, str(tmp_path / "config"))
+    for name in ("XDG_DATA_HOME", "XDG_DATA_DIRS"):  # where SoundFonts are looked for
+        monkeypatch.setenv(name, str(tmp_path / "share"))
     monkeypatch.chdir(tmp_path)
     folder = tmp_path / "config" / "livesynth"
     # An older platformdirs heeds neither on some systems.

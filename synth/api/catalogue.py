@@ -1,21 +1,22 @@
 """What there is to choose from: sounds, parameters, routings and devices."""
 
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from synth.bank.catalogue import SoundInfo, list_sounds
+from synth.bank.catalogue import SoundInfo, list_presets, list_sounds
 from synth.patch.folders import user_folder
 from synth.patch.parameter import Parameter
 from synth.patch.table import PARAMETERS, TARGETS
 from synth.patch.table.modulators import SOURCES
 
 
-def patches() -> list[SoundInfo]:
-    """The factory sounds, then the user's own.
+def patches(file: str | PathLike[str] | None = None) -> list[SoundInfo]:
+    """The factory sounds, then the user's own. With a `file`, the presets of that SoundFont.
 
     Each has a `name` that `Synth` takes, a `category`, a `description`, a `path` and `is_factory`.
     """
-    return list_sounds()
+    return list_sounds() if file is None else list_presets(file)
 
 
 def user_patch_folder() -> Path:

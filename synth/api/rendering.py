@@ -11,9 +11,10 @@ from synth.api.synthesizer import File, Synth
 from synth.errors import SynthError
 from synth.formats.midi.reader import Song
 from synth.host.songs.sources import open_song
-from synth.host.songs.takes import own_sound, use_own_tuning
+from synth.host.songs.takes import own_sound, own_soundfont, use_own_tuning
 from synth.host.tempo import FOR_EVER_S
 from synth.patch.checks import check_number, located, native, shown
+from synth.patch.folders import GENERAL_MIDI
 from synth.patch.setup import Sound
 
 _KEYBOARD_SOUND, _VOICES = "poly-keys", 256
@@ -36,14 +37,24 @@ class RenderingSynth(Synth):
         return stretches(self._host, seconds, tail_s, channels, progress, is_limited)
 
 
+def soundfont_for(song: Song, sound: File | Sound, given: File | None) -> File | None:
+    """A take that begins in General MIDI needs its own font at once, unless another is given."""
+    return own_soundfont(song) if given is None and sound == GENERAL_MIDI else given
+
+
 def render(
-    song: Any, patch: File | Sound | None = None, sample_rate: int = 48000, tail_s: float = 15.0
+    song: Any,
+    patch: File | Sound | None = None,
+    sample_rate: int = 48000,
+    tail_s: float = 15.0,
+    *,
+    soundfont: File | None = None,
 ) -> NDArray[np.float32]:
     """The audio, shaped (frames, 2), until it has died away or for at most `tail_s` past its end.
 
     `song` is a path, a `mido.MidiFile`, or a list of (start_s, hold_s, note) with a velocity after
     them if wanted. By default a list is played on poly-keys, a take on its own sound, and any other
-    song in General MIDI.
+    song in General MIDI. That comes from the `soundfont`, if one is given, and so does a list.
     """
     tail_s = check_number("the tail", tail_s, 0, FOR_EVER_S, "s")
     if (
@@ -51,13 +62,17 @@ def render(
         and not isinstance(song, str | bytes)
         and not hasattr(song, "tracks")
     ):
-        synth = RenderingSynth(_KEYBOARD_SOUND if patch is None else patch, sample_rate, _VOICES)
+        usual = _KEYBOARD_SOUND if soundfont is None else GENERAL_MIDI
+        sound = usual if patch is None else patch
+        synth = RenderingSynth(sound, sample_rate, _VOICES, soundfont=soundfont)
         for number, entry in enumerate(song, 1):
             with located(f"note {number}"):
                 _schedule(synth, native(entry))
     else:
         opened = open_song(song)
-        synth = RenderingSynth(own_sound(opened) if patch is None else patch, sample_rate, _VOICES)
+        sound = own_sound(opened) if patch is None else patch
+        soundfont = soundfont_for(opened, sound, soundfont)
+        synth = RenderingSynth(sound, sample_rate, _VOICES, soundfont=soundfont)
         synth.play_alone(opened)
     return np.concatenate([np.zeros((0, 2), np.float32), *synth.stretches(None, tail_s)])
 

@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth.api.offline import STRETCH_FRAMES, render_to_file
+from synth.bank.banks import find_soundfont
 from synth.engine.codes import END_OF_SYSEX, NOTE_OFF, NOTE_ON, SYSTEM, SYSTEM_RESET
 from synth.engine.state.channels import CHANNELS, KEYS
 from synth.errors import SynthError, warn, warn_or_log
+from synth.formats.libraries.progress import watching_loads
 from synth.formats.midi.reader import Song
 from synth.formats.scala import read_tuning
 from synth.host.general_midi import GeneralMidi, make_playable
@@ -26,21 +28,19 @@ from synth.host.scheduler import Action, Scheduler
 from synth.host.songs.score import Score
 from synth.host.songs.songs import Songs
 from synth.host.songs.sources import open_song
-from synth.host.songs.takes import name_of, own_sound
+from synth.host.songs.takes import name_of, own_sound, own_soundfont
 from synth.host.songs.transport import Transport
-from synth.host.sounds import make_ready
+from synth.host.sounds import make_ready, prepare_edit, read_libraries
 from synth.host.tempo import FOR_EVER_S
 from synth.host.timeline import Edit
 from synth.patch.assignments import expand
 from synth.patch.checks import check_choice, check_integer, check_number, check_path, shown
 from synth.patch.notes import parse_note
 from synth.patch.parameter import Value
-from synth.patch.patch import changed
 from synth.patch.set_list import SetList, checked_copy
-from synth.patch.setup import Part, Sound, copy_of_checked, flatten
+from synth.patch.setup import Part, Sound, copy_of_checked, flatten, load_sound, patches_of
 from synth.patch.table.master import CLOCKS, FASTEST_BPM, MASTER, SLOWEST_BPM
 from synth.patch.wave_files import read_waves
-from synth.prepare.wavetables.cache import prepare_tables
 
 if TYPE_CHECKING:
     from synth.live.session import Live
@@ -54,9 +54,10 @@ _MOST_FRAMES = 1 << 31
 class Synth:
     """A synthesizer with a clock of its own. Its methods may be called from any thread.
 
-    `patch` is a factory name, a file, a `Patch`, a `Setup`, or "gm" for General MIDI. With no
-    `sample_rate` it renders at 48,000 Hz and plays at the device's rate. `scl` and `kbm` are Scala
-    files. Wherever a method has `at`, that is a time on the clock in seconds; the default is now.
+    `patch` is a factory name, a file, a `Patch`, a `Setup`, or "gm" for General MIDI, which a
+    `soundfont` plays if one is given. With no `sample_rate` it renders at 48,000 Hz and plays at
+    the device's rate. `scl` and `kbm` are Scala files. Wherever a method has `at`, that is a time
+    on the clock in seconds; the default is now.
     """
 
     def __init__(
@@ -68,6 +69,7 @@ class Synth:
         scl: File | None = None,
         kbm: File | None = None,
         mpe: bool = False,
+        soundfont: File | None = None,
     ) -> None:
         self._insists_on_rate = sample_rate is not None
         rate = _USUAL_SAMPLE_RATE if sample_rate is None else sample_rate
@@ -75,9 +77,11 @@ class Synth:
         voices = check_integer("voices", voices, 1, 4096)
         files = [None if path is None else check_path(path) for path in (scl, kbm)]
         tuning = read_tuning(*files) if any(files) else None
-        sound = make_playable(patch)
+        font = None if soundfont is None else find_soundfont(soundfont)
+        sound = make_playable(patch, font)
         self._scheduler = Scheduler(rate, voices, tuning, bool(mpe))
-        self._host = Host(self._scheduler, sound)
+        self._host = Host(self._scheduler, sound, font)
+        self._preloaded: object = None
         self._songs, self._transport = Songs(self._host), cast(Transport | None, None)
         self._late_times_s: list[float] = []
         # Held through a whole render, while the host's own lock is taken a stretch at a time.
@@ -216,24 +220,36 @@ class Synth:
         part = None if part is None else now.check_part(part)
         parts = now.parts_in_use() if part is None else [now.sound.parts[part]]
         waves = read_waves(values)
-        tables = prepare_tables((changed(each.patch, values, waves) for each in parts), values)
+        ready = prepare_edit([each.patch for each in parts], values, waves)
 
-        def set_values(draft: Instrument, _kept_until_then: object = tables) -> None:
+        def set_values(draft: Instrument, _kept_until_then: object = ready) -> None:
             draft.set(values, part, waves)
 
         self._edit(at, set_values)
 
     def load(self, patch: File | Sound, at: float | None = None) -> None:
         """Play another sound. Notes that sound keep the old one, and tails ring on."""
-        sound = make_playable(patch)
+        sound = make_playable(patch, self._host.soundfont)
         self._edit(at, lambda draft: draft.load(sound))
+
+    def preload(
+        self, *sounds: File | Sound, progress: Callable[[float], object] | None = None
+    ) -> None:
+        """Read the sounds' sample libraries and keep them until the next call, so `load` is quick.
+
+        `progress` is told the share of each library that is done. It cancels by raising.
+        """
+        loaded = [each if isinstance(each, Sound) else load_sound(each) for each in sounds]
+        patches = [patch for sound in loaded for patch in patches_of(sound)]
+        with watching_loads(progress):
+            self._preloaded = read_libraries(patches, warns=False)
 
     def update(self, patch: Sound) -> None:
         """Take an edited copy of `self.patch`. Notes that sound follow, unless the zones differ.
 
         General MIDI stays on, with the copy as the sound of channel 1's program.
         """
-        sound = make_ready(patch)
+        sound = make_ready(patch, is_edit=True)
         self._edit(None, lambda draft: draft.update(sound))
 
     @property
@@ -351,11 +367,13 @@ class Synth:
     def _play_song(self, song: Song, at: float | None, is_backing: bool) -> float:
         now = self._host.timeline.now
         source = own_sound(song) if is_backing else now.source
-        backing = make_playable(source) if is_backing else None
+        soundfont = self._host.soundfont or own_soundfont(song)
+        backing = make_playable(source, soundfont) if is_backing else None
         score = Score(song, int(is_backing), name_of(source))
         if isinstance(general_midi := backing or now.general_midi, GeneralMidi):
-            for program in score.programs():
+            for program in score.programs(general_midi):
                 general_midi.sound(program)
+        score.read_libraries()
 
         def start() -> None:
             if at is None:

@@ -15,10 +15,12 @@ from synth.cli.output import (
     INTERRUPTED,
     SYSTEM_FAILED,
     exit_status,
+    loading_progress,
     report_on_standard_error,
     say,
 )
 from synth.errors import SynthError, plain
+from synth.formats.libraries.progress import watching_loads
 
 
 def _is_closed_pipe(error: Exception) -> bool:
@@ -56,7 +58,8 @@ for _command in (
 
 def _run() -> int:
     try:
-        synth.main(prog_name="synth", standalone_mode=False)
+        with watching_loads(loading_progress()):
+            synth.main(prog_name="synth", standalone_mode=False)
         if sys.stdout:
             sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:

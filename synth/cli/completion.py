@@ -12,12 +12,14 @@ def complete_sound(
     context: click.Context, parameter: click.Parameter, typed: str
 ) -> list[CompletionItem]:
     from synth.patch.folders import SUFFIX, factory_files, sound_files, user_folder
+    from synth.patch.libraries import library_files, library_folders
 
     names = [
         "gm",
         *factory_files(),
         *(path.stem.replace(" ", "-") for path in sound_files(user_folder())),
         *(path.name for path in Path().glob(f"*{SUFFIX}")),
+        *(path.name for path in (*Path().glob("*.sf[23z]"), *library_files(library_folders()))),
     ]
     matches = {name for name in names if name.lower().startswith(typed.lower())}
     offered = [CompletionItem(name) for name in sorted(matches) if name == plain(name)]

@@ -14,6 +14,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from synth.cli.output import StatusLine
 from synth.errors import SynthError, SystemFailure
+from synth.formats.libraries.progress import watching_loads
 
 Result = TypeVar("Result")
 Job = Callable[[Callable[[float], None]], Result]  # It is given where to tell its share done.
@@ -37,7 +38,7 @@ def core_count() -> int:
 
 def _attempt(number: int, job: Job[Result], tell: Callable[[float], None]) -> Outcome[Result]:
     result: Result | SynthError
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, watching_loads(lambda _: tell(0)):
         warnings.simplefilter("always")
         try:
             result = job(tell)

@@ -21,7 +21,7 @@ _ALL_NOTES_OFF = 123
     metavar="PATCH",
     shell_complete=complete_sound,
     show_default=True,
-    help="A factory name, a patch file or a setup file.",
+    help="A factory name, or a patch, setup, SoundFont, SFZ or audio file.",
 )
 @click.option(
     "--velocity",

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Callable
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,7 @@ class SoundOptions:
     scl: Path | None = None
     kbm: Path | None = None
     mpe: bool = False
+    soundfont: str | PathLike[str] | None = None
     volume_db: float | None = None
     transpose: int | None = None
     velocity_curve: str | None = None
@@ -59,7 +61,15 @@ class SoundOptions:
         from synth.api.rendering import RenderingSynth
 
         rate = self.format_of(output).sample_rate if output else self.rate
-        synth = RenderingSynth(sound, rate, self.voices, scl=self.scl, kbm=self.kbm, mpe=self.mpe)
+        synth = RenderingSynth(
+            sound,
+            rate,
+            self.voices,
+            scl=self.scl,
+            kbm=self.kbm,
+            mpe=self.mpe,
+            soundfont=self.soundfont,
+        )
         for name in (*MASTER, "tempo_bpm"):
             if getattr(self, name) is not None:
                 setattr(synth, name, getattr(self, name))
@@ -155,6 +165,9 @@ def sound_options(default_voices: int) -> Callable[[Command], Command]:
             "--format",
             type=click.Choice(["pcm8", "pcm16", "pcm24", "pcm32", "float"], False),
             help="Sample format of the file.",
+        ),
+        click.option(
+            "--soundfont", type=FILE, metavar="FILE", help="Play General MIDI from this SoundFont."
         ),
         click.option("--scl", type=FILE, metavar="FILE", help="A Scala scale."),
         click.option("--kbm", type=FILE, metavar="FILE", help="A Scala keyboard map."),

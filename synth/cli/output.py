@@ -80,6 +80,18 @@ class StatusLine:
             show_status(line)
 
 
+def loading_progress() -> Callable[[float], None]:
+    """Each library stays out of sight unless it takes a while."""
+    status, last_share = StatusLine(), 1.0
+
+    def show(share: float) -> None:
+        nonlocal status, last_share
+        status, last_share = StatusLine() if share < last_share else status, share
+        status.show(f"loading samples {share:4.0%}")
+
+    return show
+
+
 def progress_toward(total_s: float) -> Callable[[float], None]:
     status = StatusLine()
 

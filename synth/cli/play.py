@@ -9,6 +9,7 @@ from synth.cli.completion import complete_sound
 from synth.cli.options import FILE, Seconds, SoundOptions, sound_options
 from synth.cli.output import announce
 from synth.cli.performance import Performance
+from synth.formats.libraries.progress import watching_loads
 from synth.patch.table.master import MASTER
 
 _LONGEST_TAIL_S = 15.0
@@ -82,10 +83,12 @@ def play(
     no_panel: bool,
     options: SoundOptions,
 ) -> None:
-    """Play live. PATCH is a factory name, a patch or setup file, gm, or a MIDI file to play."""
+    """Play live. PATCH is a factory name, gm, or a patch, setup, SoundFont, SFZ or MIDI file."""
     from synth.editing.opening import Opening
 
     patch, song = _sound_and_song(patch, song)
+    if options.soundfont and not (patch or song or set_list):
+        patch = "gm"
     if loop and not song:
         raise click.UsageError("--loop needs a song: give one with --file")
     has_panel = not no_panel and sys.stdin.isatty() and sys.stdout.isatty()
@@ -129,7 +132,9 @@ def play(
                 from synth.panel.launch import run_panel
 
                 model = opening.model(live)
-                for line in run_panel(model, lambda: performance.is_told_to_stop or is_done()):
+                with watching_loads(None):  # The panel shows its own progress.
+                    lines = run_panel(model, lambda: performance.is_told_to_stop or is_done())
+                for line in lines:
                     announce(line)
             else:
                 performance.wait(synth, live, is_done, shows_status=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.api.offline import Audio, check_space, gain_to, write_audio
-from synth.api.rendering import RenderingSynth
+from synth.api.rendering import RenderingSynth, soundfont_for
 from synth.cli.options import SoundOptions
 from synth.errors import warn
 from synth.formats.audio.levels import TruePeak
@@ -50,7 +50,10 @@ class SongJob:
     def playing(self) -> Iterator[tuple[RenderingSynth, float]]:
         with sparing_inputs():
             song = read_song(check_path(self.song))
-            synth = self.options.make_synth(self.patch or own_sound(song), self.output)
+            sound = self.patch or own_sound(song)
+            soundfont = soundfont_for(song, sound, self.options.soundfont)
+            options = dataclasses.replace(self.options, soundfont=soundfont)
+            synth = options.make_synth(sound, self.output)
             if self.options.tempo_bpm is not None:
                 synth.clock = "internal"  # or else the song's own tempo would take over
             yield synth, synth.play_alone(song)

@@ -35,6 +35,7 @@ class EnvelopeShape(Struct):
     in_use: bool
     is_timed: bool
     is_amplifier: bool
+    starts_at_once: bool  # an amplifier's attack may take no time, which keeps a sample's own
     needs_steps: bool  # shorter than a frame, in its short stages
 
 
@@ -90,6 +91,8 @@ def _length(envelope: Envelope, rules: EnvelopeRules) -> Ints:
         length = where((envelope.stage == index + 1) & is_unmodulated, exact, length)
     if rules.shape.is_amplifier:
         moves = (_goal(envelope, rules.settings) != envelope.start) & (envelope.stage != HOLD)
+        if rules.shape.starts_at_once:
+            moves &= envelope.stage != ATTACK
         shortest = ints(int(_SHORTEST_AMPLIFIER_STAGE_S * rules.sample_rate))
         length = where(moves, larger(length, shortest), length)
     return where(_waits(envelope, rules.shape), _FOREVER, length)

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from synth.errors import SynthError, warn
-from synth.formats.files import make_folder
+from synth.formats.files import config_folder, make_folder
 from synth.patch.checks import located
-from synth.patch.config import config_folder
 from synth.patch.document import Table, read_document
 from synth.patch.saving import save_config
 

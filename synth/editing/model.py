@@ -17,6 +17,7 @@ from synth.editing.song import SongControls
 from synth.editing.sound import saving
 from synth.editing.sound.editor import Editor
 from synth.editing.sound.parts import zones_of
+from synth.formats.libraries.names import is_audio, is_library, split_preset
 from synth.patch.table.master import MASTER
 
 
@@ -44,7 +45,7 @@ class Model:
 
     def follow(self) -> bool:
         """Take in the synth's changes. Returns whether a view has anything new to draw."""
-        has_changed = bool(self._changes)
+        has_changed = self.editor.loader.follow() or bool(self._changes)
         while self._changes:
             change = self._changes.popleft()
             if change.kind == "knobs":
@@ -58,19 +59,25 @@ class Model:
         if self.synth.is_general_midi:
             self.song.move_to_backing()
 
-    def open(self, text: str, oscillator: str = "osc1") -> None:
-        """A song, a set list, a sound or a wavetable, by its path as typed or dropped."""
+    def open(self, text: str, section: str = "osc1") -> None:
+        """By its path, as typed or dropped. An audio file goes to the source in `section`."""
         path = Path(os.path.expanduser(dropped_path(text)))  # noqa: PTH111, which never raises
-        if not os.path.isfile(path):  # noqa: PTH113, likewise
+        if not os.path.isfile(split_preset(path)[0]):  # noqa: PTH113, likewise
             raise SynthError(f"{text.strip():.200}: no such file")
         if path.suffix.lower() in SONG_SUFFIXES:
             self.song.open(path)
-        elif path.suffix.lower() != ".toml":
-            self.editor.set(f"{oscillator}.wave", str(path.absolute()))
+        elif section == "sampler" and is_library(path):
+            self.editor.set("sampler.file", str(path.absolute()))
+        elif path.suffix.lower() != ".toml" and (is_audio(path) or not is_library(path)):
+            self.editor.set(
+                f"{section if section.startswith('osc') else 'osc1'}.wave", str(path.absolute())
+            )
         else:
             self.prepare_for_another_sound()
-            (self.set_list.open if is_set_list(path) else self.editor.load)(path)
-        self.notices.tell(f"opened {path.name}")
+            is_list = not is_library(path) and is_set_list(path)
+            (self.set_list.open if is_list else self.editor.load)(path)
+        if not self.editor.loader.progress:
+            self.notices.tell(f"opened {path.name}")
 
     def save_sound(self, path: Path, name: str, may_replace: bool = False) -> None:
         self.editor.save(path, name, may_replace)

@@ -11,8 +11,8 @@ from synth.editing.sound import saving
 from synth.editing.sound.editor import Editor
 from synth.editing.sound.parts import lasting_name, read_sound
 from synth.errors import plain
-from synth.formats.files import make_folder
-from synth.patch.config import config_folder
+from synth.formats.files import config_folder, make_folder
+from synth.formats.libraries.names import is_library
 from synth.patch.document import read_document
 
 _UNNAMED = "Set list"
@@ -114,9 +114,13 @@ class SetListEditor:
 
     def open(self, path: Path) -> None:
         set_list = SetList.load(path)
-        self.keep_if_unsaved()
-        self._synth.set_list = self._saved = set_list
-        self.go_to(0)
+
+        def use() -> None:
+            self.keep_if_unsaved()
+            self._synth.set_list = self._saved = set_list
+            self.go_to(0)
+
+        self._editor.loader.when_ready(set_list.sounds, use)
 
     def save(self, path: Path, name: str, may_replace: bool = False) -> None:
         if not self.sounds:
@@ -150,7 +154,7 @@ class SetListEditor:
         if self.sounds:
             return self.sounds
         if not self._bank:
-            self._bank = [sound.path.resolve() for sound in patches()]
+            self._bank = [each.path.resolve() for each in patches() if not is_library(each.path)]
         return self._bank
 
     def _place_after(self, steps: int) -> int:

@@ -16,7 +16,7 @@ def has_slider(parameter: Parameter) -> bool:
 
 
 def is_only_typed(parameter: Parameter) -> bool:
-    return parameter.kind in ("partials", "steps", "text")
+    return parameter.kind in ("partials", "steps", "text", "library")
 
 
 def turned(parameter: Parameter, value: Value, steps: float) -> Value:

@@ -71,6 +71,12 @@ def refuse_input(path: str | Path) -> None:
         raise SynthError(f"{path}: this command reads that file, so it will not overwrite it")
 
 
+def config_folder() -> Path:
+    import platformdirs  # Deferred: a factory sound loads without it.
+
+    return platformdirs.user_config_path("livesynth", appauthor=False)
+
+
 def find_file(path: str | Path, folder: Path | None = None) -> Path:
     """The existing file that `path` means, even if it was typed on another operating system."""
     for spelling in (str(path), str(path).replace("\\", "/")):

@@ -3,10 +3,11 @@
 import copy
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import NamedTuple
+from pathlib import Path
 
 from synth.bank import general_midi
-from synth.bank.general_midi_table import KITS
+from synth.bank.banks import Bank, FactoryBank, FontBank, Program, find_soundfont
+from synth.engine.codes import BANK, BANK_FINE
 from synth.engine.state.channels import CHANNELS, PORTS
 from synth.formats.midi.sysex import Standard
 from synth.host.sounds import LoadedSound, make_ready
@@ -22,49 +23,35 @@ _GM2_DRUMS, _GM2_MELODY, _XG_DRUMS = 120, 121, (126, 127)
 _CONTEXT = Context(is_general_midi=True)
 
 
-class Program(NamedTuple):
-    is_kit: bool
-    number: int
-
-    @property
-    def first_alike(self) -> "Program":
-        """Many numbers choose one kit, which is slow to load."""
-        if not self.is_kit:
-            return self
-        return Program(True, min((n for n in KITS if KITS[n] == KITS.get(self.number)), default=0))
-
-
-EVERY_PROGRAM = tuple(
-    dict.fromkeys(Program(is_kit, n).first_alike for is_kit in (False, True) for n in range(128))
-)
-
-
 class GeneralMidi:
-    def __init__(self) -> None:
+    def __init__(self, soundfont: Path | None) -> None:
+        self.bank: Bank = FontBank(find_soundfont(soundfont)) if soundfont else FactoryBank()
+        self.has_variations = soundfont is not None
         self.sends = make_ready(general_midi.sends(), _CONTEXT)
         self.ready: dict[Program, LoadedSound] = {}  # as the bank has them; all copies share it
+        self.refused: set[Program] = set()  # they failed to load beforehand; shared likewise
         self.edited: Mapping[Program, LoadedSound] = {}  # these come first
         self.overrides: Mapping[str, Value] = {}  # what the caller has set in every sound
         self.waves: Waves = {}  # the files that those name
         self.programs = [Program(False, 0)] * len(EVERY_CHANNEL)
-        self._banks: dict[int, int] = {}
+        self._banks: dict[int, int] = {}  # those that no program change has used yet
+        self._bank_halves: dict[tuple[int, int], int] = {}  # by channel and controller
         self._stated_kits: set[int] = set()
         self.standard: Standard = "none"
         self.reset(EVERY_CHANNEL, "none")
         for program in set(self.programs):
-            self.sound(program)
+            self.sound(self.bank.nearest(program))
 
     def copy(self) -> "GeneralMidi":
         twin = copy.copy(self)
         twin.programs, twin._banks = list(self.programs), dict(self._banks)
-        twin._stated_kits = set(self._stated_kits)
+        twin._stated_kits, twin._bank_halves = set(self._stated_kits), dict(self._bank_halves)
         return twin
 
     def sound(self, program: Program) -> LoadedSound:
-        """`program` must be the first of those that are alike."""
+        """`program` must be one of the bank's own."""
         if program not in self.ready:
-            source = general_midi.drum_kit if program.is_kit else general_midi.program
-            self.ready.setdefault(program, make_ready(source(program.number), _CONTEXT))
+            self.ready.setdefault(program, make_ready(self.bank.sound(program), _CONTEXT))
         return self.edited.get(program) or self.ready[program]
 
     def reset(self, channels: Iterable[int], standard: Standard) -> None:
@@ -72,16 +59,23 @@ class GeneralMidi:
         for channel in channels:
             self.programs[channel] = Program(channel % CHANNELS == DRUM_CHANNEL, 0)
             self._banks.pop(channel, None)
+            for controller in (BANK, BANK_FINE):
+                self._bank_halves.pop((channel, controller), None)
             self._stated_kits.discard(channel)
 
-    def select_bank(self, channel: int, bank: int) -> None:
+    def select_bank(self, channel: int, controller: int, bank: int) -> None:
         """It takes effect with the next program change."""
-        self._banks[channel] = bank
+        self._bank_halves[channel, controller] = bank
+        if controller == BANK:
+            self._banks[channel] = bank
 
     def select(self, channel: int, number: int) -> None:
         bank = self._banks.pop(channel, None)
         is_kit = self.programs[channel].is_kit if bank is None else self._is_kit(channel, bank)
-        self.programs[channel] = Program(is_kit, number)
+        # GS chooses a variation by the coarse half of bank select, XG and GM2 by the fine.
+        controller = BANK_FINE if self.standard in ("xg", "gm2") else BANK
+        variation = 0 if self.standard == "gm" else self._bank_halves.get((channel, controller), 0)
+        self.programs[channel] = Program(is_kit, number, variation)
 
     def use_drums(self, channel: int, plays_drums: bool) -> None:
         """As SysEx says it, outright."""
@@ -105,7 +99,7 @@ class GeneralMidi:
 Playable = LoadedSound | GeneralMidi
 
 
-def make_playable(sound: str | PathLike[str] | Sound) -> Playable:
+def make_playable(sound: str | PathLike[str] | Sound, soundfont: Path | None) -> Playable:
     if isinstance(sound, str) and sound.lower() == GENERAL_MIDI:
-        return GeneralMidi()
+        return GeneralMidi(soundfont)
     return make_ready(sound if isinstance(sound, Sound) else load_sound(sound))

@@ -3,6 +3,7 @@
 import itertools
 import threading
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -31,8 +32,9 @@ _BUSY_PAUSE_S, _IDLE_PAUSE_S = 0.01, 0.5
 
 
 class Host:
-    def __init__(self, scheduler: Scheduler, sound: Playable) -> None:
+    def __init__(self, scheduler: Scheduler, sound: Playable, soundfont: Path | None) -> None:
         self.scheduler, self._writer = scheduler, Writer(scheduler)
+        self.soundfont = soundfont  # for General MIDI
         self.timelines: dict[int, Timeline] = {}  # the player's is 0, and backing songs have others
         self.programs = Programs()
         self.publisher = Publisher(scheduler, self.timelines, self.programs)

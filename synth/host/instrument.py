@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from synth.bank.banks import Program
 from synth.engine.codes import CONTROL
 from synth.engine.state.channels import CHANNELS, PORTS
 from synth.engine.state.controls import SLOTS
@@ -21,7 +22,7 @@ from synth.host.changes import (
     SetValues,
     Update,
 )
-from synth.host.general_midi import EVERY_CHANNEL, GeneralMidi, Playable, Program
+from synth.host.general_midi import EVERY_CHANNEL, GeneralMidi, Playable
 from synth.host.journal.midi_state import Message
 from synth.host.sounds import LoadedPart, LoadedSound, Turned
 from synth.host.writer import SHAPE_NAME, SHARED_EFFECTS, Target
@@ -68,12 +69,15 @@ class Instrument:
         return twin
 
     def place_of(self, channel: int) -> Place:
-        return self.general_midi.programs[channel].first_alike if self.general_midi else None
+        general_midi = self.general_midi
+        return general_midi.bank.nearest(general_midi.programs[channel]) if general_midi else None
 
     @property
     def places_in_use(self) -> list[Place]:
-        programs = dict.fromkeys(self.general_midi.programs if self.general_midi else ())
-        return [None, *dict.fromkeys(program.first_alike for program in programs)]
+        if not (general_midi := self.general_midi):
+            return [None]
+        programs = dict.fromkeys(general_midi.programs)
+        return [None, *dict.fromkeys(map(general_midi.bank.nearest, programs))]
 
     @property
     def sound(self) -> LoadedSound:

@@ -5,16 +5,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, cast
 
+from synth.engine.state.controls import SLOTS
 from synth.errors import SynthError, warn
 from synth.formats.file_copy import Stamp, stamp_of
 from synth.patch.parameter import Value
 from synth.patch.patch import Patch, changed
 from synth.patch.setup import Part, Sound, files_of, flatten, map_patches, patches_of
-from synth.patch.wave_files import read_waves
+from synth.patch.wave_files import Waves, read_waves
 from synth.prepare.libraries.cache import LoadedLibrary, library_for
 from synth.prepare.parts import SoundStructs
 from synth.prepare.shapes import LazyShape
 from synth.prepare.structure import Context, structure_of
+from synth.prepare.wavetables.cache import prepare_tables
 
 
 class Turned(NamedTuple):
@@ -61,20 +63,34 @@ class LoadedSound:
 _BLANK = Patch()
 
 
-def read_libraries(patches: Iterable[Patch], is_edit: bool = False) -> list[LoadedLibrary]:
-    """An edit takes them as they are in memory, and does not warn of them again."""
-    found = (library_for(patch._values, checks_files=not is_edit) for patch in patches)
+def read_libraries(
+    patches: Iterable[Patch], checks_files: bool = True, warns: bool = True
+) -> list[LoadedLibrary]:
+    """They stay in memory for as long as the result is kept."""
+    found = (library_for(patch._values, checks_files) for patch in patches)
     libraries = list(dict.fromkeys(filter(None, found)))
     for library in libraries:
-        if library.warning and not is_edit:
+        if library.warning and warns:
             warn(library.warning)
     return libraries
 
 
+def prepare_edit(patches: Iterable[Patch], values: dict[str, Value], waves: Waves) -> object:
+    """Read what `values` need now, so that a bad file is refused at once. Keep the result."""
+    if values.keys() <= SLOTS.keys():
+        return None
+    edited = [changed(patch, values, waves) for patch in patches]
+    names_library = not values.keys().isdisjoint(("sampler.file", "sampler.preset"))
+    return read_libraries(edited if names_library else ()), prepare_tables(edited, values)
+
+
 def make_ready(sound: Sound, context: Context = Context(), is_edit: bool = False) -> LoadedSound:  # noqa: B008
-    """Reads files and builds tables, so it is best done without the host's lock."""
+    """Reads files and builds tables, so it is best done without the host's lock.
+
+    An edit takes its libraries as they are in memory, and does not warn of them again.
+    """
     patches = [cast(Patch, part.patch) for part in flatten(sound)]  # which says what is wrong
-    _kept_until_ready = read_libraries(patches, is_edit)
+    _kept_until_ready = read_libraries(patches, checks_files=not is_edit, warns=not is_edit)
     try:
         return _ready(map_patches(sound, lambda p: changed(p, {}, read_waves(p._values))), context)
     except SynthError:

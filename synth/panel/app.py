@@ -156,7 +156,7 @@ class Panel(App[None]):
 
     def action_open_dropped(self, text: str) -> None:
         title = self.focused.place.title if isinstance(self.focused, Rows) else ""
-        self.state.open(text, title if title.startswith("osc") else "osc1")
+        self.state.open(text, title)
 
     def action_volume(self, steps: int) -> None:
         (volume,) = master_controls(self.state.synth, "volume_db")
@@ -193,6 +193,7 @@ class Panel(App[None]):
 
     def action_cancel(self) -> None:
         self.state.synth.learn(None)
+        self.state.editor.loader.cancel()
         self.state.notices.dismiss()
 
     async def action_help(self) -> None:

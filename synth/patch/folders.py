@@ -6,10 +6,9 @@ from functools import cache
 from pathlib import Path
 
 from synth.errors import SynthError, did_you_mean
-from synth.formats.files import find_file
+from synth.formats.files import config_folder, find_file
 from synth.formats.libraries.names import is_library
 from synth.patch.checks import check_path, folded, shown
-from synth.patch.config import config_folder
 from synth.patch.libraries import find_library
 
 SUFFIX = ".toml"
@@ -58,10 +57,11 @@ def find_sound(
     path = check_path(name_or_path)
     if is_library(path):
         try:
-            return find_library(path, beside)
+            return find_library(name_or_path if isinstance(name_or_path, str) else path, beside)
         except SynthError:
             with suppress(SynthError):  # It may be a patch, such as "kick.wav.toml".
-                if not is_library(found := _find_patch(name_or_path, path, beside, factory_first)):
+                found = _find_patch(name_or_path, path, beside, factory_first)
+                if found.suffix.lower() == SUFFIX:
                     return found
             raise
     return _find_patch(name_or_path, path, beside, factory_first)

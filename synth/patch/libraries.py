@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from synth.errors import SynthError
-from synth.formats.files import find_file
+from synth.formats.files import config_folder, find_file
 from synth.formats.libraries.names import (
     FONT_SUFFIXES,
     is_audio,
@@ -15,12 +15,15 @@ from synth.formats.libraries.names import (
     with_preset,
 )
 from synth.patch.checks import check_path
-from synth.patch.config import config_folder
 from synth.patch.parameter import Value
 
 SAMPLED = "sampled"  # the category of every library
 _DEEPEST_FOLDER, _MOST_FOLDERS = 3, 2000
 _GAIN_DB = -6.0
+
+
+def own_library_folders() -> list[Path]:
+    return [config_folder() / "libraries", config_folder() / "patches"]
 
 
 def library_folders() -> list[Path]:
@@ -37,12 +40,12 @@ def library_folders() -> list[Path]:
         ]
         names = ("soundfonts", "sounds/sf2", "sounds/sf3", "sounds/sfz")
         usual = [f"{root}/{name}" for root in roots for name in names]
-    return [config_folder() / "libraries", config_folder() / "patches", *map(check_path, usual)]
+    return [*own_library_folders(), *map(check_path, usual)]
 
 
-def library_files() -> list[Path]:
+def library_files(folders: list[Path]) -> list[Path]:
     """The fonts and SFZ instruments in those folders, each once."""
-    files = (file for folder in library_folders() for file in _files_under(folder))
+    files = (file for folder in folders for file in _files_under(folder))
     return list(dict.fromkeys(Path(os.path.realpath(file)) for file in files))
 
 
@@ -64,7 +67,8 @@ def find_library_file(name: str, beside: Path | None = None) -> Path:
     try:
         found = find_file(path, beside)
     except SynthError:
-        files = (file for folder in library_folders() for file in _files_under(folder))
+        folders = library_folders() if path.name == name else []
+        files = (file for folder in folders for file in _files_under(folder))
         matches = (file for file in files if file.name.casefold() == name.casefold())
         if (match := next(matches, None)) is None:
             raise

@@ -34,7 +34,6 @@ Kind = Literal[
 MAX_PARTIALS = 1024
 MAX_STEPS = 32
 MAX_TEXT_LENGTH = 40
-_ONLY_TYPED = {"partials": "a list", "steps": "a list", "text": "text", "library": "a file"}
 _SWITCH_WORDS = {"true": 1, "on": 1, "yes": 1, "false": 0, "off": 0, "no": 0}
 
 
@@ -84,7 +83,8 @@ class Parameter:
     def from_knob(self, fraction: float) -> Value:
         """The value with a knob at `fraction` of its travel, from 0 to 1."""
         turned = check_number(f"the knob position of {self.name}", fraction, 0, 1)
-        if what := _ONLY_TYPED.get(self.kind):
+        if self.kind in ("partials", "steps", "text"):
+            what = "text" if self.kind == "text" else "a list"
             raise SynthError(f"{self.name} is {what}, which a knob cannot set")
         if steps := knob_steps(self):
             return steps[min(int(turned * len(steps)), len(steps) - 1)]
@@ -102,7 +102,7 @@ class Parameter:
         """Where a knob stands at `value`: 0 for what no knob reaches, such as a wave file."""
         checked = self.check(value)
         if steps := knob_steps(self):
-            return steps.index(checked) / (len(steps) - 1) if checked in steps else 0.0
+            return steps.index(checked) / max(len(steps) - 1, 1) if checked in steps else 0.0
         if not isinstance(checked, float):
             return 0.0
         if self.curve == "log":

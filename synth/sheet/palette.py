@@ -26,7 +26,7 @@ BLACK_KEY = "#14161c"
 _ACCENTS = {
     "osc": AMBER, "noise": AMBER, "filter": CYAN, "analogue": CORAL, "env": GREEN, "lfo": VIOLET,
     "voice": BLUE, "amp": BLUE, "modal": AMBER, "macro": PINK, "arp": GREEN,
-    "drawbars": AMBER,
+    "drawbars": AMBER, "sampler": AMBER,
 }  # fmt: skip
 
 

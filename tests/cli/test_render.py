@@ -16,6 +16,7 @@ from scipy.signal import resample
 
 from synth import Synth, cli
 from tests.formats.building import cycle, wav
+from tests.libraries import sample, tone, tuned_font
 from tests.measure import hz, pitch_hz, rms
 from tests.rig import needs_posix, wait_for
 
@@ -242,3 +243,19 @@ def test_completion(run, write, config, monkeypatch, typed, offered):
 @pytest.mark.parametrize("shell", ["bash", "zsh", "fish"])
 def test_each_shell_gets_its_script(run, shell):
     assert f"_SYNTH_COMPLETE={shell}_complete" in run(f"completion {shell}")
+
+
+def test_a_soundfont_plays_a_song_and_its_stems_and_lists_its_presets(run):
+    tuned_font((0, 0, "Piano"), (128, 0, "Kit\x1b"))
+    write_song("song.mid", [(0, 60), (9, 72)])
+    run("render song.mid -o mix.wav --soundfont bank.sf2 --format float")
+    run("render song.mid -o stems --stems --soundfont bank.sf2 --jobs 2")
+    stems = [soundfile.read(f"stems/song-ch{channel}.wav")[0] for channel in ("01", "10")]
+    pitches_hz = [pitch_hz(stem[1000:9000, 0], rate=48000) for stem in stems]
+    assert pitches_hz == pytest.approx([1000, 1000 * 2 ** (13 / 12)], abs=0.1)
+    assert np.abs(sum(stems) - soundfile.read("mix.wav")[0]).max() < 1e-6
+    assert run("patches bank.sf2").split() == [
+        "bank.sf2#0:0", "sampled", "Piano", "bank.sf2#128:0", "sampled", "Kit\\x1b",
+    ]  # fmt: skip
+    sample("kick.wav", tone())
+    assert "will not overwrite" in run("note C4 --patch kick.wav -o kick.wav", status=2)

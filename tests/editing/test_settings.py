@@ -6,7 +6,7 @@ import pytest
 from synth.editing.favourites import favourites
 from synth.editing.notices import Notices
 from synth.editing.settings import Memory, Settings
-from synth.patch.config import config_folder
+from synth.formats.files import config_folder
 
 FROZEN = Path(__file__).parents[1] / "released" / "format1"
 

@@ -181,9 +181,10 @@ def test_bend_ranges():
     [
         ("AKWF_saw_0001.wav", (1, 600), []),
         ("AKWF_stereo_0001.wav", (1, 600), []),
-        ("waveedit_303.WAV", (64, 256), ["assumed frames of 256"]),
-        ("waveedit_ALTO_SAX.WAV", (64, 256), ["assumed frames of 256"]),
-        ("waveedit_GRAV-A3.WAV", (64, 256), ["assumed frames of 256"]),
+        *(
+            (path.name, (64, 256), ["assumed frames of 256"])
+            for path in sorted(CORPUS.glob("wavetables/waveedit_*"))
+        ),
         ("sfizz_clm.wav", (2, 256), []),
         ("sfizz_surge.wav", (2, 256), ["2 samples short"]),
         ("lower-colorado.wt", (500, 512), []),

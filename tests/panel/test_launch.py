@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 from synth import SetList
-from synth.patch.config import config_folder
+from synth.formats.files import config_folder
 from tests.measure import hz
 from tests.panel.player import write_song
 

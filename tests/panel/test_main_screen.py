@@ -20,6 +20,7 @@ from synth.panel.pages.stage import FootswitchList, ProgramList
 from synth.panel.widgets.displays import Displays
 from synth.panel.widgets.listing import EditedListing
 from synth.panel.widgets.rows import Rows
+from tests.libraries import font, sample, tone
 from tests.measure import cc, patch, write_raw
 
 SIZES = [(80, 24), (140, 42)]
@@ -52,11 +53,13 @@ async def test_every_parameter_has_a_control(open_panel, size, tmp_path):
         for changes in [
             {"wave": "pwm"}, {"wave": "string", "shape": "steps"}, {"wave": "table.raw"},
             {"partials": [1], "type": "ladder"}, {"type": "voice", "unison": 2},
+            {"file": font()}, {"file": sample("one.wav", tone())},
         ]:  # fmt: skip
             for key, parameter in parameters().items():
                 value = changes.get(key.partition(".")[2])
                 if value and (parameter.kind != "choice" or value in parameter.choices):
                     player.state.editor.set(key, value)
+            await player.until(lambda: not player.state.editor.loader.progress)
             for controls in (listing() for listing in listings):
                 reached |= {control.key for control in controls}
                 labels = [control.label for control in controls]

@@ -59,7 +59,7 @@ def test_bad_values_are_explained(key, given, message):
 
 def test_no_parameter_takes_nonsense():
     nonsense = [None, {}, object(), b"1", 1j, 10**5000, "inf", "", [[1]], np.ones((2, 1)), float]
-    allowed = {"text": ("", "inf"), "partials": ("",), "steps": ("",)}
+    allowed = {"text": ("", "inf"), "partials": ("",), "steps": ("",), "library": ("",)}
     for parameter in PARAMETERS.values():
         for value in nonsense:
             if not (isinstance(value, str) and value in allowed.get(parameter.kind, ())):

@@ -9,6 +9,7 @@ from synth import Parameter, Patch, parameters
 from synth.editing.sound.editor import Editor
 from synth.editing.turning import is_only_typed
 from synth.errors import plain
+from synth.formats.libraries.names import is_audio, is_font
 from synth.patch.parameter import Value
 from synth.patch.table.modulators import MACRO_NAMES
 
@@ -26,7 +27,7 @@ _LABELS = {
     "percussion": "ping", "harmonic": "ping note", "percussion_decay_s": "ping len",
 }  # fmt: skip
 _OFF_SWITCHES: dict[str, Value] = {
-    "level": 0, "mix": 0, "type": "off", "mode": "off", "enabled": False,
+    "file": "", "level": 0, "mix": 0, "type": "off", "mode": "off", "enabled": False,
 }  # fmt: skip
 _CARRIERS = {"osc2": "osc1", "osc3": "osc2", "noise": "osc3"}  # a silent source may still modulate
 
@@ -138,6 +139,10 @@ def _applies(key: str, patch: Patch) -> bool:
             return patch[f"{section}.wave"] not in PARAMETERS[f"{section}.wave"].choices
         case "osc", "lanczos":
             return bool(patch[f"{section}.partials"])
+        case "sampler", "preset":
+            return is_font(str(patch["sampler.file"]))
+        case "sampler", "root_key":
+            return is_audio(str(patch["sampler.file"]))
         case "body", "vowel":
             return patch["body.type"] == "voice"
         case "lfo", "steps" | "smooth":

@@ -6,7 +6,7 @@ a knob's or a program change's, from the synth's changes.
 
 import collections
 import time
-from collections.abc import Callable
+from collections.abc import Callable, MutableSequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from synth import Change, Modulation, Patch, Synth, SynthError
 from synth.editing.notices import Notices
 from synth.editing.sound import saving
 from synth.editing.sound.drafts import Document, Drafts
+from synth.editing.sound.loader import Loader
 from synth.editing.sound.parts import lasting_name, read_sound
 from synth.formats.file_copy import stamp_of
 from synth.patch.assignments import expand
@@ -24,6 +25,7 @@ from synth.patch.setup import Sound, flatten, give_file_of, map_patches, patches
 from synth.patch.wave_files import read_waves
 
 _WHOLE_SOUND = "sound"
+_LIBRARY_KEYS = ("sampler.file", "sampler.preset")
 _MOST_UNDO_STEPS = 500
 _GESTURE_PAUSE_S = 1.0  # moves of one control that are closer than this are undone together
 
@@ -31,6 +33,9 @@ _GESTURE_PAUSE_S = 1.0  # moves of one control that are closer than this are und
 class _Step(NamedTuple):
     document: Document
     sound: Sound
+
+
+_Steps = MutableSequence[_Step]
 
 
 class Editor:
@@ -47,7 +52,7 @@ class Editor:
         self._steps: collections.deque[_Step] = collections.deque(maxlen=_MOST_UNDO_STEPS)
         self._gesture: object = None
         self._gesture_ends_s = 0.0
-        self._drafts = Drafts(notices)
+        self._drafts, self.loader = Drafts(notices), Loader(synth, notices)
         self._is_auditioning = False
         self._program_before_audition: int | None = None
         self._show(self._document.saved)
@@ -76,6 +81,18 @@ class Editor:
 
     def set(self, key: str, value: object) -> None:
         """Change a parameter of the chosen part."""
+        if key not in _LIBRARY_KEYS:
+            self._set(key, value)
+            return
+        document, part = self._document, self.part
+
+        def set_if_still_chosen() -> None:
+            if (self._document, self.part) == (document, part):
+                self._set(key, value)
+
+        self.loader.when_ready([changed(self.patch, expand(key, value))], set_if_still_chosen)
+
+    def _set(self, key: str, value: object) -> None:
         self.follow()
         values = expand(key, value)
         sound = self._with_values(values, [self.part])
@@ -104,11 +121,16 @@ class Editor:
             self._record(self._update(sound), gesture and (self.part, gesture))
 
     def load(self, name_or_path: str | Path) -> None:
-        self.follow()
-        self._load(name_or_path)
-        self._replace(Document(self.synth.patch, self.synth.is_general_midi))
+        def load() -> None:
+            self.follow()
+            self._load(name_or_path)
+            self._replace(Document(self.synth.patch, self.synth.is_general_midi))
+            self.synth.preload()  # which lets go of the libraries that were only auditioned
+
+        self.loader.when_ready([name_or_path], load)
 
     def change_program(self, program: int) -> None:
+        self.loader.cancel()
         self.follow()
         if self._select(program):
             self._replace(Document(self.synth.patch))
@@ -127,13 +149,18 @@ class Editor:
 
     def audition(self, sound: Sound | Path) -> None:
         """Let the keys play another sound, which leaves no mark on the edits or their history."""
-        self.follow()
-        if not self._is_auditioning:
-            self._program_before_audition = self.synth.program if self.synth.set_list else None
-        self._load(sound)
-        self._is_auditioning = True
+
+        def audition() -> None:
+            self.follow()
+            if not self._is_auditioning:
+                self._program_before_audition = self.synth.program if self.synth.set_list else None
+            self._load(sound)
+            self._is_auditioning = True
+
+        self.loader.when_ready([sound, self.sound], audition)  # The edited sound will come back.
 
     def end_audition(self) -> None:
+        self.loader.cancel()
         if self._is_auditioning:
             try:
                 if self._program_before_audition is None or not self.synth.set_list:
@@ -145,18 +172,10 @@ class Editor:
                 self._is_auditioning = False
 
     def undo(self) -> None:
-        self.follow()
-        if not self._steps:
-            raise SynthError("there is nothing to undo")
-        self._undone.append(self._return_to(self._steps[-1]))
-        self._steps.pop()
+        self._take_step(self._steps, self._undone, "undo")
 
     def redo(self) -> None:
-        self.follow()
-        if not self._undone:
-            raise SynthError("there is nothing to redo")
-        self._steps.append(self._return_to(self._undone[-1]))
-        self._undone.pop()
+        self._take_step(self._undone, self._steps, "redo")
 
     def save(self, path: Path, name: str, may_replace: bool = False) -> None:
         """Unless it `may_replace`, it refuses a file that holds anything that it has not seen."""
@@ -209,6 +228,7 @@ class Editor:
             self._drafts.keep(self._document, self.sound)
 
     def close(self) -> None:
+        self.loader.cancel()
         self.follow()
         self._drafts.leave(self._document, self.sound)
         self._drafts.close()
@@ -277,6 +297,17 @@ class Editor:
         if not self.synth.is_general_midi:
             self._load(GENERAL_MIDI)
         self._update(sound)
+
+    def _take_step(self, steps: _Steps, steps_back: _Steps, verb: str) -> None:
+        def take() -> None:
+            self.follow()
+            if not steps:
+                raise SynthError(f"there is nothing to {verb}")
+            steps_back.append(self._return_to(steps[-1]))
+            steps.pop()
+
+        self.follow()
+        self.loader.when_ready([steps[-1].sound] if steps else [], take)
 
     def _return_to(self, step: _Step) -> _Step:
         """Go back or forth to `step`, and return the step that leads here again."""

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from synth import SynthError, SystemFailure, patches, user_patch_folder
 from synth.formats.files import make_folder
+from synth.formats.libraries.names import is_library
 from synth.patch.folders import GENERAL_MIDI
 from synth.patch.saving import Seen, has_unseen_change
 from synth.patch.setup import Sound, without_file
@@ -40,7 +41,7 @@ def is_draft(path: Path) -> bool:
 
 def is_users_own(path: Path | None) -> bool:
     """Whether saving may replace this file without asking."""
-    if path is None or is_draft(path):
+    if path is None or is_draft(path) or is_library(path):
         return False
     return path.resolve().is_relative_to(user_patch_folder().resolve())
 

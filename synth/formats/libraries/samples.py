@@ -19,7 +19,7 @@ MOST_FRAMES = 1 << 30
 _MOST_CHUNKS, _LONGEST_CHUNK_BYTES = 1000, 1 << 16
 _UNSTATED_SIZE = 0x7FFF_F000  # and above, as written to a pipe
 _HARMLESS_SHORTFALL_BYTES = 8
-_FLAC_APPLICATION = 2
+_FLAC_APPLICATION, _LONGEST_OGG_PAGE_BYTES = 2, 65_307
 _LOOP_TAG = re.compile(rb"\0LOOP_?(START|LENGTH|END)=(\d{1,10})", re.IGNORECASE)
 _BITS = {"PCM_24": 24, "PCM_32": 32, "FLOAT": 32, "DOUBLE": 32}
 
@@ -66,6 +66,8 @@ def read_sample_file(path: Path) -> SampleFile:
     with open_regular(path, "sample") as file:
         head = file.read(_LONGEST_CHUNK_BYTES)
         chunks = _flac_chunks(file) if head.startswith(b"fLaC") else _chunks(path, file, head)
+        if head.startswith(b"OggS") and ogg_frames(file, 0, file.seek(0, os.SEEK_END)) is None:
+            raise SynthError(f"{path}: the sample is cut short")
     try:
         with open_sound_file(path) as sound:
             frames, channels, bits = sound.frames, sound.channels, _BITS.get(sound.subtype, 16)
@@ -77,6 +79,16 @@ def read_sample_file(path: Path) -> SampleFile:
     sample = Sample(path, stamp_of(path), "file", frames, rate_hz, min(channels, 2), bits)
     loop = wav_loop(chunks) or aiff_loop(chunks) or _tagged_loop(head, frames)
     return SampleFile(sample, loop, _root_key(chunks))
+
+
+def ogg_frames(file: BinaryIO, offset: int, size: int) -> int | None:
+    """A stream's last page says how long it is. None if that page is not whole."""
+    file.seek(offset + max(size - _LONGEST_OGG_PAGE_BYTES, 0))
+    tail = file.read(min(size, _LONGEST_OGG_PAGE_BYTES))
+    page = tail[tail.rfind(b"OggS\0") :]
+    if len(page) < 27 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]]):
+        return None
+    return int.from_bytes(page[6:14], "little")
 
 
 def _chunks(path: Path, file: BinaryIO, head: bytes) -> Chunks:

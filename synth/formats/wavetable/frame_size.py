@@ -21,12 +21,17 @@ _ALIKE, _NEARLY_EQUAL = 0.6, 0.15
 Signal = NDArray[np.float64]
 
 
-def infer_frame_size(samples: NDArray[np.float32], has_waveedit_format: bool = False) -> int:
+def infer_frame_size(
+    samples: NDArray[np.float32], has_waveedit_format: bool = False, suffix: str = ""
+) -> int:
+    is_like_waveedit = has_waveedit_format and len(samples) == _WAVEEDIT_BANK_SAMPLES
+    # Its online banks are named in capitals. Many hold longer cycles, cut into frames on purpose.
+    if is_like_waveedit and suffix == ".WAV":
+        return _WAVEEDIT_FRAME_SIZE
     signal = samples[:_EXCERPT_SAMPLES].astype(np.float64)
     dc = float(signal.mean())
     signal -= dc
     size = _likeliest_size(signal, dc, len(samples))
-    is_like_waveedit = has_waveedit_format and len(samples) == _WAVEEDIT_BANK_SAMPLES
     return _WAVEEDIT_FRAME_SIZE if is_like_waveedit and not _is_plainly(size, signal) else size
 
 

@@ -111,7 +111,7 @@ def _find_frames(path: str | Path, samples: Samples, stored: StoredWave) -> tupl
         if is_cycle:
             return samples, count
 
-    frame_size = infer_frame_size(samples, stored.has_waveedit_format)
+    frame_size = infer_frame_size(samples, stored.has_waveedit_format, Path(path).suffix)
     if frame_size < count or (count > USUAL_FRAME_SIZE and not is_looped):
         assumed = "one cycle" if frame_size == count else "frames"
         warn(

@@ -7,6 +7,7 @@ from synth.engine.codes import (
     ALL_NOTES_OFF,
     ALL_SOUND_OFF,
     BANK,
+    BANK_FINE,
     BEND,
     CONTROL,
     DATA_ENTRY,
@@ -68,8 +69,9 @@ class MidiState:
         elif kind == CONTROL:
             self._hear_controller(message)
         elif kind == PROGRAM:  # with the bank that it was chosen from
-            bank = self._last.get((port, CONTROL | channel, BANK), [])
-            self._keep((port, status), [*cast(list[Message], bank), message])
+            halves = (self._last.get((port, CONTROL | channel, cc), []) for cc in (BANK, BANK_FINE))
+            bank = [each for half in halves for each in cast(list[Message], half)]
+            self._keep((port, status), [*bank, message])
         elif kind in (BEND, PRESSURE):
             self._keep((port, status), [message])
 

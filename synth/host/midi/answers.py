@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.engine.codes import BANK, CONTROL, PROGRAM
+from synth.engine.codes import BANK, BANK_FINE, CONTROL, PROGRAM
 from synth.engine.dispatch import ALL_CHANNELS
 from synth.engine.events import RELEASE_NOTES, RESET, SILENCE_NOTES, SPARE_NOTES
 from synth.engine.state.channels import CHANNELS, PORTS, Channel, InstrumentState
@@ -20,9 +20,14 @@ from synth.host.timeline import Timeline
 _RESET_NOTES = {"system": SILENCE_NOTES, "song": SPARE_NOTES}
 
 
+def _bank_controllers(instrument: Instrument) -> list[int]:
+    has_variations = instrument.general_midi and instrument.general_midi.has_variations
+    return [BANK, BANK_FINE] if has_variations else [BANK]
+
+
 def _controllers_for_python(instrument: Instrument) -> list[int]:
     knobs = (knob for part in instrument.parts_in_use() for knob in part.knobs.items())
-    return [BANK, *(cc for cc, name in knobs if name not in SLOTS)]
+    return [*_bank_controllers(instrument), *(cc for cc, name in knobs if name not in SLOTS)]
 
 
 def are_answered(instruments: Iterable[Instrument], messages: Messages) -> NDArray[np.bool_]:
@@ -42,8 +47,8 @@ def answer(timeline: Timeline, time: int, message: Message, is_by_song: bool) ->
     def edit(draft: Instrument) -> None:
         if status & 0xF0 == PROGRAM:
             draft.change_programs(lambda general_midi: general_midi.select(channel, data1))
-        elif draft.general_midi and data1 == BANK:
-            draft.change_programs(lambda general_midi: general_midi.select_bank(channel, data2))
+        elif draft.general_midi and data1 in _bank_controllers(draft):
+            draft.change_programs(lambda gm: gm.select_bank(channel, data1, data2))
         else:
             draft.turn(channel, data1, data2, is_by_song)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from synth.engine.codes import WHEEL
 from synth.engine.state.channels import CHANNELS
 from synth.errors import SynthError, warn, warn_or_log
+from synth.formats.files import config_folder
 from synth.host.midi.controller_file import (
     FOOTSWITCHES,
     LSB_OFFSET,
@@ -20,7 +21,6 @@ from synth.host.midi.controller_file import (
     read_knobs,
 )
 from synth.patch.checks import check_choice
-from synth.patch.config import config_folder
 
 Controller = tuple[int, int]  # its channel from 0, and its number
 

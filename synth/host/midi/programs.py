@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import cast
 
 from synth.errors import SynthError, warn_or_log
-from synth.host.general_midi import EVERY_PROGRAM
 from synth.host.instrument import Instrument
 from synth.host.sounds import LoadedSound, make_ready
 from synth.patch.folders import factory_files
@@ -86,9 +85,13 @@ class Programs:
         """Load one sound that is not ready, if there is any. It needs no lock."""
         listed, general_midi = self.list, present.general_midi
         if general_midi and not listed.set_list:
-            wanted = (program for program in EVERY_PROGRAM if program not in general_midi.ready)
-            with suppress(SynthError):
-                return any(map(general_midi.sound, wanted))
+            done = general_midi.refused.union(list(general_midi.ready))
+            for program in (each for each in general_midi.bank.programs if each not in done):
+                try:
+                    general_midi.sound(program)
+                except (SynthError, Warning):
+                    general_midi.refused.add(program)
+                return True
             return False
         for number in range(len(listed.paths)):
             # Choosing a sound says what is wrong with it. The bank is not watched for changes.

@@ -105,7 +105,7 @@ class SongPass:
 
     def _replay(self, time: int, change: HostChange, instrument: int) -> None:
         try:
-            replay(self._host, time, change, instrument)
+            replay(self._host, time, change, instrument, self.score.song)
         except SynthError as error:
             at_s = time / self._scheduler.sample_rate - self._origin_s
             warn_or_log(f"the take's edit at {at_s:.2f} s is left out: {error}")

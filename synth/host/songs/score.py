@@ -1,22 +1,28 @@
 """A song made ready for one instrument: its messages on that one's ports, and all between them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.engine.codes import ACTIVE_SENSING, NOTE_ON, PROGRAM
+from synth.bank.banks import Program
+from synth.engine.codes import ACTIVE_SENSING, BANK, BANK_FINE, CONTROL, NOTE_ON, PROGRAM
 from synth.engine.state.channels import ALL_PORTS, CHANNELS, INSTRUMENTS, PORTS
 from synth.errors import SynthError, warn
 from synth.formats.midi.reader import Song
-from synth.host.changes import GiveSysex, HostChange, KnobKeys, SetTempo, SoundChange
-from synth.host.general_midi import DRUM_CHANNEL, Program
+from synth.formats.midi.sysex import reset_of
+from synth.host.changes import GiveSysex, HostChange, KnobKeys, Load, SetTempo, SoundChange, Update
+from synth.host.general_midi import EVERY_CHANNEL, GeneralMidi
 from synth.host.scheduler import Messages
 from synth.host.songs.marks import change_in, instrument_in, read_fields
 from synth.host.songs.takes import TAKE_FORMAT, header_of
+from synth.host.sounds import read_libraries
 from synth.host.tempo import FOR_EVER_S
 from synth.patch.folders import GENERAL_MIDI
+from synth.patch.setup import loads, patches_of
+from synth.prepare.libraries.cache import LoadedLibrary
 
 _FASTEST_BPM = 2000.0
 
@@ -67,13 +73,37 @@ class Score:
             ),
         ]
         self.cues = sorted(cues, key=lambda cue: cue[:2])
+        self._libraries: list[LoadedLibrary] = []
 
-    def programs(self) -> set[Program]:
-        changes = self.messages[self.messages[:, 0] & 0xF0 == PROGRAM]
-        return {
-            Program(status & 0x0F == DRUM_CHANNEL, number).first_alike
-            for status, number, *_ in changes.tolist()
-        }
+    def programs(self, general_midi: GeneralMidi) -> set[Program]:
+        """Those that it will choose, found by following its banks and resets on a copy."""
+        twin, programs, kinds = general_midi.copy(), set(), self.messages[:, 0] & 0xF0
+        is_bank = (kinds == CONTROL) & np.isin(self.messages[:, 1], (BANK, BANK_FINE))
+        resets = [
+            (cue.place, standard)
+            for cue in reversed(self.cues)
+            if isinstance(cue.change, GiveSysex) and (standard := reset_of(cue.change.message))
+        ]
+        for index in np.flatnonzero((kinds == PROGRAM) | is_bank):
+            while resets and resets[-1][0] <= index:
+                twin.reset(EVERY_CHANNEL, resets.pop()[1])
+            status, data1, data2, port = self.messages[index].tolist()
+            channel = port % PORTS * CHANNELS + (status & 0x0F)
+            if is_bank[index]:
+                twin.select_bank(channel, data1, data2)
+            else:
+                twin.select(channel, data1)
+                programs.add(twin.bank.nearest(twin.programs[channel]))
+        return programs
+
+    def read_libraries(self) -> None:
+        """Those of the sounds that a take changes to, so that it need not wait for them."""
+        for cue in self.cues:
+            if isinstance(cue.change, Load | Update) and "sampler" in (
+                text := str(cue.change.sound)
+            ):
+                with suppress(SynthError):  # It is told when the take gets there.
+                    self._libraries += read_libraries(patches_of(loads(text)), warns=False)
 
     def _ports(self) -> NDArray[np.int64]:
         """For each port number in the file, the engine's. A take's already mean instruments."""

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
-from synth.engine.codes import CONTROL, DATA_ENTRY, PROGRAM, RPN, RPN_FINE
-from synth.engine.state.channels import KEYS, PORTS
+from synth.engine.codes import CONTROL, DATA_ENTRY, NOTE_OFF, NOTE_ON, PROGRAM, RPN, RPN_FINE
+from synth.engine.state.channels import CHANNELS, KEYS, PORTS
 from synth.formats.midi.reader import Song
 from synth.formats.midi.writer import MidiWriter
 from synth.host.changes import (
@@ -55,6 +56,7 @@ def header(host: Host, clock: int, sound: Sound | str) -> Fields:
         "clock": clock,
         "patch": sound,
         **({"tuning": pitches} if pitches else {}),
+        **({"soundfont": str(host.soundfont)} if host.soundfont else {}),
     }
 
 
@@ -71,6 +73,12 @@ def own_sound(song: Song) -> Sound | str:
             with located("the take's own sound"):
                 return _read_sound(text)
     return GENERAL_MIDI
+
+
+def own_soundfont(song: Song) -> Path | None:
+    """The one that a take's General MIDI came from. It may have gone since."""
+    soundfont = header_of(song).get("soundfont")
+    return Path(soundfont) if isinstance(soundfont, str) else None
 
 
 def _read_sound(text: str) -> Sound | str:
@@ -96,11 +104,27 @@ def opening(host: Host, clock: int) -> Iterator[Record]:
         yield from (Done(clock, each, number) for each in _changes_to(timeline.now, number))
     if position := host.tempo.position():
         yield Done(clock, position)
-    items = [*_MPE_ZONE * host.scheduler.is_mpe, *host.publisher.journal.state.replay(True)]
+    state = host.publisher.journal.state.replay(True)
+    items = [*_MPE_ZONE * host.scheduler.is_mpe, *_keyswitches(host), *state]
     yield from as_records(clock, (each for each in items if len(each) == 2 or _lasts(host, each)))
     player = host.timeline.now
     if player.general_midi and player.sound.is_edited:
         yield Done(clock, Update(player.sound.source))
+
+
+def _keyswitches(host: Host) -> Iterator[Message]:
+    """The player's last on each channel, pressed and let go again."""
+    switches = {
+        key - part.zone.transpose
+        for part in host.timeline.now.sound.parts
+        if (library := part.shape.structure.library)
+        for key in library.keyswitches
+    }.intersection(range(KEYS))
+    for channel in range(CHANNELS if switches else 0):
+        history = host.scheduler.engine.channels[channel].history
+        order, key = max((history.keys[key].order, key) for key in switches)
+        if order:
+            yield from [(NOTE_ON | channel, key, 1, 0), (NOTE_OFF | channel, key, 0, 0)]
 
 
 def _changes_to(instrument: Instrument, number: int) -> Iterator[HostChange]:
@@ -135,7 +159,7 @@ def write_record(writer: MidiWriter, start: int, record: Record | Fields) -> Non
             writer.mark(0, text_of(header))
 
 
-def replay(host: Host, time: int, change: HostChange, number: int) -> None:
+def replay(host: Host, time: int, change: HostChange, number: int, song: Song) -> None:
     """Do to an instrument what a song or a take asks for."""
     timeline = host.timelines.get(number)
 
@@ -152,14 +176,18 @@ def replay(host: Host, time: int, change: HostChange, number: int) -> None:
         case SetTempo():
             host.tempo.lead(time, change)
         case Load(str(text)) if number:
-            host.load(time, number, make_playable(_read_sound(text)))
+            host.load(
+                time,
+                number,
+                make_playable(_read_sound(text), host.soundfont or own_soundfont(song)),
+            )
         case _ if timeline is None:
             return
         case Load(str(text)):
-            playable = make_playable(_read_sound(text))
+            playable = make_playable(_read_sound(text), host.soundfont or own_soundfont(song))
             borrow(lambda draft: draft.load(playable))
         case Update(str(text)):
-            sound = make_ready(loads(text))
+            sound = make_ready(loads(text), is_edit=True)
             borrow(lambda draft: draft.update(sound))
         case SetValues(values, part):
             waves = read_waves(values)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -10,22 +10,30 @@ from textual.containers import Vertical
 from textual.timer import Timer
 
 from synth import SynthError, patches
+from synth.bank.catalogue import library_info
 from synth.editing.favourites import favourites, set_favourite
 from synth.editing.model import Model
 from synth.editing.sound import saving
-from synth.editing.sound.parts import lasting_name
+from synth.editing.sound.parts import lasting_name, read_sound
+from synth.formats.libraries.names import is_font, is_library, split_preset
 from synth.panel.dialogs.dialog import Choice, Chooser
 from synth.panel.dialogs.naming import ask_for_labels
 from synth.panel.widgets.canvas import Drawn, Line, Text, key_line, width_of
+from synth.patch.libraries import library_files, library_folders
 from synth.patch.setup import Sound
 from synth.sheet import palette
 
 _STAR = "★"
+_RANKS = {"factory": 1, "library": 2}
+_PROGRESS_EVERY_S = 0.2
 _SETTLING_S = 0.08  # longer than a held arrow key's repeat, so that it loads nothing on its way
 
 
 class Browser(Chooser):
-    """Favourites come first, then the user's own sounds, then the factory's."""
+    """Favourites come first, then the user's own sounds, the factory's, and the sample libraries.
+
+    A SoundFont opens into a list of its presets.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("tab", "toggle_playing", priority=True),
@@ -35,13 +43,22 @@ class Browser(Chooser):
     def __init__(self, heading: str, state: Model, current: Path | None) -> None:
         self.state = state
         state.prepare_for_another_sound()
-        super().__init__(heading, _choices(not state.set_list.sounds), self._take, str(current))
+        self._current, self._font = str(current), cast(Path | None, None)
+        choices = _choices(not state.set_list.sounds)
+        super().__init__(heading, choices, self._take, split_preset(self._current)[0])
         self._heard = self._highlighted()
         self._settling: Timer | None = None
+        self._was_loading = False
 
     def compose(self) -> ComposeResult:
         listing, footnote = Drawn(self._listing, "listing"), Drawn(self._footnote, "footnote")
         yield Vertical(self.title_bar(), self._input, listing, footnote, Drawn(self.keys, "keys"))
+
+    def on_mount(self) -> None:
+        self.set_interval(_PROGRESS_EVERY_S, self._show_progress)
+
+    def advice(self) -> str:
+        return self.state.editor.loader.progress or super().advice()
 
     def preview(self, path: Path) -> Sound | Path:
         """What would be played if this sound were chosen."""
@@ -71,7 +88,24 @@ class Browser(Chooser):
         else:
             self.action_move(row - self._row)
 
+    def action_accept(self) -> None:
+        path = self._highlighted()
+        if path is None or not is_font(path):
+            super().action_accept()
+            return
+        try:
+            self.show(_preset_choices(path), self._current)
+        except SynthError as error:
+            self.refuse(error)
+        else:
+            self._font = path
+            self._audition_soon()
+
     def action_cancel(self) -> None:
+        if font := self._font:
+            self._font = None
+            self.show(_choices(not self.state.set_list.sounds), str(font))
+            return
         self._end_audition()
         super().action_cancel()
 
@@ -103,13 +137,18 @@ class Browser(Chooser):
 
     def _audition(self) -> None:
         path = self._highlighted()
-        if self.is_active and path and path != self._heard:
+        if self.is_active and path and path != self._heard and not is_font(path):
             self._heard = path
             try:
                 self.state.editor.audition(self.preview(path))
             except SynthError as error:
                 self.refuse(error)
         self.redraw()
+
+    def _show_progress(self) -> None:
+        was_loading, self._was_loading = self._was_loading, bool(self.state.editor.loader.progress)
+        if was_loading or self._was_loading:
+            self.redraw()
 
     def _end_audition(self) -> None:
         try:
@@ -190,21 +229,49 @@ class PartBrowser(Browser):
         return self._build(self.state.editor.sound, path)
 
     def choose(self, path: Path) -> None:
-        self.state.editor.rebuild(lambda sound: self._build(sound, path))
-        self.state.editor.choose_part(self._part)
+        editor = self.state.editor
+
+        def choose() -> None:
+            editor.rebuild(lambda sound: self._build(sound, path))
+            editor.choose_part(self._part)
+
+        editor.loader.when_ready([path], choose)
 
 
 def _choices(has_numbers: bool) -> list[Choice]:
     """The bank's program numbers do not hold while there is a set list."""
-    starred, choices = favourites(), []
-    for program, sound in enumerate(patches()):
+    starred, choices = favourites(), {}
+    presets = filter(None, (read_sound(name) for name in sorted(starred) if split_preset(name)[1]))
+    for program, sound in enumerate(
+        [*patches(), *map(library_info, library_files(library_folders()))]
+    ):
         path = sound.path.resolve()
         origin = "factory" if sound.is_factory else "draft" if saving.is_draft(path) else "yours"
+        origin = "library" if is_library(path) else origin
         columns = (sound.path.stem, sound.category, origin, sound.description)
         number = f"{program if sound.is_factory else '':>3}" * has_numbers
         choice = Choice(str(path), columns, f" {number} ")
-        choices.append(_starred(choice, not starred.isdisjoint({str(path), sound.name})))
-    return sorted(choices, key=lambda each: (each.mark[0] != _STAR, each.columns[2] == "factory"))
+        choices[path] = _starred(choice, not starred.isdisjoint({str(path), sound.name}))
+    for preset in presets:
+        assert preset.path
+        columns = (preset.name, preset.category, "library", preset.path.name)
+        choices[preset.path] = _starred(
+            Choice(str(preset.path), columns, " " * (2 + 3 * has_numbers)), True
+        )
+    return sorted(
+        choices.values(), key=lambda each: (each.mark[0] != _STAR, _RANKS.get(each.columns[2], 0))
+    )
+
+
+def _preset_choices(font: Path) -> list[Choice]:
+    starred = favourites()
+    return [
+        _starred(
+            Choice(str(each.path), (each.description, split_preset(each.path)[1], font.name), "  "),
+            str(each.path) in starred,
+        )
+        for each in patches(font)
+    ]
 
 
 def _starred(choice: Choice, is_favourite: bool) -> Choice:

@@ -130,8 +130,17 @@ class Chooser(Prompt):
     ) -> None:
         super().__init__(heading, "", "", accept)
         self._input.placeholder = "type to search"
-        self._choices = [each._replace(columns=tuple(map(plain, each.columns))) for each in choices]
         self._other_advice = other_advice
+        self._take_choices(choices, current)
+
+    def show(self, choices: Sequence[Choice], current: str | None) -> None:
+        """Another list, with the search cleared."""
+        self._input.value, self._refusal = "", None
+        self._take_choices(choices, current)
+        self.redraw()
+
+    def _take_choices(self, choices: Sequence[Choice], current: str | None) -> None:
+        self._choices = [each._replace(columns=tuple(map(plain, each.columns))) for each in choices]
         self._search, self._matches = "", self._choices
         self._row = next((row for row, each in enumerate(choices) if each.value == current), 0)
         self._first: int | None = None

@@ -20,6 +20,9 @@ def ask_for_value(control: Control) -> Prompt:
     if isinstance(control.value, tuple):
         advice = f"{parameter.help}, such as 1 0 0.33. Leave it empty for none."
         return Prompt(control.key, advice, " ".join(f"{each:g}" for each in control.value), assign)
+    if parameter.kind == "library":
+        advice = f"{parameter.help}, by its path. Leave it empty for none."
+        return Prompt(control.key, advice, control.text, lambda text: assign(dropped_path(text)))
     if is_only_typed(parameter):
         return Prompt(control.key, f"{parameter.help}.", control.text, assign)
     names = [in_words(parameter, choice) for choice in parameter.choices]

@@ -32,13 +32,15 @@ def _sound(state: Model, is_large: bool) -> list[Widget]:
     macros = Module(state, tabs, palette.PINK, "five-rows")
     filters = module("filter", "filter2", "analogue", classes="opening")
     if not is_large:
-        sources = SourceModule.of(state, "osc1", "osc2", "osc3", "noise", "modal", "drawbars")
+        sources = SourceModule.of(
+            state, "osc1", "osc2", "osc3", "noise", "modal", "drawbars", "sampler"
+        )
         return [
             Column(sources, module("amp voice", classes="short")),
             Column(filters, macros),
             Column(module("env1", "env2", "env3"), classes="last"),
         ]
-    groups = [["osc1", "drawbars"], ["osc2", "modal"], ["osc3", "noise"]]
+    groups = [["osc1", "drawbars"], ["osc2", "modal"], ["osc3", "noise", "sampler"]]
     columns = [
         Column(SourceModule.of(state, *sources, classes="oscillator"), module(f"env{number}"))
         for number, sources in enumerate(groups, 1)

@@ -113,7 +113,9 @@ class MessageBar(_Bar):
 
     def draw(self, width: int, height: int) -> list[Line]:
         notice, learning = self.state.notices.current, self.state.synth.learning
-        if notice:
+        if progress := self.state.editor.loader.progress:
+            text, colour = f"{progress}; esc cancels", palette.AMBER
+        elif notice:
             text, colour = notice.text, palette.RED if notice.is_trouble else palette.GREEN
         elif learning:
             act = "Press the footswitch" if learning.startswith("program.") else "Turn a MIDI knob"

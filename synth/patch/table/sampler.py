@@ -5,7 +5,8 @@ from synth.patch.table.rows import integer, number
 
 # fmt: off
 SAMPLER = [
-    Parameter("sampler.file", "library", "", "A SoundFont, an SFZ instrument or an audio file"),
+    Parameter("sampler.file", "library", "", "A SoundFont, an SFZ instrument or an audio file",
+              choices=("",)),
     Parameter("sampler.preset", "text", "", "A SoundFont's preset: bank:program, or its name"),
     number("sampler.level", 1, 0, 1, "", "Level in the mix"),
     integer("sampler.root_key", -1, -1, 127, "",

@@ -5,11 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from synth.formats.file_copy import stamp_of
-from synth.formats.libraries.decoding import load_samples
 from synth.formats.libraries.names import is_font, with_preset
-from synth.formats.libraries.reader import read_library
 from synth.patch.parameter import Value
-from synth.prepare.libraries.structs import build_library
 
 _libraries: weakref.WeakValueDictionary[tuple[str, str], "LoadedLibrary"] = (
     weakref.WeakValueDictionary()
@@ -18,10 +15,16 @@ _libraries: weakref.WeakValueDictionary[tuple[str, str], "LoadedLibrary"] = (
 
 class LoadedLibrary:
     def __init__(self, path: Path, preset: str) -> None:
+        # Deferred: most sounds have no library.
+        from synth.formats.libraries.decoding import load_samples
+        from synth.formats.libraries.reader import read_library
+        from synth.prepare.libraries.structs import build_library
+
         library = read_library(path, preset)
         samples = (region.sample for region in library.regions if region.sample)
         self.state = build_library(library, load_samples(with_preset(path, preset), samples))
-        self.warning, self._path, self._stamps = library.warning, path, library.stamps
+        self.warning, self.keyswitches = library.warning, library.keyswitches
+        self._path, self._stamps = path, library.stamps
 
     def has_changed(self) -> bool:
         """One whose file has gone has not."""

@@ -18,7 +18,7 @@ from synth.jit import LANES
 from synth.jit.structs import address_of, aligned_bytes, dtype_of
 
 # At 44.1 kHz the first is flat to 17 kHz, and leaves no image of a tone up to 19 kHz.
-_TRANSITION_BY_LENGTH, _STOPBAND_WEIGHT = 3.6, 700
+_TRANSITION_BY_LENGTH, _STOPBAND_WEIGHT = 3.3, 300
 _PHASES, _FEWEST_PHASES = 96, 4
 
 

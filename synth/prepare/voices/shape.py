@@ -81,6 +81,7 @@ def _shape_library(shape: PatchShape, structure: Structure) -> None:
             or shape.modal.in_use
             or shape.drawbars.in_use
         )
+        shape.envelopes[0].starts_at_once = not shape.has_computed_sources
 
 
 def shape_voice(shape: PatchShape, structure: Structure) -> None:

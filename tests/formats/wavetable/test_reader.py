@@ -268,6 +268,11 @@ def test_a_chunk_comes_before_the_name_and_a_serial_number_is_no_size(read):
     assert_frames(read(wav(CYCLE), "pad_wt12.wav"), CYCLE)
 
 
+def test_a_waveedit_bank_that_is_named_in_capitals_may_hold_longer_cycles(read):
+    with pytest.warns(SynthWarning, match="assumed frames of 256"):
+        assert_frames(read(wav(sweep(8, 2048)), "BELLS.WAV"), sweep(8, 2048).reshape(64, 256))
+
+
 @pytest.mark.parametrize("frames", WAVEEDIT_BANKS.values(), ids=WAVEEDIT_BANKS)
 def test_a_waveedit_bank_may_hold_anything(read, frames):
     with pytest.warns(SynthWarning, match="assumed frames of 256 samples"):

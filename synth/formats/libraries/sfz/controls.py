@@ -60,7 +60,7 @@ def stepped(curve: Curve, step: float) -> Curve:
     return curve_of(lambda _: np.trunc(np.frombuffer(curve, np.float32) / step + 1e-6) * step)
 
 
-class Controls:
+class SfzControls:
     def __init__(self) -> None:
         self.defaults: dict[int, float] = {**USUAL_CONTROLLERS, _NOTE_GATE: 127}
         self.curves = {

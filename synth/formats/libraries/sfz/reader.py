@@ -10,7 +10,7 @@ from synth.formats.libraries.computed import COMPUTED, SILENCE, computed_file
 from synth.formats.libraries.progress import tell_progress
 from synth.formats.libraries.regions import MOST_REGIONS, Library, summed_up, usual_modulators
 from synth.formats.libraries.samples import SampleFile, read_sample_file
-from synth.formats.libraries.sfz.controls import Controls, curve_through
+from synth.formats.libraries.sfz.controls import SfzControls, curve_through
 from synth.formats.libraries.sfz.folder import Folder
 from synth.formats.libraries.sfz.opcodes import (
     KEY_OPCODES,
@@ -31,12 +31,12 @@ Opcodes = dict[str, str]
 
 
 def read_sfz(path: Path) -> Library:
-    return _Reader(path).library()
+    return _SfzReader(path).library()
 
 
-class _Reader:
+class _SfzReader:
     def __init__(self, path: Path) -> None:
-        self._path, self._folder, self._controls = path, Folder(path.parent), Controls()
+        self._path, self._folder, self._controls = path, Folder(path.parent), SfzControls()
         self._folder.stamps[path] = stamp_of(path)
         self._text = SfzText(path, self._folder)
         self._levels: list[Opcodes] = [{} for _ in _LEVELS]

@@ -19,7 +19,12 @@ from synth.formats.libraries.regions import (
     distance_from,
 )
 from synth.formats.libraries.samples import SampleFile
-from synth.formats.libraries.sfz.controls import Controls, crossfade_curve, curve_through, stepped
+from synth.formats.libraries.sfz.controls import (
+    SfzControls,
+    crossfade_curve,
+    curve_through,
+    stepped,
+)
 from synth.formats.libraries.sfz.opcodes import (
     BAND_HZ,
     BAND_TYPES,
@@ -33,9 +38,10 @@ from synth.formats.libraries.sfz.opcodes import (
 _FAST_CHOKE_S, _NO_LIMIT = 0.006, 1e9
 _LOOPS = {"loop_continuous": sources.LOOPS, "loop_sustain": sources.LOOPS_WHILE_HELD}
 _TRIGGERS = {"release": sources.ON_RELEASE, "release_key": sources.ON_KEY_UP}
-_OTHER_KEYS = {"first": (0, 0), "legato": (1, _NO_LIMIT), "attack": None}
+_OTHER_KEYS = {"first": (0, 0), "legato": (1, _NO_LIMIT)}
+# The first of each is its default.
 _CHOICES = {
-    "loop_mode": ("no_loop", "one_shot", *_LOOPS), "trigger": (*_OTHER_KEYS, *_TRIGGERS),
+    "loop_mode": ("no_loop", "one_shot", *_LOOPS), "trigger": ("attack", *_OTHER_KEYS, *_TRIGGERS),
     "off_mode": ("fast", "normal", "time"), "direction": ("forward", "reverse"),
     "phase": ("normal", "invert"), "rt_dead": ("off", "on"), "note_selfmask": ("on", "off"),
     "loop_type": ("forward",), "sw_vel": ("current",),
@@ -91,7 +97,7 @@ class RegionReader:
     """The opcodes must all be ones that are played, in their usual spelling."""
 
     def __init__(
-        self, opcodes: dict[str, str], file: SampleFile | None, controls: Controls
+        self, opcodes: dict[str, str], file: SampleFile | None, controls: SfzControls
     ) -> None:
         self._opcodes, self._controls = opcodes, controls
         self.region = Region(None, {"velocity_tracking": 1})

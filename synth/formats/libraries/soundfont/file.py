@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, Literal, NamedTuple
 from synth.errors import SynthError, did_you_mean
 from synth.formats.file_copy import Stamp, stamp_of
 from synth.formats.files import note_input
-from synth.formats.libraries.samples import MOST_FRAMES, Sample, open_regular
+from synth.formats.libraries.samples import MOST_FRAMES, Sample, ogg_frames, open_regular
 
 DRUM_BANK = 128
 _LAYOUTS = {
@@ -21,11 +21,10 @@ _LAYOUTS = {
 }  # fmt: skip
 _MOST_TABLE_BYTES, _MOST_CHUNKS = 1 << 22, 1000
 _IN_ROM, _VORBIS = 0x8000, 0x10
-_LONGEST_OGG_PAGE_BYTES = 65_307
 _NUMBERS = re.compile(r"(?:(\d{1,5})\s*:\s*)?(\d{1,5})")
 
 
-class Preset(NamedTuple):
+class FontPreset(NamedTuple):
     bank: int
     program: int
     name: str
@@ -44,7 +43,7 @@ class FontModulator(NamedTuple):
     transform: int
 
 
-class Zone(NamedTuple):
+class FontZone(NamedTuple):
     generators: list[tuple[int, int]]
     modulators: list[FontModulator]
 
@@ -84,7 +83,7 @@ class Font:
         # Each table ends in a row that only says where the last one's items end.
         headers = struct.iter_unpack(_LAYOUTS[b"phdr"], self._tables[b"phdr"])
         presets = [
-            Preset(bank, program, _text(name), place)
+            FontPreset(bank, program, _text(name), place)
             for place, (name, program, bank, _) in enumerate(list(headers)[:-1])
         ]
         by_numbers = {preset[:2]: preset for preset in reversed(presets)}
@@ -95,7 +94,7 @@ class Font:
     def damaged(self, cause: str) -> SynthError:
         return SynthError(f"{self.path}: the SoundFont is damaged: {cause}")
 
-    def preset(self, wanted: str) -> Preset:
+    def preset(self, wanted: str) -> FontPreset:
         """By `bank:program`, by its name, or by its program in bank 0. The default is the first."""
         names = {each.name.casefold(): each for each in reversed(self.presets.values())}
         found = names.get(wanted.casefold()) if wanted else next(iter(self.presets.values()))
@@ -106,10 +105,10 @@ class Font:
             raise SynthError(f'{self.path}: there is no preset "{wanted:.80}"{hint}')
         return found
 
-    def preset_zones(self, preset: Preset) -> list[Zone]:
+    def preset_zones(self, preset: FontPreset) -> list[FontZone]:
         return self._zones(b"phdr", preset.place)
 
-    def instrument_zones(self, number: int) -> list[Zone]:
+    def instrument_zones(self, number: int) -> list[FontZone]:
         return self._zones(b"inst", number)
 
     def sample(self, number: int) -> FontSample:
@@ -139,13 +138,10 @@ class Font:
         return named(sample if frames else None, *loop, key if key < 128 else 60, cents)
 
     def _vorbis_frames(self, offset: int, size: int) -> int:
-        """The last page of an Ogg stream says how long it is."""
         with open_regular(self.path, "SoundFont") as file:
-            file.seek(offset + max(size - _LONGEST_OGG_PAGE_BYTES, 0))
-            tail = file.read(min(size, _LONGEST_OGG_PAGE_BYTES))
-        if (page := tail.rfind(b"OggS\0")) < 0:
-            raise self.damaged("a compressed sample is not Ogg Vorbis")
-        return int.from_bytes(tail[page + 6 : page + 14], "little")
+            if (frames := ogg_frames(file, offset, size)) is None:
+                raise self.damaged("a compressed sample is cut short, or is not Ogg Vorbis")
+            return frames
 
     def _find_chunks(self, file: BinaryIO) -> Iterator[tuple[bytes, range]]:
         position, end = 12, file.seek(0, os.SEEK_END)
@@ -180,12 +176,12 @@ class Font:
             raise self.damaged(f"an index into its {tag.decode()} table is out of range")
         return list(struct.iter_unpack(_LAYOUTS[tag], table[first * size : end * size]))
 
-    def _zones(self, owners: bytes, number: int) -> list[Zone]:
+    def _zones(self, owners: bytes, number: int) -> list[FontZone]:
         level = owners[:1]
         first, end = (row[-1] for row in self._rows(owners, number, number + 2))
         bags = self._rows(level + b"bag", first, end + 1)
         return [
-            Zone(
+            FontZone(
                 self._rows(level + b"gen", bag[0], following[0]),
                 [FontModulator(*row) for row in self._rows(level + b"mod", bag[1], following[1])],
             )

@@ -17,7 +17,7 @@ from synth.formats.libraries.regions import (
     value_on,
 )
 from synth.formats.libraries.soundfont import generators
-from synth.formats.libraries.soundfont.file import DRUM_BANK, Font, FontSample, Preset, Zone
+from synth.formats.libraries.soundfont.file import DRUM_BANK, Font, FontPreset, FontSample, FontZone
 from synth.formats.libraries.soundfont.modulators import (
     DEFAULTS,
     Modulators,
@@ -43,7 +43,7 @@ class _WholeZone(NamedTuple):
     link: int  # its instrument, or its sample
 
 
-def _whole_zones(zones: list[Zone], link: int, defaults: Modulators) -> Iterator[_WholeZone]:
+def _whole_zones(zones: list[FontZone], link: int, defaults: Modulators) -> Iterator[_WholeZone]:
     shared = _WholeZone({}, defaults, 0)
     for place, zone in enumerate(zones):
         amounts = dict(zone.generators)
@@ -63,7 +63,7 @@ def _overlap(generator: int, *zones: _WholeZone) -> tuple[int, int]:
     return max(each & 0xFF for each in ranges), min(127, *(each >> 8 for each in ranges))
 
 
-def read_preset(font: Font, preset: Preset) -> Library:
+def read_preset(font: Font, preset: FontPreset) -> Library:
     sample_of = functools.cache(font.sample)
     regions: list[Region] = []
     modulator_count = 0
@@ -97,12 +97,12 @@ def read_preset(font: Font, preset: Preset) -> Library:
     )
 
 
-def _too_large(font: Font, preset: Preset) -> SynthError:
+def _too_large(font: Font, preset: FontPreset) -> SynthError:
     limits = f"{MOST_REGIONS:,} zones, or {_MOST_IN_A_PRESET:,} modulators"
     return font.damaged(f'the preset "{preset.name}" has over {limits}')
 
 
-def _pairs(font: Font, preset: Preset) -> list[tuple[_WholeZone, _WholeZone]]:
+def _pairs(font: Font, preset: FontPreset) -> list[tuple[_WholeZone, _WholeZone]]:
     @functools.cache
     def instrument(number: int) -> list[_WholeZone]:
         return list(_whole_zones(font.instrument_zones(number), generators.SAMPLE, DEFAULTS))
