@@ -13,6 +13,7 @@ from benchmarks.work import RATE
 FLUID_R3 = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 TIM_GM = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
 MUSESCORE = Path("/usr/share/sounds/sf3/MuseScore_General_Lite.sf3")
+_WARNINGS = 2
 
 
 def has_soundfonts():
@@ -23,6 +24,7 @@ class SoundFont:
     def __init__(self, path):
         self._library = library = ctypes.CDLL(ctypes.util.find_library("fluidsynth"))
         library.new_fluid_settings.restype = library.new_fluid_synth.restype = c_void_p
+        library.fluid_set_log_function(_WARNINGS, None, None)
         settings = c_void_p(library.new_fluid_settings())
         library.fluid_settings_setnum(settings, b"synth.sample-rate", c_double(RATE))
         for effect in (b"synth.reverb.active", b"synth.chorus.active"):

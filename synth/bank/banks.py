@@ -11,11 +11,11 @@ from synth.formats.libraries.names import is_font, with_preset
 from synth.formats.libraries.soundfont.file import DRUM_BANK, open_font
 from synth.patch.checks import check_path, shown
 from synth.patch.libraries import find_library_file
-from synth.patch.patch import Patch, library_patch, number_in
+from synth.patch.patch import Patch, library_patch
 from synth.patch.setup import Sound
 
 # A song sounds many more notes at once than two hands do.
-_FONT_GAIN_DB = -3.0
+_FONT_GAIN_DB = -12.0
 
 
 class Program(NamedTuple):
@@ -72,7 +72,7 @@ class FontBank:
             patch.name, patch["osc1.level"] = "No preset", 0
             return patch
         patch = library_patch(with_preset(self._path, self._presets[program].numbers))
-        patch["amp.gain_db"] = number_in(patch, "amp.gain_db") + _FONT_GAIN_DB
+        patch["amp.gain_db"] = _FONT_GAIN_DB
         return patch
 
 

@@ -115,7 +115,7 @@ def aim_region_filter(
 
 
 @kernel
-def _run_pass(
+def _run_moving_pass(
     state: RegionFilter, number: int, states: Array[Floats], signal: Array[Floats], count: int,
     is_last: bool,
 ) -> None:  # fmt: skip
@@ -147,15 +147,40 @@ def _run_pass(
 
 
 @kernel
+def _run_still_pass(
+    state: RegionFilter, number: int, states: Array[Floats], signal: Array[Floats], count: int
+) -> None:
+    """While no ramp moves, the output is a fixed mix of the input and the states."""
+    g, k, has_pass = state.gain.value, state.damping.value, state.passes > number
+    dry = 1.0 + where(has_pass, state.dry.value, 0.0)
+    band, low = (
+        where(has_pass, 0.5 * state.band.value, 0.0),
+        where(has_pass, 0.5 * state.low.value, 0.0),
+    )
+    band_state, low_state = states[0], states[1]
+    for i in range(count):
+        _, next_band, next_low = biquad_step(
+            signal[i], band_state, low_state, g, k, BIQUAD_BANDPASS
+        )
+        signal[i] = dry * signal[i] + band * (band_state + next_band) + low * (low_state + next_low)
+        band_state, low_state = next_band, next_low
+    states[0], states[1] = band_state, low_state
+
+
+@kernel
 def run_region_filter(
     state: RegionFilter, passes: int, left: Array[Floats], right: Array[Floats], count: int
 ) -> None:
     """For a mono library, `right` is `left`."""
     is_off, sides = _is_off(state), 1 if right is left else 2
+    moves = (state.gain.step != 0.0) | (state.damping.step != 0.0) | (state.dry.step != 0.0)
+    moves |= (state.band.step != 0.0) | (state.low.step != 0.0)
     for index in range(passes * sides):
-        states, is_last = state.states + 2 * index, index == passes * sides - 1
-        if any_lane(~is_off):
-            _run_pass(
-                state, index // sides, states, right if index % sides else left, count, is_last
+        states, signal = state.states + 2 * index, right if index % sides else left
+        if any_lane(moves & ~is_off):
+            _run_moving_pass(
+                state, index // sides, states, signal, count, index == passes * sides - 1
             )
+        elif any_lane(~is_off):
+            _run_still_pass(state, index // sides, states, signal, count)
         states[0], states[1] = where(is_off, 0.0, states[0]), where(is_off, 0.0, states[1])

@@ -117,7 +117,7 @@ def has_run_out(state: Reader) -> Mask:
 
 
 @inline
-def _find_places(state: Reader, places: Array[Place], count: int) -> Ints:
+def _find_places(state: Reader, places: Array[Place], count: int, is_steady: bool) -> Ints:
     """Returns how far each voice has moved."""
     speed, fraction, offset = state.speed.value, state.fraction, ints(0)
     speed_step, phases, row_size = state.speed.step, state.phases, state.row_size
@@ -127,10 +127,11 @@ def _find_places(state: Reader, places: Array[Place], count: int) -> Ints:
         place.offset, place.row = offset, (phase >> _FRACTION_BITS) * row_size
         place.blend = floats(phase & (_ONE_FRAME - 1)) * (1.0 / _ONE_FRAME)
         bounded = at_most(at_least(speed, floats(0.0)), floats(_FASTEST))
-        fraction += where(wait > i, 0, ints(bounded * _ONE_FRAME + 0.5))
+        step = ints(bounded * _ONE_FRAME + 0.5)
+        fraction += step if is_steady else where(wait > i, 0, step)
         offset += fraction >> _FRACTION_BITS
         fraction &= _ONE_FRAME - 1
-        speed += speed_step
+        speed = speed if is_steady else speed + speed_step
     state.speed.value, state.fraction = speed, fraction
     return offset
 
@@ -168,6 +169,10 @@ def _interpolate(
         _weigh(buffers, rows, FEWEST_TAPS, False, lane, count)
     elif taps == FEWEST_TAPS + LANES:
         _weigh(buffers, rows, FEWEST_TAPS + LANES, False, lane, count)
+    elif taps == FEWEST_TAPS + 2 * LANES:
+        _weigh(buffers, rows, FEWEST_TAPS + 2 * LANES, False, lane, count)
+    elif taps == FEWEST_TAPS + 3 * LANES:
+        _weigh(buffers, rows, FEWEST_TAPS + 3 * LANES, False, lane, count)
     else:
         _weigh(buffers, rows, taps, False, lane, count)
 
@@ -231,7 +236,10 @@ def run_reader(
     # A sample at its own pitch and rate comes out as it is.
     is_in_step = (state.speed.value == 1.0) & (state.speed.step == 0.0) & (state.fraction == 0)
     is_heard = state.has_sample & (wait < count)
-    moved = _find_places(state, buffers.places, count)
+    if any_lane((state.speed.step != 0.0) | (wait > 0)):
+        moved = _find_places(state, buffers.places, count, False)
+    else:
+        moved = _find_places(state, buffers.places, count, True)
     for lane in range(LANES):
         if is_heard[lane]:
             _read_lane(state, shape, buffers, lane, is_in_step[lane], left, right, count)

@@ -19,7 +19,6 @@ from synth.patch.parameter import Value
 
 SAMPLED = "sampled"  # the category of every library
 _DEEPEST_FOLDER, _MOST_FOLDERS = 3, 2000
-_GAIN_DB = -6.0
 
 
 def own_library_folders() -> list[Path]:
@@ -96,4 +95,4 @@ def starting_values(values: Mapping[str, Value]) -> dict[str, Value]:
     if not (file := str(values.get("sampler.file", ""))):
         return {}
     release = {} if is_audio(file) else {"env1.t4": 100.0}
-    return {"osc1.level": 0.0, "env1.t1": 0.0, **release, "amp.gain_db": _GAIN_DB}
+    return {"osc1.level": 0.0, "env1.t1": 0.0, **release, "amp.gain_db": 0.0}
