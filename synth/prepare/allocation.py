@@ -60,7 +60,7 @@ class EngineMemory:
 
     def touch(self) -> None:
         """Only while no other thread renders."""
-        for block in self._blocks:
+        for block in (np.frombuffer(self.engine, np.uint8), *self._blocks):
             touch_pages(block)
 
     def _allocate_pools(self, voices: int) -> None:
