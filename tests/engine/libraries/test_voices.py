@@ -189,6 +189,8 @@ def test_no_note_hangs_and_the_limit_holds(seed):
                     cc(chance.choice([64, 66, 84, 123, 7]), chance.choice([0, key, 127]), channel)
                 )
             case 2 if chance.random() < 0.2:
+                # Eight octaves down, a release sample of the old sound would last for minutes.
+                instrument.set("voice.semitones", 0)
                 instrument.load(chance.choice(libraries))
             case _:
                 instrument.note(key, chance.randint(1, 127), chance.uniform(0, 0.05), channel)

@@ -11,7 +11,7 @@ SAMPLE, SAMPLE_MODES, EXCLUSIVE_CLASS, ROOT_KEY, PITCH = 53, 54, 57, 58, 59
 # A preset's zones may not set these.
 INSTRUMENT_ONLY = frozenset({0, 1, 2, 3, 4, 12, 45, 50, 46, 47, 53, 54, 57, 58})
 LOWEST_KEY_HZ = 440 * 2 ** (-69 / 12)
-_COARSE_FRAMES = 32768
+_COARSE_FRAMES, _MOST_OCTAVES = 32768, 60
 
 
 class Generator(NamedTuple):
@@ -25,7 +25,7 @@ class Generator(NamedTuple):
 
     def value_at(self, amount: float) -> float:
         scaled = self.scale * amount
-        return scaled if self.effect == ADDS else self.unit * 2**scaled
+        return scaled if self.effect == ADDS else self.unit * 2 ** min(scaled, _MOST_OCTAVES)
 
 
 def _time(target: str) -> Generator:
