@@ -46,22 +46,17 @@ def _after_program_changes(server: JackServer, keyboard: Keyboard, channel: int)
     for _ in range(BURSTS):
         programs = [*chance.integers(128, size=15), _SQUARE_LEAD]
         burst = [[0xC0, number] for number in programs]
-        delays_s = note_delays_s(server, keyboard, "PortAudio", 1, 0.2, channel, burst)
+        delays_s = note_delays_s(server, keyboard, "synth:", 1, 0.2, channel, burst)
         delays_ms.append(1000 * delays_s[0])
     return f"median {np.median(delays_ms):.2f} ms; at most {max(delays_ms):.2f} ms"
 
 
 def rows() -> Rows:
-    target = f"median at most {2000 * BLOCK / RATE + 1:.2f} ms; 99% within 1 ms"
     with JackServer("bench", BLOCK, waits_for_clients=False) as server, Keyboard(server) as keys:
-        for name, options, source, its_target in [
-            ("Panel closed", ["--no-panel"], "PortAudio", target),
-            ("Panel open", ["--fresh"], "PortAudio", target),
-            ("jack-direct", ["--no-panel", "--device", "jack-direct"], "synth:", "under 0.5 ms"),
-        ]:
-            with Terminal(*CLICK, *options, size=(140, 42), environment=server.environment) as play:
+        for name, option in [("Panel closed", "--no-panel"), ("Panel open", "--fresh")]:
+            with Terminal(*CLICK, option, size=(140, 42), environment=server.environment) as play:
                 play.shows("underruns")
-                yield name, _measure(server, keys, source), its_target
+                yield name, _measure(server, keys, "synth:"), "under 0.5 ms"
         with Player("gm", "--set", "reverb.mix=0", environment=server.environment):
             for name, channel, more in [("its", 0, "under 10 ms"), ("another", 1, "no")]:
                 result = _after_program_changes(server, keys, channel)
@@ -76,4 +71,4 @@ def rows() -> Rows:
         for period in (LARGE_PERIOD, 2 * LARGE_PERIOD):
             server.run("jack_bufsize", str(period))
             name = f"A synchronous server, its period set to {period}"
-            yield name, _measure(server, keys, "PortAudio", NOTES // 5), "99% within 1 ms"
+            yield name, _measure(server, keys, "synth:", NOTES // 5), "99% within 1 ms"

@@ -149,7 +149,7 @@ class MidoKeyboard(mido.ports.BaseInput):
 class Listener:
     """Captures what the synthesizer sends to the sound card."""
 
-    def __init__(self, server, source="PortAudio"):
+    def __init__(self, server, source="synth:"):
         import jack
 
         self.client = jack.Client("listener", servername=server.name, no_start_server=True)

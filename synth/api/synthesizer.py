@@ -443,13 +443,15 @@ class Synth:
         record_midi: File | None = None,
         format: str | None = None,
         reconnect: bool = False,
+        inverted_pedals: Sequence[str] = (),
     ) -> "Live":
         """Start playing live. The result closes the stream at the end of a `with` block.
 
         `device` is a name, an index, "jack-direct", or "none" for a silent clock. `midi` lists the
         inputs: parts of names, and open mido ports. The default is all, and an empty list is none.
         `record` and `record_midi` start a take at the stream's first sample. With `reconnect`, an
-        output that is lost is waited for.
+        output that is not there, or is lost, is waited for. `inverted_pedals` has parts of the
+        names of inputs whose sustain pedal works the wrong way round.
         """
         from synth.live.session import Live
 
@@ -458,7 +460,11 @@ class Synth:
         def start() -> None:
             self._refuse_if_live()
             insists, reconnects = self._insists_on_rate, bool(reconnect)
-            opened.append(Live(self._host, device, block, midi, channels, insists, reconnects))
+            opened.append(
+                Live(
+                    self._host, device, block, midi, channels, insists, reconnects, inverted_pedals
+                )
+            )
             opened[0]._start(record, record_midi, format)
 
         try:

@@ -29,6 +29,12 @@ _LONGEST_TAIL_S = 15.0
     help="Listen only on inputs with this in their names. Repeatable.",
 )
 @click.option(
+    "--invert-pedal",
+    multiple=True,
+    metavar="NAME",
+    help="Turn round the sustain pedal of inputs with this in their names. Repeatable.",
+)
+@click.option(
     "--file",
     "song",
     type=FILE,
@@ -59,7 +65,7 @@ _LONGEST_TAIL_S = 15.0
 @click.option("--record", type=FILE, metavar="FILE", help="Record to a .wav, .flac or .raw file.")
 @click.option("--record-midi", type=FILE, metavar="FILE", help="Record the playing to a MIDI file.")
 @click.option(
-    "--reconnect", is_flag=True, help="Wait for an output that is lost, as the panel always does."
+    "--reconnect", is_flag=True, help="Wait for an output that is away, as the panel always does."
 )
 @click.option("--fresh", is_flag=True, help="Leave the panel's remembered settings alone.")
 @click.option(
@@ -70,6 +76,7 @@ def play(
     patch: str | None,
     device: str | None,
     midi: tuple[str, ...],
+    invert_pedal: tuple[str, ...],
     song: Path | None,
     loop: bool,
     set_list: Path | None,
@@ -120,11 +127,12 @@ def play(
         reconnect=reconnect or has_panel,
     )
     with Performance() as performance:
-        live = opening.connect(start, device, block, midi)
+        live = opening.connect(start, device, block, midi, invert_pedal)
         with live:
             takes = live.recording
             announce(
-                f"ready: {opening.name} on {live.device}, {synth.sample_rate} Hz,"
+                f"ready: {opening.name} {'waiting for' if live.is_waiting else 'on'} {live.device},"
+                f" {synth.sample_rate} Hz,"
                 f" block {live.block}, latency {live.latency_s * 1000:.1f} ms;"
                 f" MIDI: {', '.join(live.midi_inputs) or 'waiting for a keyboard'}"
             )

@@ -10,6 +10,7 @@ from synth.editing.notices import Notices
 from synth.editing.settings import BLOCK, Memory
 from synth.editing.sound.controls import Control
 from synth.errors import plain
+from synth.port_names import chosen, daw_ports, is_wanted, without_address
 
 SILENT = "none"
 _BLOCKS = [2**power for power in range(4, 14)]
@@ -34,6 +35,7 @@ class Connections:
     ) -> None:
         self._live, self._memory, self._notices = live, memory, notices
         self.wanted_inputs = midi  # parts of names; None is every input
+        self._inverted_pedals = memory.settings.inverted_pedals
         self._outputs: list[str] = []
         self._inputs: list[str] = []
         self._worker = ThreadPoolExecutor(1)
@@ -43,10 +45,21 @@ class Connections:
         """Those that are there, and then those that are waited for."""
         present = list(dict.fromkeys([*self._inputs, *self._live.midi_inputs]))
         wanted = self.wanted_inputs or ()
-        return present + [part for part in wanted if not any(_has(each, part) for each in present)]
+        parts = filter(None, wanted)
+        return present + [part for part in parts if not chosen(present, [part])]
 
-    def is_wanted(self, name: str) -> bool:
-        return self.wanted_inputs is None or any(_has(name, part) for part in self.wanted_inputs)
+    @property
+    def wants_all(self) -> bool:
+        """But for the DAW ports. An empty part of a name is in every name."""
+        return self.wanted_inputs is None or "" in self.wanted_inputs
+
+    @property
+    def heard_inputs(self) -> list[str]:
+        wanted = chosen(inputs := self.inputs, self.wanted_inputs)
+        return [name for name in inputs if name in wanted]
+
+    def has_inverted_pedal(self, name: str) -> bool:
+        return is_wanted(name, self._inverted_pedals)
 
     def look_for_devices(self) -> None:
         self._worker.submit(self._attempt, self._list_devices)
@@ -65,11 +78,23 @@ class Connections:
         ]
 
     def toggle_all_inputs(self) -> None:
-        self._listen_on(() if self.wanted_inputs is None else None)
+        self._listen_on(() if self.wants_all else None)
 
     def toggle_input(self, name: str) -> None:
-        wanted = [each for each in self.inputs if self.is_wanted(each) != (each == name)]
-        self._listen_on(tuple(wanted))
+        inputs, heard = self.inputs, self.heard_inputs
+        wanted, for_daws = (
+            [each for each in inputs if (each in heard) != (each == name)],
+            daw_ports(inputs),
+        )
+        if self.wants_all and name in for_daws:
+            wanted = ["", *(without_address(each) for each in wanted if each in for_daws)]
+        self._listen_on(None if wanted == [""] else tuple(wanted))
+
+    def toggle_pedal(self, name: str) -> None:
+        others = tuple(part for part in self._inverted_pedals if not is_wanted(name, [part]))
+        is_inverted = self.has_inverted_pedal(name)
+        self._inverted_pedals = others if is_inverted else (*others, without_address(name))
+        self._change(inverted_pedals=self._inverted_pedals)
 
     def close(self) -> None:
         self._worker.shutdown(cancel_futures=True)
@@ -102,7 +127,3 @@ class Connections:
             job()
         except Exception as error:  # it would otherwise vanish with the job's result
             self._notices.refuse(error)
-
-
-def _has(name: str, part: str) -> bool:
-    return part.lower() in name.lower()

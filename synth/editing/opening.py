@@ -59,24 +59,27 @@ class Opening:
         device: str | None,
         block: int | None,
         midi: tuple[str, ...],
+        inverted_pedals: tuple[str, ...],
     ) -> Live:
         """A device that is away today stays remembered."""
         last, warn = self._memory.settings, self._notices.warn
         block, self._inputs = block or last.block, midi or last.midi
-        try:
-            live = play(device or last.device, block, midi=self._inputs)
-        except SynthError as error:
-            if device or not last.device:
-                raise
-            live = play(None, block, midi=self._inputs)
-            warn(f"playing on {live.device} in place of the last output: {error}")
-        if self._inputs and not midi and not live.midi_inputs:
+        pedals = inverted_pedals or last.inverted_pedals
+        live = play(device or last.device, block, midi=self._inputs, inverted_pedals=pedals)
+        if live.is_waiting and last.device and not device:
+            try:
+                live.reconfigure(device=None)
+                warn(f"playing on {live.device} in place of the last output, {last.device}")
+            except SynthError:
+                warn(f"waiting for the last output, {last.device}")
+        if self._inputs and all(self._inputs) and not midi and not live.midi_inputs:
             warn(f"listening on every MIDI input, since {', '.join(self._inputs)} is not there")
             live.reconfigure(midi=None)
             self._inputs = None
-        if device and device.isdigit() and not self._memory.is_fresh:
+        if device and device.isdigit() and not (self._memory.is_fresh or live.is_waiting):
             device = _lasting_output(int(device)) or live.device
         self._memory.remember(device=device or last.device, block=block, midi=midi or last.midi)
+        self._memory.remember(inverted_pedals=pedals)
         return live
 
     def model(self, live: Live) -> "Model":

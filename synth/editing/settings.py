@@ -25,6 +25,7 @@ class Settings:
     volume_db: float = 0.0
     transpose: int = 0
     velocity_curve: str = "linear"
+    inverted_pedals: tuple[str, ...] = ()  # parts of inputs' names
 
 
 def _parse(table: dict[str, Any]) -> Settings:
@@ -33,7 +34,7 @@ def _parse(table: dict[str, Any]) -> Settings:
     for key, value in table.items():
         if key not in known:
             raise SynthError(f'there is no setting "{key:.40}"{did_you_mean(key, known)}')
-        if key == "midi":
+        if key in ("midi", "inverted_pedals"):
             checked[key] = check_texts(key, value)
         elif parameter := BLOCK if key == "block" else MASTER.get(key):
             checked[key] = parameter.check(value)
@@ -78,5 +79,6 @@ class Memory:
         if changes and not self.is_fresh:
             fields = dataclasses.asdict(_FILE.read(lambda _: None)) | changes
             fields["midi"] = None if fields["midi"] is None else list(fields["midi"])
+            fields["inverted_pedals"] = list(fields["inverted_pedals"]) or None
             table = {key: each for key, each in fields.items() if each is not None}
             _FILE.write(table, self._notices.warn)

@@ -22,6 +22,7 @@ from synth.engine.events import (
 )
 from synth.engine.midi.arpeggiator import NO_ARPEGGIO, take_held_keys
 from synth.engine.midi.clock import follow_midi_clock
+from synth.engine.midi.holders import note_key_holder, note_pedal_holder
 from synth.engine.midi.keys import lift_all_keys
 from synth.engine.midi.knobs import turn_learnt_knob
 from synth.engine.midi.messages import apply_message, is_patch_knob
@@ -62,6 +63,10 @@ def _apply_midi(engine: Engine, event: Event) -> None:
         event.kind = IGNORED
     elif kind in (NOTE_ON, NOTE_OFF):
         _time_note(channel, kind, event)
+    if event.kind == MIDI and kind in (NOTE_ON, NOTE_OFF):
+        note_key_holder(channel, event)
+    elif event.kind == MIDI and kind == CONTROL:
+        note_pedal_holder(channel, event)
     if event.kind == MIDI and kind != SYSTEM:
         apply_message(engine, channel, kind, event.data1, event.data2)
         if kind == CONTROL and channel is channel.master and is_patch_knob(channel, event.data1):

@@ -18,10 +18,12 @@ TEMPO = 12  # `value` beats a minute, at `beats` as `data1` says; it runs for `a
 KNOBS = 13  # a new table of learnt knobs
 TURNED = 14  # an echo alone: a learnt knob has given the slot in `argument` this `value`
 IGNORED = 15  # an echo alone
+STILL_HELD = 16  # an echo alone: a key or a pedal came up, which another input still holds
 SYSEX_PIECE_BYTES = 8
 # The `argument` of a MIDI event, if it has one.
 TIMED = 1  # a note's on or off; the note ends at `value` seconds
 TURNED_PATCH_KNOB = 2  # in an echo alone
+LETS_GO = 3  # for the lost input whose number is `value`
 # What a RESET event does with the notes, by its `data1`.
 SPARE_NOTES, RELEASE_NOTES, SILENCE_NOTES = range(3)
 # What a TEMPO event does with the place in the bar.

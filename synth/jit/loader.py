@@ -78,8 +78,18 @@ def _show_progress(share: float | None) -> None:
 
 
 def import_path() -> str:
-    """The `PYTHONPATH` with which a child process finds what this one does."""
-    return os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
+    """The `PYTHONPATH` with which a child process finds what this one does.
+
+    The standard library comes first, since an old backport in site-packages may have its names.
+    """
+    standard = Path(os.__file__).parent
+    paths, own = list(filter(None, sys.path)), str(_PACKAGE.parent)
+    first = [
+        path
+        for path in paths
+        if Path(path) == standard or Path(path).name in ("lib-dynload", "DLLs")
+    ]
+    return os.pathsep.join(dict.fromkeys([*first, *[own] * (own not in paths), *paths]))
 
 
 def _compile(module_name: str) -> bytes:

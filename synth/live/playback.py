@@ -13,17 +13,11 @@ import numpy as np
 from synth.engine.live.stream import INPUTS, OVERLOAD, Stream
 from synth.errors import SynthError, SystemFailure, plain, warn, warn_or_log
 from synth.host.host import Host
-from synth.live.audio.devices import JACK_DIRECT, SILENT
-from synth.live.audio.outputs import (
-    Output,
-    OutputRequest,
-    SilentOutput,
-    open_output,
-    settle_device,
-)
-from synth.live.audio.portaudio import NoAnswer, Refusal
+from synth.live.audio.choice import open_output, settle_device
+from synth.live.audio.devices import SILENT, is_on_jack
+from synth.live.audio.outputs import Output, OutputRequest, SilentOutput
+from synth.live.audio.portaudio import Refusal
 from synth.live.audio.throughput import Reading, Throughput
-from synth.live.audio.tries import Tries
 from synth.live.jack.connection import JackConnection
 from synth.live.recording.recorder import Recorder
 from synth.live.threads import Stopwatch
@@ -34,6 +28,9 @@ _FADE_OUT_S, _FADE_OUT_LIMIT_S = 0.015, 1.0
 # Giving up ends the playing, so it is put off longer than opening the device again.
 _IDLE_S_UNTIL_GIVING_UP, _IDLE_S_UNTIL_REOPENING = 3.2, 1.5
 _GROWTH, _FAST_GROWTH, _VERY_SLOW_SHARE = 2, 4, 0.5
+# A start of PortAudio takes about 50 ms, and ALSA's plug-ins leak a little in each.
+_QUICK_TRIES, _QUICK_PAUSE_S, _SLOW_PAUSE_S = 25, 0.4, 1.5
+_DEFAULT = "default"
 _log = logging.getLogger("synth")
 
 
@@ -50,21 +47,31 @@ class Playback:
         self.output: Output = SilentOutput(request.block, host.scheduler.sample_rate)
         self.name = SILENT  # of the output, or of the one that is waited for
         self.failure: SystemFailure | None = None
-        self.is_waiting = self._is_closed = self._has_said_slow = self._was_on_jack = False
+        self.is_waiting = self._is_closed = self._has_said_slow = False
         self._changing = threading.RLock()
-        self._tries = Tries(jack)
+        self._tries, self._try_at_s = 0, 0.0
 
     def open(self) -> None:
         """Open the first output, and give the engine its rate. `start` comes next."""
+        device = self.request.device
         try:
             self._open(self.request)
-        except SystemFailure as failure:
-            if self.request.device is not None or isinstance(failure, Refusal):
+        except SynthError as error:
+            if self._reconnects:
+                self.is_waiting, self.name = True, _DEFAULT if device is None else str(device)
+                warn(f"{error}. Waiting for it on a silent clock, where recording still works")
+            elif device is None and not isinstance(error, Refusal):
+                warn(f"{error}. Running on a silent clock, where recording still works")
+            else:
                 raise
-            warn(f"{failure}. Running on a silent clock, where recording still works")
         self._fit_engine()
         self._on_new_engine()
-        self.name, rate, asked = self.output.name, self.output.sample_rate, self.request.sample_rate
+        if not self.is_waiting:
+            self.name = self.output.name
+            self._mention_refused_rate()
+
+    def _mention_refused_rate(self) -> None:
+        rate, asked = self.output.sample_rate, self.request.sample_rate
         if asked not in (None, rate):
             warn(f'"{self.name}" refuses {asked} Hz; playing at {rate} Hz')
 
@@ -75,6 +82,8 @@ class Playback:
         scheduler, stream, rate = self._scheduler, self._stream, self.output.sample_rate
         with scheduler.lock:
             is_new = rate != scheduler.sample_rate
+            if is_new and scheduler.is_live:
+                self._recorder.catch_up(is_rendering=False)
             if is_new:
                 self._recorder.pause()
                 self._host.restart(rate, round(scheduler.clock * rate / scheduler.sample_rate))
@@ -142,16 +151,16 @@ class Playback:
         except BaseException:
             self.output.close()
             raise
-        self.is_waiting, self.name = False, self.output.name
-        self._tries.end()
+        self.is_waiting, self.name, self._tries = False, self.output.name, 0
         self._recorder.resume()
 
     @property
     def _same_again(self) -> OutputRequest:
-        """A device's number shifts when another comes or goes."""
+        """A number shifts when a device comes or goes. Without JACK, `system` may fit another."""
         request = self.request
-        is_number = str(request.device).isdigit() and not self.is_waiting
-        return request._replace(device=self.output.full_name) if is_number else request
+        is_vague = str(request.device).isdigit() or (request.device and self.output.jack)
+        is_known = is_vague and not self.is_waiting
+        return request._replace(device=self.output.full_name) if is_known else request
 
     def change(self, request: OutputRequest) -> None:
         """If the new output fails, the old one plays on."""
@@ -206,16 +215,19 @@ class Playback:
 
     def _lose(self, request: OutputRequest) -> None:
         self.output.stop()
+        self._recorder.catch_up(is_rendering=False)
         gone = f'the audio output "{self.name}" has gone away'
         if not self._reconnects:
-            saved = "".join(f"; {path} is saved" for path in self._recorder.stop())
+            saved = "".join(
+                f"; {path} is saved" for path in self._recorder.stop(is_rendering=False)
+            )
             self.output.close(is_lost=True)
             self.failure = SystemFailure(gone + saved)
             warn_or_log(str(self.failure))
             return
         was_waiting, self.request, self.is_waiting = self.is_waiting, request, True
-        self._was_on_jack = self.output.jack is not None
-        self._recorder.pause()
+        if not was_waiting:
+            self._recorder.pause()
         self.output.close(is_lost=True)
         self.output = SilentOutput(request.block, self._scheduler.sample_rate)
         self.start()
@@ -223,16 +235,16 @@ class Playback:
             warn_or_log(f"{gone}; waiting for it")
 
     def _try_to_return(self) -> None:
-        if not self._tries.is_due(needs_jack=self._was_on_jack and self.request.device is not None):
+        if time.monotonic() < self._try_at_s:
             return
+        self._tries += not is_on_jack(self.request.device)
         try:
             found = open_output(self.request, self._jack, self._scheduler.sample_rate)
-        except SynthError as error:
-            # A client that was closed at a bad instant can lock PortAudio's JACK library for good.
-            if isinstance(error, NoAnswer) and self._was_on_jack:
-                self.request = self.request._replace(device=JACK_DIRECT)
-                warn_or_log(f"{error}; going on with {JACK_DIRECT}")
+        except SynthError:
             return
+        finally:
+            pause_s = _SLOW_PAUSE_S if self._tries > _QUICK_TRIES else _QUICK_PAUSE_S
+            self._try_at_s = time.monotonic() + pause_s
         self.output.close()
         self.output = found
         try:
@@ -240,7 +252,7 @@ class Playback:
         except SynthError:
             self._lose(self.request)
         else:
-            _log.info("%s", plain(f'The audio output "{self.name}" is back: {self._news()}'))
+            _log.info("%s", plain(f'The audio output "{self.name}" is there: {self._news()}'))
 
     def _news(self) -> str:
         takes = "".join(f"; the take goes on in {path}" for path in self._recorder.files)

@@ -87,6 +87,26 @@ def quietly() -> Iterator[None]:
         yield
 
 
+def fill_standard_error() -> None:
+    """If it is closed. A take must not get its descriptor, which sounddevice diverts at import."""
+    try:
+        os.fstat(STANDARD_ERROR)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), STANDARD_ERROR)
+
+
+@contextlib.contextmanager
+def keeping_standard_error() -> Iterator[None]:
+    """An import of sounddevice that hangs would leave it diverted."""
+    fill_standard_error()
+    original = os.dup(STANDARD_ERROR)
+    try:
+        yield
+    finally:
+        os.dup2(original, STANDARD_ERROR)
+        os.close(original)
+
+
 def stay_quiet() -> None:
     """For the rest of the process. Python's own standard error goes on working."""
     with _lock:

@@ -22,8 +22,9 @@ from synth.live.audio.outputs import OutputRequest
 from synth.live.clock import connect_clock
 from synth.live.jack.connection import JackConnection
 from synth.live.midi.ports import POLL_S, MidiPorts
-from synth.live.midi.selection import check_selection
+from synth.live.midi.selection import check_inverted_pedals, check_selection
 from synth.live.playback import Playback
+from synth.live.quiet import fill_standard_error
 from synth.live.recording.midi_history import History
 from synth.live.recording.recorder import Recorder
 from synth.live.recording.tap import SAFE_FRAMES, TapReader
@@ -53,18 +54,20 @@ class Live:
         channels: int | None,
         insists_on_rate: bool,
         reconnects: bool,
+        inverted_pedals: Sequence[str],
     ) -> None:
         """Opens nothing yet. Once `_start` is called, `close` must be, even if it fails."""
         self._host, self._scheduler = host, host.scheduler
         self._channels = None if channels is None else check_integer("channels", channels, 1, 2)
         rate = host.scheduler.sample_rate
         request = OutputRequest(device, _check_block(block), rate if insists_on_rate else None)
-        selection = check_selection(midi)
+        selection, pedals = check_selection(midi), check_inverted_pedals(inverted_pedals)
         self._stream = stream = Stream.new()
         connect_clock(stream.clock)
         self._jack, self._tap, self._history = JackConnection(), TapReader(), History(host)
         self._recorder = Recorder(host, self._tap, self._channels)
         self._ports = MidiPorts(host.scheduler, stream, self._jack, selection)
+        self._ports.invert_pedals(pedals)
         self._playback = Playback(
             host, stream, self._recorder, self._jack, request, reconnects, self._join_engine
         )
@@ -75,6 +78,7 @@ class Live:
     def _start(self, record: File | None, record_midi: File | None, format: str | None) -> None:
         """Needs the scheduler's lock."""
         endings.close_at_the_end(self.close)
+        fill_standard_error()
         self._scheduler.listeners.append(self._ports.hear)
         self._host.publisher.journal.listeners.append(self._history.hear)
         self._playback.open()
@@ -150,7 +154,7 @@ class Live:
 
     @property
     def is_waiting(self) -> bool:
-        """Whether the output is lost, and will be taken up again when it returns."""
+        """Whether the output is away, and will be taken up when it comes."""
         return self._playback.is_waiting and not self._is_closed
 
     @property
@@ -165,21 +169,25 @@ class Live:
         device: str | int | EllipsisType | None = ...,
         block: int | EllipsisType = ...,
         midi: Sequence[Any] | EllipsisType | None = ...,
+        inverted_pedals: Sequence[str] | EllipsisType = ...,
     ) -> None:
         """Change those of `play`'s arguments that are named. After an error, nothing has changed.
 
         A new rate ends the notes that sound, and a take then goes on in a numbered file.
         """
         selection = None if midi is ... else check_selection(midi)
+        pedals = None if inverted_pedals is ... else check_inverted_pedals(inverted_pedals)
         request = before = self._playback.request
         request = request if block is ... else request._replace(block=_check_block(block))
         request = request if device is ... else request._replace(device=device)
         if not self.is_running:
             raise SynthError("the stream has stopped, so there is nothing to change")
-        if request != before or (device is not ... and self._playback.name == SILENT):
+        if request != before or (device is not ... and self._playback.output.name == SILENT):
             self._playback.change(request)
         if selection is not None:
             self._ports.select(selection)
+        if pedals is not None:
+            self._ports.invert_pedals(pedals)
 
     def recent_messages(self) -> list[str]:
         """The latest MIDI messages from the inputs, oldest first, each as a short text."""
@@ -217,13 +225,13 @@ class Live:
 
     def stop_recording(self) -> list[Path]:
         """Finish the files, and return them."""
-        return self._recorder.stop()
+        return self._recorder.stop(self._playback.output.is_running)
 
     @uninterrupted
     def save_recent_midi(self, path: File) -> Path:
         """Write the last ten minutes of playing, with its sounds, to a new MIDI take; return it."""
+        self._recorder.catch_up(self._playback.output.is_running)
         with self._scheduler.lock:
-            self._scheduler.collect()
             write = self._history.capture()
         if write is None:
             raise SynthError("nothing has been played in the last ten minutes")

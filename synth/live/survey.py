@@ -5,8 +5,8 @@ from typing import Any
 
 from synth.errors import SystemFailure
 from synth.host.interruptions import uninterrupted
-from synth.live.audio.devices import find_devices
-from synth.live.audio.portaudio import PortAudio
+from synth.live.audio.devices import all_devices, find_devices, jack_devices
+from synth.live.audio.portaudio import list_devices
 from synth.live.jack.connection import JackConnection
 from synth.live.midi.bridge.process import list_ports, native_system
 from synth.live.midi.jack_ports import list_senders
@@ -21,19 +21,21 @@ def _visit_jack() -> contextlib.closing[JackConnection]:
 @uninterrupted
 def list_outputs() -> list[dict[str, Any]]:
     """Raises where there is none."""
-    with _visit_jack() as jack, PortAudio(jack) as portaudio:
-        default = find_devices(portaudio.devices, None)[0]
-        return [
-            {
-                "index": device.number,
-                "name": device.name,
-                "system": device.system,
-                "channels": device.channels,
-                "sample_rate": device.sample_rate,
-                "default": device is default,
-            }
-            for device in portaudio.devices
-        ]
+    with _visit_jack() as jack:
+        on_jack = jack_devices(jack.join(jack))
+        devices = all_devices(list_devices, on_jack)
+    default = find_devices(devices, None)[0]
+    return [
+        {
+            "index": device.number,
+            "name": device.name,
+            "system": device.system,
+            "channels": device.channels,
+            "sample_rate": device.sample_rate,
+            "default": device is default,
+        }
+        for device in devices
+    ]
 
 
 def _midi_inputs() -> tuple[list[str], str | None]:
@@ -41,8 +43,9 @@ def _midi_inputs() -> tuple[list[str], str | None]:
     names, problem = list_ports(system) if system else ([], NO_MIDI_SYSTEM)
     with _visit_jack() as jack:
         if client := jack.join(jack):
-            names += [name.decode(errors="replace") for name in list_senders(client, bool(problem))]
-            problem = None
+            senders = list_senders(client, names).items()
+            names += [name.decode(errors="replace") for name, originals in senders if not originals]
+            problem = None if problem == NO_MIDI_SYSTEM else problem
     return names, problem or (None if names else "no MIDI input was found; plug a keyboard in")
 
 

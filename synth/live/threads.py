@@ -61,17 +61,13 @@ class Worker:
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
 
-    @property
-    def has_ended(self) -> bool:
-        return not self._thread.is_alive()
-
-    def call(self, job: Callable[[], T], limit_s: float | Callable[[], float]) -> T:
+    def call(self, job: Callable[[], T], limit_s: float) -> T:
         """Raises TimeoutError. The job then still runs, if the library ever lets it."""
         result: concurrent.futures.Future[T] = concurrent.futures.Future()
         self._jobs.put((job, result))
         waited = Stopwatch()
         while not concurrent.futures.wait([result], _LONGEST_STEP_S).done:
-            if waited.read() > (limit_s() if callable(limit_s) else limit_s):
+            if waited.read() > limit_s:
                 raise TimeoutError
         return result.result()
 
@@ -79,7 +75,7 @@ class Worker:
         self._jobs.put(None)
 
     def _work(self) -> None:
-        if sys.platform == "linux":  # a signal would wake a library that stands in `pause`
+        if sys.platform == "linux":  # a signal would make a library's waiting call fail
             signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals() - {signal.SIGSEGV})
         while item := self._jobs.get():
             job, result = item

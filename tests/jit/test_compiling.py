@@ -1,6 +1,7 @@
 """Mistakes in kernels, and the cache."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -132,3 +133,16 @@ def test_the_manuals_module_runs(start_python, tmp_path):
     (tmp_path / "one_pole.py").write_text(module)
     printed, errors = start_python(script, tmp_path).communicate()
     assert script.endswith(f"# {printed}"), errors
+
+
+def test_an_old_backport_beside_the_package_hides_nothing_from_the_compiler(start_python, tmp_path):
+    """As `dataclasses` or `enum34` in site-packages would."""
+    (site := tmp_path / "site").mkdir()
+    shutil.copytree(loader._PACKAGE, site / "synth", ignore=shutil.ignore_patterns("*.pyc"))
+    (site / "kernels.py").write_text(PROGRAM.format(factor=7, field="first"))
+    for name in ("dataclasses", "enum"):
+        (site / f"{name}.py").write_text("raise ImportError('too old')")
+    script = f"import sys; sys.path.remove(''); sys.path.append({str(site)!r})" + RUN
+    script += "import synth; print(synth.__file__)"
+    output, errors = start_python(script, PYTHONPATH="").communicate()
+    assert output.split() == ["36", str(site / "synth" / "__init__.py")], errors

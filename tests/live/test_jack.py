@@ -162,6 +162,8 @@ def test_an_unplugged_keyboard_lets_go_and_works_again_without_leaking_ports(ser
             "synth:auto-1",
             "synth:auto-2",
             "synth:in",
+            "synth:left",
+            "synth:right",
         ]
 
 
@@ -227,7 +229,7 @@ def test_mono_and_many_channel_devices_that_refuse_the_rate(needs_jack, ports):
             *SINE, *RECORD, "--rate", 96000, "--file", "song.mid", environment=odd.environment
         ) as player,
     ):
-        assert sum("PortAudio" in port for port in odd.ports()) == min(ports, 2)
+        assert odd.run("jack_lsp", "-c", "system:playback").stdout.count("synth:") == min(ports, 2)
         assert player.finish() == 0
     assert "refuses 96000 Hz; playing at 44100 Hz" in "".join(player.errors)
     assert soundfile.info("take.wav").samplerate == 44100

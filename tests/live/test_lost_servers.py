@@ -1,4 +1,4 @@
-"""JACK servers that go at the worst instant. The libraries then assert, and free what is in use."""
+"""JACK servers that go at the worst instant. The library then frees what is in use."""
 
 import itertools
 import signal
@@ -24,15 +24,36 @@ def assert_plays(prompt, server):
         assert prompt.pitch_hz() == pytest.approx(440, abs=0.1)
 
 
-def test_a_failed_assertion_in_portaudio_ends_neither_the_process_nor_the_playing(prompt):
-    prompt("from synth.live.audio.portaudio import JackConnection, PortAudio")
+@pytest.mark.parametrize("device", [None, "system"])
+@pytest.mark.parametrize("comes_first", [True, False])
+def test_the_programs_own_client_outlives_the_server_and_keeps_its_callback(
+    prompt, device, comes_first
+):
+    own = "import jack; errors = []; jack.set_error_function(errors.append)"
+    own += "; theirs = jack.Client('theirs', no_start_server=True); theirs.activate()"
+    play = f"live = s.play({device!r}, reconnect=True)"
     with JackServer("doomed", 256) as server:
-        prompt("portaudio = PortAudio(JackConnection())")
+        for line in (own, play) if comes_first else (play, own):
+            prompt(line)
         server.process.kill()
-    assert "has gone away" in prompt("portaudio._call(portaudio._library.Pa_Terminate)")
-    prompt("import signal; signal.signal(signal.SIGUSR1, lambda *_: None)")
-    prompt("signal.pthread_kill(portaudio._worker._thread.ident, signal.SIGUSR1)")
-    prompt("portaudio.close()")
+    prompt.until("errors and (live.is_waiting or live.device != 'system')")
+    prompt("synth.devices() and None")
+    time.sleep(1)
+    with JackServer("doomed", 256) as server:
+        prompt("live.reconfigure(device='system')")
+        assert_plays(prompt, server)
+        assert not any("Cleanup" in error for error in prompt("errors"))
+        assert prompt("theirs.name") == "theirs"
+        prompt("theirs.close(); live.close()")
+
+
+def test_a_lost_client_is_not_closed_after_portaudios_start_has_freed_it(prompt):
+    prompt("from synth.live.jack.client import JackClient")
+    with JackServer("doomed", 256) as server:
+        prompt("ours = JackClient.open('ours'); ours.run()")
+        server.process.kill()
+        prompt.until("ours.is_lost")
+    prompt("synth.devices(); ours.close()")
     with JackServer("doomed", 256) as server:
         prompt("live = s.play('system')")
         assert_plays(prompt, server)
@@ -102,16 +123,15 @@ def test_a_server_that_keeps_failing_is_taken_up_once_it_stays(prompt, device):
         assert prompt("live.close() or live.failure") is None
 
 
-def test_jack_direct_takes_over_if_portaudio_hangs_as_the_server_returns(prompt):
-    prompt("import time; from synth.live.audio import portaudio")
+def test_a_client_that_hangs_in_closing_leaves_jack_usable(prompt):
+    prompt("import time; from synth.live.jack import isolation")
     with JackServer("doomed", 256):
         prompt("live = s.play('system', reconnect=True)")
-        prompt("portaudio.take_library = lambda: time.sleep(1000)")
+        prompt("isolation._system().functions.jack_client_close = lambda _: time.sleep(1000)")
     prompt.until("live.is_waiting")
     with JackServer("doomed", 256) as server:
-        prompt.until("live.device == 'jack-direct' and not live.is_waiting")
+        prompt.until("not live.is_waiting")
         assert_plays(prompt, server)
-        assert prompt("said[-1]") == "PortAudio does not answer; going on with jack-direct"
         prompt("live.close()")
 
 

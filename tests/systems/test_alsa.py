@@ -171,3 +171,28 @@ def test_a_note_off_that_is_lost_in_a_flood_hangs_no_note(instrument, live):
     play(0, 0x90, 62, 100)
     sounds(instrument, 62)
     assert bridge.is_running()
+
+
+def test_a_daw_port_is_left_out(instrument, live):
+    backend = mido.Backend("mido.backends.rtmidi/LINUX_ALSA")
+    with (
+        pytest.warns(SynthWarning, match="Keys:DAW Out .* is left out") as caught,
+        backend.open_output("DAW Out", client_name="Keys") as daw,
+        keyboard("Keys") as keys,
+    ):
+        wait_for(lambda: len(caught) and len(live.midi_inputs) == len(CARD_PORTS) + 1)
+        daw.send(mido.Message("note_on", note=94))
+        keys.send(mido.Message("note_on", note=60))
+        sounds(instrument, 60)
+
+
+def test_a_bridge_that_hangs_lets_go_and_is_replaced(instrument, live):
+    (bridge,) = (child for child in psutil.Process().children() if "listen" in child.cmdline())
+    play(0, 0x90, 60, 100)
+    sounds(instrument, 60)
+    with pytest.warns(SynthWarning, match="has hung"):
+        bridge.suspend()
+        sounds(instrument)
+    wait_for(lambda: live.midi_inputs == CARD_PORTS)
+    play(0, 0x90, 62, 100)
+    sounds(instrument, 62)

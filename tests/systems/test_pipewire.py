@@ -71,20 +71,17 @@ def test_the_pitch_survives_a_change_of_the_rate(server, route):
         wait_for_a4(server)
 
 
-@pytest.mark.parametrize(
-    ("route", "source", "periods_late"), [("jack", "PortAudio", 1), ("direct", "synth:", 0)]
-)
-def test_a_note_from_pipewires_jack_midi_sounds_on_time(server, route, source, periods_late):
+def test_a_note_from_pipewires_jack_midi_sounds_on_time(server):
     environment = server.start(quantum=1024).jack_environment
     with (
-        Player(*CLICK, "--device", ROUTES[route], environment=environment),
+        Player(*CLICK, environment=environment),
         Prompt(environment | {"PYTHONPATH": str(Path(__file__).parents[2])}) as prompt,
     ):
         prompt("import types; from tests.rig import *; server = types.SimpleNamespace(name=None)")
         prompt("keyboard = Keyboard(server)")
-        delays_s = prompt(f"note_delays_s(server, keyboard, {source!r}, 15).tolist()")
+        delays_s = prompt("note_delays_s(server, keyboard, 'synth:', 15).tolist()")
         prompt("keyboard.client.close()")
-    assert np.median(delays_s) == pytest.approx(periods_late * 1024 / RATE, abs=0.0005)
+    assert np.median(delays_s) < 0.0005
 
 
 @each_route

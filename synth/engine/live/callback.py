@@ -4,7 +4,6 @@ from synth.engine.live.clock import SystemClock, now_ns, sleep_ns
 from synth.engine.live.inputs import LOW_32_BITS
 from synth.engine.live.jack import REGISTRATIONS_KEPT, JackState, fill_audio_ports, read_midi_ports
 from synth.engine.live.stream import OutputState, enter_stream, fill_block, leave_stream
-from synth.engine.live.timing import follow_cycle
 from synth.jit import F32, I32, U8, Array, Struct, entry
 from synth.jit.primitives import acquire, call, clear
 from synth.jit.structs import address_of
@@ -24,11 +23,6 @@ def audio_callback(
     if not enter_stream(output):
         clear(address_of(out), 4 * frames * output.channels)
         return 0
-    if output.jack_client != 0:
-        frame = call(output.last_frame_time, output.jack_client) & LOW_32_BITS
-        period = call(output.get_buffer_size, output.jack_client) & LOW_32_BITS
-        # This cycle's MIDI may be read before this callback or after it.
-        follow_cycle(output.timing, output.stream.engine, frame, period, max(period, frames))
     fill_block(output, out, frames)
     output.stream.underruns += flags & _OUTPUT_UNDERFLOW != 0
     leave_stream(output)
@@ -61,6 +55,8 @@ def wait_for_change(clock: SystemClock, counter: Array[int], seen: int, limit_ns
 
 @entry
 def jack_process(frames: I32, jack: JackState) -> I32:
+    if jack.has_lost_server:
+        return 1  # This ends the thread, which would take its namesake's turns on the next server.
     frame, target = call(jack.last_frame_time, jack.client) & LOW_32_BITS, jack.input
     if target is not None:
         read_midi_ports(jack, target, frame, frames)

@@ -52,6 +52,7 @@ class Input(Struct):
     latest_times: Annotated[Array[int], SOURCES]  # only the audio thread uses them
     message_counts: Annotated[Array[int], SOURCES]
     sends_active_sensing: Annotated[Array[bool], SOURCES]
+    has_inverted_pedal: Annotated[Array[bool], SOURCES]
 
 
 @inline
@@ -105,6 +106,8 @@ def receive(port: Input, stamp_ns: int, source: int, data: Array[U8], size: int)
     elif size == _size_of(status):
         data1 = min(int(data[1]), 127) if size > 1 else 0
         data2 = min(int(data[2]), 127) if size > 2 else 0
+        if status & 0xF0 == CONTROL and data1 == SUSTAIN and port.has_inverted_pedal[source]:
+            data2 = 127 - data2
         lets_go = _lets_go(status, data1, data2)
         is_rare = status & 0xF0 in (NOTE_ON, PROGRAM) or (status > SYSTEM and status != CLOCK)
         eighths_kept = 0 if lets_go else 2 if is_rare else 4

@@ -26,6 +26,7 @@ class JackMessage(Struct):
 class JackPort(Struct):
     handle: Annotated[Array[int], 1]  # it stays registered, so this is never stale
     source: int
+    is_muted: bool  # its sender is heard by another way
 
     # In this cycle.
     buffer: int
@@ -115,7 +116,7 @@ def read_midi_ports(jack: JackState, target: Input, frame: int, frames: int) -> 
     for index in range(port_count):
         port = jack.ports[index]
         for number in range(port.count):
-            if not _fetch(jack, port, number, message):
+            if port.is_muted or not _fetch(jack, port, number, message):
                 continue
             if index > 0 or not _is_heard_twice(jack, port_count):
                 target.event.value = frame + message.frame
@@ -130,15 +131,18 @@ def fill_audio_ports(jack: JackState, frame: int, frames: int) -> None:
     for start in range(0, frames, _MOST_FRAMES):
         count, is_running = min(frames - start, _MOST_FRAMES), enter_stream(output)
         if is_running:
-            follow_cycle(output.timing, output.stream.engine, frame, frames, 0)
+            follow_cycle(output.timing, output.stream.engine, frame, frames)
             fill_block(output, jack.interleaved, count)
             xruns = jack.xruns
             output.stream.underruns += xruns - jack.xruns_counted
             jack.xruns_counted = xruns
             leave_stream(output)
         for side in range(2):
+            channel = side if output.channels == 2 else 0
             for i in range(count):
-                jack.side[i] = jack.interleaved[2 * i + side] if is_running else 0.0
+                jack.side[i] = (
+                    jack.interleaved[output.channels * i + channel] if is_running else 0.0
+                )
             buffer = call(jack.get_buffer, jack.audio_ports[side], frames)
             if buffer != 0:
                 call(jack.copy_memory, buffer + 4 * start, address_of(jack.side), 4 * count)

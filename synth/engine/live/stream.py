@@ -49,11 +49,6 @@ class OutputState(Struct):
     buffer_ns: int
     runs_dry_ns: int
 
-    # For PortAudio on JACK: a client of the same server, and two functions of JACK's.
-    jack_client: int
-    last_frame_time: int
-    get_buffer_size: int
-
 
 @inline
 def enter_stream(output: OutputState) -> bool:

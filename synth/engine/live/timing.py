@@ -28,7 +28,6 @@ class Timing(Struct):
     is_jack: bool
     cycle_frame: int
     cycle_sample: int
-    cycle_delay: int
 
 
 @kernel
@@ -42,11 +41,11 @@ def follow_clock(timing: Timing, engine: Engine, started_ns: int) -> None:
 
 
 @kernel
-def follow_cycle(timing: Timing, engine: Engine, frame: int, period: int, delay: int) -> None:
+def follow_cycle(timing: Timing, engine: Engine, frame: int, period: int) -> None:
     """`frame` begins the cycle of JACK's that this block is in."""
     if frame != timing.cycle_frame or not timing.is_jack:
         timing.is_jack, timing.cycle_frame, timing.cycle_sample = True, frame, engine.span.clock
-    timing.window, timing.cycle_delay = max(period, delay), delay
+    timing.window = period
 
 
 @inline
@@ -82,7 +81,7 @@ def take_input(timing: Timing, engine: Engine, port: Input, frames: int) -> None
         release(ring.read, ring.read[0] + 1)
         if port.is_jack and timing.is_jack:
             into_cycle = _frames_between(timing.cycle_frame, int(event.value))
-            time = timing.cycle_sample + into_cycle + timing.cycle_delay
+            time = timing.cycle_sample + into_cycle
         else:
             time = int((event.time - origin_ns) * samples_per_ns + delay)
         # The clock's estimate moves, but a note-off must never overtake its note-on.

@@ -79,6 +79,8 @@ class Channel(Struct):
     key_order: Annotated[Array[int], KEYS]  # when each key went down; 0 while it is up
     key_velocity: Annotated[Array[U8], KEYS]
     key_ends_s: Annotated[Array[float], KEYS]  # when the last of a key's timed notes ends
+    key_holders: Annotated[Array[int], KEYS]  # the inputs that hold each, while it is down
+    pedal_holders: Annotated[Array[int], 2]
     controllers: Annotated[Array[I32], 128]  # UNSET until one is received
     bend: float
     pressure: float

@@ -6,17 +6,15 @@ A Python callback would hold up the whole JACK graph while it waited for the GIL
 import contextlib
 import ctypes
 import functools
-import threading
-from collections.abc import Callable
 from typing import Any, Self
 
 from synth.engine.live import callback
 from synth.engine.live.jack import JackState
-from synth.engine.live.stream import OutputState
 from synth.host.native import native_code
 from synth.jit.structs import address_of
 from synth.live.clock import connect_clock, function_address
-from synth.live.jack.library import NO_START_SERVER, give_back, take_library
+from synth.live.jack import isolation
+from synth.live.jack.library import NO_START_SERVER
 from synth.live.threads import Worker, keep_for_ever
 
 _PLAYBACK_LATENCY = 1
@@ -32,17 +30,21 @@ class JackClient:
     @classmethod
     def open(cls, name: str) -> Self | None:
         """None where JACK is not installed or not running."""
-        if not (jack := take_library()):
+        if not (library := isolation.take_library()):
             return None
-        if handle := jack.jack_client_open(name.encode(), NO_START_SERVER, None):
-            return cls(jack, handle)
-        give_back(jack)
+        library.is_waiting = True
+        handle = library.functions.jack_client_open(name.encode(), NO_START_SERVER, None)
+        library.is_waiting = False
+        if handle:
+            return cls(library, handle)
+        isolation.give_back(library)
         return None
 
-    def __init__(self, jack: Any, handle: int) -> None:
-        self._jack, self.handle, self._lock = jack, handle, threading.RLock()
-        self.state, self._worker = JackState.new(), Worker()
-        self._stop_borrower: Callable[[], None] = lambda: None
+    def __init__(self, library: isolation.JackLibrary, handle: int) -> None:
+        self._library, self._jack, self._lock = library, library.functions, library.lock
+        self.handle, self.state, self._worker = handle, JackState.new(), Worker()
+        self.audio_links: list[tuple[bytes, bytes]] = []  # those that an output has made
+        isolation.note_client(library, lambda: self.is_lost)
         _open_clients.append(self)
 
     @property
@@ -83,12 +85,6 @@ class JackClient:
             self._call(install, self.handle, native_code().address(function), address_of(state))
         if self._request(jack.jack_activate):  # it went before it could tell us
             state.has_lost_server = True
-
-    def lend_clock(self, output: OutputState, stop: Callable[[], None]) -> None:
-        """To an output on the same server, which is stopped before this client closes."""
-        self._stop_borrower, output.jack_client = stop, self.handle
-        output.last_frame_time = function_address(self._jack.jack_last_frame_time)
-        output.get_buffer_size = function_address(self._jack.jack_get_buffer_size)
 
     @property
     def sample_rate(self) -> int:
@@ -132,6 +128,13 @@ class JackClient:
     def name_of_id(self, port_id: int) -> bytes:
         return self.name_of(self._call(self._jack.jack_port_by_id, self.handle, port_id))
 
+    def aliases(self, name: bytes) -> list[bytes]:
+        buffers = [ctypes.create_string_buffer(self._jack.jack_port_name_size()) for _ in range(2)]
+        if port := self._call(self._jack.jack_port_by_name, self.handle, name):
+            places = (ctypes.c_void_p * 2)(*map(ctypes.addressof, buffers))
+            self._call(self._jack.jack_port_get_aliases, port, places)
+        return [buffer.value for buffer in buffers if buffer.value]
+
     def playback_latency(self, port: int) -> int:
         least_and_most = (ctypes.c_uint32 * 2)()
         self._call(self._jack.jack_port_get_latency_range, port, _PLAYBACK_LATENCY, least_and_most)
@@ -145,15 +148,18 @@ class JackClient:
 
     def close(self) -> None:
         """JACK cancels the client's threads wherever they are, and may then wait for ever."""
-        self._stop_borrower()
         with self._lock:
             handle, self.handle = self.handle, 0
-        if handle:
-            with contextlib.suppress(TimeoutError):
-                self._worker.call(lambda: self._close(handle), _CLOSE_LIMIT_S)
-            self._worker.end()
+            if handle and isolation.may_have_freed_client(self._library):
+                isolation.give_back(self._library)
+            elif handle:
+                with contextlib.suppress(TimeoutError):
+                    self._worker.call(lambda: self._close(handle), _CLOSE_LIMIT_S)
+        self._worker.end()
 
     def _close(self, handle: int) -> None:
+        self._library.is_waiting = True
         self._jack.jack_client_close(handle)
+        self._library.is_waiting = False
         _open_clients.remove(self)
-        give_back(self._jack)
+        isolation.give_back(self._library)

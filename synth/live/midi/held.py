@@ -12,12 +12,17 @@ from synth.engine.codes import (
     SOSTENUTO,
     SUSTAIN,
 )
-from synth.engine.events import MIDI
-from synth.host.scheduler import Events, messages_of
+from synth.engine.events import MIDI, STILL_HELD
+from synth.host.scheduler import Events
 
 _BEND_CENTRE = (0, 64)
 
 Message = tuple[int, int, int]
+
+
+def _has_holders(message: Message) -> bool:
+    kind = message[0] & 0xF0
+    return kind == NOTE_OFF or (kind == CONTROL and message[1] != SOFT)
 
 
 class HeldByPorts:
@@ -34,11 +39,9 @@ class HeldByPorts:
         """`echoes` are from the inputs."""
         is_control = echoes["status"] & 0xF0 == CONTROL
         is_pedal = np.isin(echoes["data1"], (SUSTAIN, SOSTENUTO, SOFT))
-        echoes = echoes[(echoes["kind"] == MIDI) & (~is_control | is_pedal)]
-        for source, message in zip(
-            echoes["source"].tolist(), messages_of(echoes)[:, :3].tolist(), strict=True
-        ):
-            status, data1, data2 = message
+        echoes = echoes[np.isin(echoes["kind"], (MIDI, STILL_HELD)) & (~is_control | is_pedal)]
+        fields = ["kind", "source", "status", "data1", "data2"]
+        for outcome, source, status, data1, data2 in echoes[fields].tolist():
             kind = status & 0xF0
             if kind in (NOTE_ON, NOTE_OFF):
                 remedy = NOTE_OFF | status & 0x0F, data1, 0
@@ -53,11 +56,14 @@ class HeldByPorts:
                 continue
             if is_held:
                 self._undo.setdefault(source, set()).add(remedy)
-            else:  # the engine lets go for all, whoever asks
+            elif outcome == STILL_HELD:
+                self._undo.get(source, set()).discard(remedy)
+            else:
                 for undo in self._undo.values():
                     undo.discard(remedy)
 
     def release(self, source: int) -> list[Message]:
-        """What another source holds too stays down."""
+        """What another source holds too stays down. The engine sees to keys and pedals."""
         undo = self._undo.pop(source, set())
-        return sorted(undo.difference(*self._undo.values()))
+        only_own = undo.difference(*self._undo.values())
+        return sorted(each for each in undo if each in only_own or _has_holders(each))

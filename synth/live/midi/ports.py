@@ -1,10 +1,12 @@
 """Listens on the MIDI inputs as they come and go, and lets go of what a lost one held."""
 
+import itertools
 import logging
 import threading
 
 import numpy as np
 
+from synth.engine.events import LETS_GO, MIDI
 from synth.engine.live.inputs import Input
 from synth.engine.live.stream import INPUTS, Stream
 from synth.errors import plain, warn_or_log
@@ -16,9 +18,11 @@ from synth.live.midi.bridge.process import native_system
 from synth.live.midi.held import HeldByPorts
 from synth.live.midi.jack_ports import JACK_SOURCES, JackPorts
 from synth.live.midi.mido_ports import MidoPorts
+from synth.live.midi.mirrors import SystemPorts
 from synth.live.midi.recent import RecentMessages
 from synth.live.midi.selection import Selection
 from synth.live.threads import Every, Stopwatch
+from synth.port_names import is_wanted, left_out
 from synth.prepare.blocks import allocate_ring, touch_pages
 
 NO_MIDI_SYSTEM = (
@@ -48,6 +52,10 @@ class MidiPorts:
         self._jack_retry, self._absences = Every(_RETRY_S), 0
         self._held, self.recent, self._time = HeldByPorts(), RecentMessages(), Stopwatch()
         self._sources: dict[int, str] = {}
+        self._inverted_pedals: tuple[str, ...] = ()  # parts of names
+        self._inverted: set[int] = set()  # the sources that they stand for
+        self._mentioned: set[str] = set()
+        self._mentioned_lists: list[list[str]] = []
         self._unlisted_since: dict[int, float] = {}
         self._last_heard: dict[int, tuple[int, float]] = {}  # a count of messages, and its time
         self._lock, self._is_closed = threading.RLock(), False
@@ -74,7 +82,7 @@ class MidiPorts:
                 self._open_systems()
             else:
                 self._close_systems()
-            self._sources = self._list()
+            self._list_again()
             self._mention_missing()
 
     def _open_systems(self) -> None:
@@ -85,15 +93,44 @@ class MidiPorts:
         self._keep_jack(at_once=True)
 
     def _mention_missing(self) -> None:
-        if self._selection.uses_systems and not self._jack and not self._has_bridge:
-            warn_or_log((self._bridge and self._bridge.problem) or NO_MIDI_SYSTEM)
+        if self._selection.uses_systems and not self._jack and not self._bridge:
+            warn_or_log(NO_MIDI_SYSTEM)
         for part in self._selection.names or ():
-            if not any(part.lower() in name.lower() for name in self._sources.values()):
+            if part and not any(is_wanted(name, [part]) for name in self._sources.values()):
                 warn_or_log(f'no MIDI input is named "{part}" yet; `synth devices` lists them')
 
-    @property
-    def _has_bridge(self) -> bool:
-        return self._bridge is not None and not self._bridge.problem
+    def _mention_daw_ports(self) -> None:
+        lists = [route.available for route in (self._bridge, self._jack) if route]
+        if lists == self._mentioned_lists:
+            return
+        self._mentioned_lists = lists
+        unheard = {name for names in lists for name in left_out(names, self._selection.names)}
+        for name in sorted(unheard - self._mentioned - set(self._sources.values())):
+            self._mentioned.add(name)
+            warn_or_log(
+                f'the MIDI input "{name}" is left out, since it is meant for a DAW;'
+                " to hear it, name it with --midi or switch it on in Settings"
+            )
+
+    def invert_pedals(self, parts: tuple[str, ...]) -> None:
+        """Such a pedal holds every note while it rests, so its input is let go."""
+        with self._lock:
+            before, self._inverted_pedals = self._inverted_sources(), parts
+            self._list_again()
+            self._let_go(before ^ self._inverted_sources())
+
+    def _inverted_sources(self) -> set[int]:
+        parts = self._inverted_pedals
+        return {source for source, name in self._sources.items() if is_wanted(name, parts)}
+
+    def _list_again(self) -> None:
+        routes = [route.sources for route in (self._bridge, self._jack, self._mido) if route]
+        self._sources = {source: name for route in routes for source, name in route.items()}
+        inverted = self._inverted_sources()
+        for source, port in itertools.product(inverted ^ self._inverted, self._inputs):
+            port.has_inverted_pedal[source] = source in inverted
+        self._inverted = inverted
+        self._mention_daw_ports()
 
     def _keep_jack(self, at_once: bool = False) -> None:
         if self._jack and self._jack.client.is_lost:
@@ -104,15 +141,11 @@ class MidiPorts:
         if is_due and (client := self._connection.join(self)):
             self._jack, self._absences = JackPorts(client, self._jack_input), client.state.absences
         if self._jack:
-            # JACK's hardware ports are the same keyboards that the bridge already hears.
-            self._jack.update(self._selection, not self._has_bridge, at_once)
+            system = self._bridge.ports if self._bridge else SystemPorts()
+            self._jack.update(self._selection, system, at_once)
             if self._jack.client.state.absences != self._absences:  # note-offs may be among them
                 self._absences = self._jack.client.state.absences
                 self._let_go(set(JACK_SOURCES))
-
-    def _list(self) -> dict[int, str]:
-        routes = self._bridge, self._jack, self._mido
-        return {source: name for route in routes if route for source, name in route.sources.items()}
 
     def watch(self) -> None:
         with self._lock:
@@ -122,7 +155,8 @@ class MidiPorts:
                 self._let_go(set(BRIDGE_SOURCES))
             if self._selection.uses_systems:
                 self._keep_jack()
-            before, self._sources = self._sources, self._list()
+            before = self._sources
+            self._list_again()
             now_s, gone = self._time.read(), before.keys() - self._sources.keys()
             self._let_go(gone | self._long_unlisted(now_s) | self._fallen_silent(now_s, gone))
             old_names, names = set(before.values()), set(self._sources.values())
@@ -157,8 +191,10 @@ class MidiPorts:
             with self._scheduler.lock:
                 self._scheduler.collect()
                 for source in sources:
-                    for message in self._held.release(source):
-                        self._scheduler.send_message(0, *message)
+                    for status, data1, data2 in self._held.release(source):
+                        self._scheduler.send(
+                            0, MIDI, LETS_GO, source, status=status, data1=data1, data2=data2
+                        )
                 self._scheduler.flush()
 
     def _close_systems(self) -> None:

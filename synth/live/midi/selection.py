@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from synth.errors import SynthError
-from synth.live.midi.bridge.pipes import is_wanted
 from synth.patch.checks import shown
 
 MOST_MIDO_PORTS = 32
@@ -17,9 +16,6 @@ class Selection(NamedTuple):
     @property
     def uses_systems(self) -> bool:
         return self.names != ()
-
-    def wants(self, name: str) -> bool:
-        return is_wanted(name, self.names)
 
 
 def _is_port(item: object) -> bool:
@@ -44,3 +40,10 @@ def check_selection(midi: object) -> Selection:
                 f"the mido port {name} gives its messages to a callback; call `send` from that"
             )
     return Selection(tuple(item for item in items if isinstance(item, str)), tuple(ports.values()))
+
+
+def check_inverted_pedals(names: object) -> tuple[str, ...]:
+    items = [names] if isinstance(names, str) else names
+    if not isinstance(items, Sequence) or not all(isinstance(item, str) for item in items):
+        raise SynthError(f"inverted_pedals must be a list of inputs' names, not {shown(names)}")
+    return tuple(items)

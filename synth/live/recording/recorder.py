@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import time
 from pathlib import Path
 
 from synth.errors import SynthError, SystemFailure, warn_or_log
@@ -12,8 +13,12 @@ from synth.host.interruptions import uninterrupted
 from synth.live.recording.audio_take import AudioTake
 from synth.live.recording.midi_take import MidiTake
 from synth.live.recording.tap import TapReader
+from synth.live.threads import Stopwatch
 
 Take = AudioTake | MidiTake
+
+_ROUND_TRIPS = 2  # an answer may release messages that need one too
+_CATCH_UP_LIMIT_S, _PAUSE_S = 1.0, 0.001
 
 
 class Recorder:
@@ -96,6 +101,20 @@ class Recorder:
             return None
         return self._takes[-1].disk.path
 
+    def catch_up(self, is_rendering: bool) -> None:
+        """Python's answer to a message, such as a SysEx, is recorded once the engine has it."""
+        scheduler, waited = self._scheduler, Stopwatch()
+        for _ in range(_ROUND_TRIPS):
+            reached: list[int] = []
+            with scheduler.lock:
+                scheduler.collect()
+                scheduler.bookmark(0, reached.append)
+                scheduler.flush() if is_rendering else scheduler.apply_sent()
+            while is_rendering and not reached and waited.read() < _CATCH_UP_LIMIT_S:
+                time.sleep(_PAUSE_S)
+                with scheduler.lock:
+                    scheduler.collect()
+
     def pause(self) -> None:
         """Finish the files. At `resume` the takes go on in new ones, at the rate of that time."""
         with self._scheduler.lock:
@@ -114,9 +133,12 @@ class Recorder:
             self._paused = []
 
     @uninterrupted
-    def stop(self) -> list[Path]:
+    def stop(self, is_rendering: bool) -> list[Path]:
         """The wait for the disk is outside the scheduler's lock, so the playing goes on."""
         with self._stopping:
+            if is_rendering and any(isinstance(take, MidiTake) for take in self._takes):
+                with contextlib.suppress(Warning):
+                    self.catch_up(is_rendering)
             with self._scheduler.lock:
                 clock = self._scheduler.clock
                 takes, ended = self._takes, self._ended

@@ -1,7 +1,8 @@
 """The Settings page's list of MIDI inputs, and what it shows of the stream and the messages."""
 
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import ClassVar, NamedTuple
 
 from textual.binding import BindingType
 
@@ -11,6 +12,17 @@ from synth.panel.widgets.canvas import Line, Text, title_line
 from synth.panel.widgets.listing import Listing, tick_box
 from synth.sheet import palette
 
+_ALL_HINT = "Listen on every input but DAW ports, and on any that is plugged in later"
+_INPUT_HINT = "Listen on this input, or not"
+_PEDAL_HINT = "For a sustain pedal that holds the notes while it is up"
+
+
+class _Switch(NamedTuple):
+    is_on: bool
+    label: str
+    hint: str
+    toggle: Callable[[], None]
+
 
 class InputList(Listing):
     """Its first row stands for every input, those that are plugged in later too."""
@@ -19,13 +31,36 @@ class InputList(Listing):
     TITLE, ACCENT = "MIDI inputs", palette.CYAN
 
     @property
+    def _switches(self) -> list[_Switch]:
+        connections = self.state.connections
+        heard = connections.heard_inputs
+        return [
+            _Switch(connections.wants_all, "all", _ALL_HINT, connections.toggle_all_inputs),
+            *(
+                _Switch(name in heard, name, _INPUT_HINT, partial(connections.toggle_input, name))
+                for name in connections.inputs
+            ),
+            *(
+                _Switch(
+                    connections.has_inverted_pedal(name),
+                    f"invert the pedal of {name}",
+                    _PEDAL_HINT,
+                    partial(connections.toggle_pedal, name),
+                )
+                for name in heard
+            ),
+        ]
+
+    def _switch(self, number: int) -> _Switch:
+        """An input may just have been unplugged."""
+        return next(iter(self._switches[number:]), _Switch(False, "", "", lambda: None))
+
+    @property
     def count(self) -> int:
-        return 1 + len(self.state.connections.inputs)
+        return len(self._switches)
 
     def hint(self) -> str:
-        if self.selected == 0:
-            return "Listen on every input, and on any that is plugged in later"
-        return "Listen on this input, or not"
+        return self._switch(self.selected).hint
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
         return [
@@ -35,18 +70,13 @@ class InputList(Listing):
         ]
 
     def cells(self, rows: range, width: int) -> list[Line]:
-        connections = self.state.connections
-        boxes = [(connections.wanted_inputs is None, "all")]
-        boxes += [(connections.is_wanted(name), plain(name)) for name in connections.inputs]
-        boxes += [(False, "")] * (rows.stop - len(boxes))  # one has just been unplugged
-        return [tick_box(*boxes[row], width, "switch") for row in rows]
+        return [
+            tick_box(row.is_on, plain(row.label), width, "switch")
+            for row in map(self._switch, rows)
+        ]
 
     def action_switch(self) -> None:
-        connections = self.state.connections
-        if self.selected == 0:
-            connections.toggle_all_inputs()
-        else:
-            connections.toggle_input(connections.inputs[self.selected - 1])
+        self._switch(self.selected).toggle()
 
     def action_look_again(self) -> None:
         self.state.connections.look_for_devices()

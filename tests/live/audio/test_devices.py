@@ -2,7 +2,7 @@ import pytest
 
 from synth import SynthError
 from synth.live.audio.devices import find_devices, full_name
-from synth.live.audio.portaudio import ALSA, JACK, WASAPI, Device
+from synth.live.audio.listing import ALSA, JACK, WASAPI, Device
 
 WINDOWS = [
     Device(1, "Speakers", "MME", 2, 44100, 0.09, True, True),
@@ -21,11 +21,14 @@ def test_wasapi_comes_first_unless_another_route_is_named(wanted, numbers):
     assert [device.number for device in find_devices(WINDOWS, wanted)] == numbers
 
 
-@pytest.mark.parametrize(("wanted", "number"), [(None, 1), ("jack", 1), ("jack alsa", 0), (0, 0)])
-def test_jack_itself_comes_before_alsas_plug_in_for_it(wanted, number):
-    plug_in = Device(0, "jack", ALSA, 2, 48000, 0.02, True, True)
-    system = Device(1, "system", JACK, 2, 48000, 0.02, False, True)
-    assert find_devices([plug_in, system], wanted)[0].number == number
+@pytest.mark.parametrize(
+    ("wanted", "number"),
+    [(None, 1), ("jack", 1), ("jack alsa", 1), ("default", 1), ("system", 1), ("sys", 0), (0, 0)],
+)
+def test_a_running_jack_server_is_the_default(wanted, number):
+    card = Device(0, "sysdefault", ALSA, 2, 48000, 0.02, True, True)
+    system = Device(1, "system", JACK, 2, 48000, 0.0, True, True)
+    assert find_devices([card, system], wanted)[0].number == number
 
 
 def test_a_full_name_finds_its_device_and_a_wrong_one_is_named():

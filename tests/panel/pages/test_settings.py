@@ -26,3 +26,24 @@ def test_outputs_are_named_so_that_they_are_found_again():
     pairs = [("Speakers", "MME"), ("Speakers", "WASAPI"), ("system", "JACK Audio Connection Kit")]
     names = output_names([{"name": name, "system": system} for name, system in pairs])
     assert names == ["Speakers MME", "Speakers WASAPI", "system", "jack-direct"]
+
+
+async def test_a_daw_port_and_an_inverted_pedal_are_switched_on_and_remembered(
+    open_panel, monkeypatch
+):
+    found = {"audio": [], "midi": ["Keys:Keys MIDI 24:0", "Keys:Keys DAW 24:1"]}
+    monkeypatch.setattr(connections, "devices", lambda: found)
+    async with open_panel() as player:
+        changes = []
+        monkeypatch.setattr(player.live, "reconfigure", lambda **change: changes.append(change))
+        await player.press("8", "tab", "enter")
+        await player.sees("■ Keys:Keys MIDI")
+        await player.sees("□ Keys:Keys DAW")
+        await player.press("down", "down", "enter", "down", "enter")
+        for text in ("■ all", "■ Keys:Keys DAW", "■ invert the pedal of Keys:Keys MIDI"):
+            await player.sees(text)
+        await player.until(lambda: player.state.memory.settings.inverted_pedals)
+        assert changes[1:] == [
+            {"midi": ("", "Keys:Keys DAW")},
+            {"inverted_pedals": ("Keys:Keys MIDI",)},
+        ]

@@ -5,12 +5,14 @@ RtMidi would not tell who sent a message or when a connection goes, so a note co
 
 import select
 import sys
+import time
 from typing import Any
 
 from synth.engine.codes import LONGEST_MESSAGE
 from synth.live.midi.bridge import pipes
 from synth.live.midi.bridge.sequencer import Address, Arrival, PortChange, Sequencer
 from synth.live.names import CLIENT_NAME
+from synth.port_names import chosen
 
 _SYSEX_START, _SYSEX_END, _FIRST_STATUS, _FIRST_REAL_TIME = 0xF0, 0xF7, 0x80, 0xF8
 
@@ -32,12 +34,16 @@ class AlsaListener:
 
     def listen(self) -> None:
         self._sequencer.open_port(pipes.VIRTUAL_PORT)
+        beaten_at = scanned_at = 0.0
         while True:
-            pause_s = pipes.RETRY_S if self._reported.get("refused") else None
-            ready, _, _ = select.select([sys.stdin, self._sequencer], [], [], pause_s)
+            ready, _, _ = select.select([sys.stdin, self._sequencer], [], [], pipes.HEARTBEAT_S)
+            if (now := time.monotonic()) >= beaten_at + pipes.HEARTBEAT_S:
+                beaten_at = now
+                pipes.beat()
             if sys.stdin in ready:
                 self._order, self._reported = pipes.read_order(), {}
-            has_changed = ready != [self._sequencer]
+            is_retry_due = bool(self._reported.get("refused")) and now > scanned_at + pipes.RETRY_S
+            has_changed = sys.stdin in ready or is_retry_due
             for event in self._sequencer.events():
                 if isinstance(event, Arrival):
                     self._hear(event)
@@ -45,6 +51,7 @@ class AlsaListener:
                     has_changed = True
                     self._follow(event)
             if has_changed:
+                scanned_at = now
                 self._scan()
 
     def _hear(self, arrival: Arrival) -> None:
@@ -79,7 +86,8 @@ class AlsaListener:
         ports, connected = sequencer.ports(), sequencer.senders()
         self._declined = (self._declined | self._connected) & (ports.keys() - connected)
         offered = {sender: port.name for sender, port in ports.items() if port.is_offered}
-        wanted = {sender for sender, name in offered.items() if self._order.wants(name)}
+        names = chosen(offered.values(), self._order.wanted)
+        wanted = {sender for sender, name in offered.items() if name in names}
         dropped, tried = (self._chosen & connected) - wanted, wanted - connected - self._declined
         for sender in dropped:
             sequencer.disconnect(sender)

@@ -2,6 +2,7 @@
 
 Each line of JSON on its input is an order, and it ends when that closes. Messages go to its output,
 each after a header. The ports go to its standard error, as a line of JSON whenever they change.
+So does a heartbeat, which shows that the child has not hung.
 """
 
 import itertools
@@ -18,9 +19,10 @@ from synth.engine.codes import LONGEST_MESSAGE
 
 ALSA, MACOS, WINDOWS = "LINUX_ALSA", "MACOSX_CORE", "WINDOWS_MM"  # as RtMidi names them
 VIRTUAL_PORT = "in"
-REPORT_PREFIX = "livesynth "
+REPORT_PREFIX, HEARTBEAT = "livesynth ", b"livesynth is alive"
 BRIDGE_SOURCES, UNKNOWN_SOURCE = range(1, 128), 1
 RETRY_S = 2.0  # for a port that would not open
+HEARTBEAT_S = 0.4
 
 _HEADER = struct.Struct("=qii")
 _numbers = itertools.cycle(BRIDGE_SOURCES[1:])
@@ -30,13 +32,6 @@ _writing = threading.Lock()
 class Order(NamedTuple):
     wanted: Sequence[str] | None  # parts of names; None is every port
     avoided: Sequence[str]
-
-    def wants(self, name: str) -> bool:
-        return is_wanted(name, self.wanted)
-
-
-def is_wanted(name: str, parts: Sequence[str] | None) -> bool:
-    return parts is None or any(part.lower() in name.lower() for part in parts)
 
 
 def read_order() -> Order:
@@ -63,6 +58,10 @@ def forward(stamp_ns: int, source: int, data: bytes) -> None:
         with _writing:
             sys.stdout.buffer.write(_HEADER.pack(stamp_ns, source, len(data)) + data)
             sys.stdout.buffer.flush()
+
+
+def beat() -> None:
+    os.write(2, b"\n" + HEARTBEAT + b"\n")
 
 
 def report(**facts: Any) -> None:

@@ -16,9 +16,11 @@ from synth.host.native import native_code
 from synth.jit.loader import import_path
 from synth.live.clock import function_address
 from synth.live.midi.bridge import pipes
-from synth.live.threads import keep_for_ever
+from synth.live.threads import Stopwatch, keep_for_ever
 
 _FIRST_REPORT_LIMIT_S, _CLOSE_LIMIT_S = 3.0, 1.0
+_SILENCE_LIMIT_S, _BUSY_SILENCE_LIMIT_S = 2.0, 10.0  # it is busy as it starts or opens a port
+NO_ANSWER = "the MIDI system does not answer"
 
 
 def native_system() -> str | None:
@@ -30,17 +32,27 @@ def native_system() -> str | None:
 
 def list_ports(system: str) -> tuple[list[str], str | None]:
     """Their names, and what went wrong."""
-    bridge = Bridge(system, None)
+    try:
+        bridge = Bridge(system, None)
+    except OSError as error:
+        return [], cannot_start(error)
     bridge.await_report()
+    problem = bridge.problem or (None if bridge.has_reported else NO_ANSWER)
     bridge.close()
-    return bridge.available, bridge.problem
+    return bridge.available, problem
+
+
+def cannot_start(cause: object) -> str:
+    return f"the process that reads the MIDI inputs did not start: {cause}"
 
 
 class Bridge:
     def __init__(self, system: str, target: Input | None) -> None:
-        """With no `target` to fill, it only lists the ports."""
+        """With no `target` to fill, it only lists the ports. Raises OSError."""
         self._report: dict[str, Any] = {}
         self.has_ended = False
+        self._last_words = ""
+        self._lines, self._lines_seen, self._silence = 0, 0, Stopwatch()
         task = "listen" if target else "list"
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __package__, system, task],
@@ -82,7 +94,17 @@ class Bridge:
 
     @property
     def problem(self) -> str | None:
+        if self.has_ended and not self.has_reported:
+            return cannot_start(self._last_words or "it ended without a word")
         return self._report.get("problem")
+
+    def has_hung(self) -> bool:
+        """Must be asked often."""
+        if self._lines != self._lines_seen:
+            self._lines_seen, self._silence = self._lines, Stopwatch()
+        is_busy = self.opening or not self.has_reported
+        limit_s = _BUSY_SILENCE_LIMIT_S if is_busy else _SILENCE_LIMIT_S
+        return self._silence.read() > limit_s and not self.has_ended
 
     def select(self, wanted: Sequence[str] | None, avoided: Collection[str]) -> None:
         assert self._process.stdin
@@ -99,7 +121,10 @@ class Bridge:
         assert self._process.stderr
         prefix = pipes.REPORT_PREFIX.encode()
         for line in self._process.stderr:
-            if line.startswith(prefix):  # the rest is the libraries' chatter
+            self._lines += line.startswith(prefix)
+            if not line.startswith(prefix):  # the libraries' chatter, or why Python has ended
+                self._last_words = line.decode(errors="replace").strip()[:200] or self._last_words
+            elif not line.startswith(pipes.HEARTBEAT):
                 with contextlib.suppress(ValueError):
                     self._report = json.loads(line.removeprefix(prefix))
                 if not self.opening:

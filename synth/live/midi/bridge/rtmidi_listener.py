@@ -12,6 +12,7 @@ from typing import Any
 from synth.engine.codes import LONGEST_MESSAGE
 from synth.live.midi.bridge import pipes
 from synth.live.names import CLIENT_NAME
+from synth.port_names import is_wanted, left_out
 
 _POLL_S, _DOUBT_S = 0.25, 2.0
 
@@ -83,7 +84,10 @@ class RtMidiListener:
         return pipes.new_source({port.source for group in groups for port in group.ports})
 
     def report(self, **more: str) -> None:
-        sources, refused = [], [name for name in self._avoided if self._order.wants(name)]
+        sources, refused = (
+            [],
+            [name for name in self._avoided if is_wanted(name, self._order.wanted)],
+        )
         for name, group in self._groups.items():
             for number, port in enumerate(group.ports, 1):
                 shown = name if number == 1 else f"{name} ({number})"
@@ -116,6 +120,7 @@ class RtMidiListener:
                 is_new_order = False
                 self.report()
             order = None
+            pipes.beat()
             with contextlib.suppress(queue.Empty):
                 order = orders.get(timeout=_POLL_S)
 
@@ -125,8 +130,9 @@ class RtMidiListener:
             raise OSError("the ports are changing")
         self._names = names = [self._steady(name) for name in listing]
         self._avoided &= set(names)
-        wanted = {self._steady(name) for name in listing if self._order.wants(name)} - self._avoided
-        for name in self._groups.keys() - (wanted if is_new_order else set(names)):
+        allowed = set(names) - self._avoided - left_out(names, parts := self._order.wanted)
+        wanted = {self._steady(name) for name in listing if is_wanted(name, parts)} & allowed
+        for name in self._groups.keys() - (wanted if is_new_order else allowed):
             for port in self._groups.pop(name).ports:
                 port.close()
         for name in dict.fromkeys(name for name in names if name in wanted or name in self._groups):

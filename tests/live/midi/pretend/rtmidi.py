@@ -2,7 +2,8 @@
 
 `devices.json` in the working folder lists [identity, name] pairs. A device plays the lines of the
 file that is named after its identity. One called "busy" refuses to open, one called "fatal" ends
-the process, and with a device called "vanishing" every other listing fails.
+the process, and with a device called "vanishing" every other listing fails. A file called
+"broken" ends the process at its start.
 """
 
 import itertools
@@ -15,6 +16,8 @@ from pathlib import Path
 API_MACOSX_CORE, API_WINDOWS_MM = "mac", "windows"
 
 _listings = itertools.count()
+if Path("broken").exists():
+    raise SystemExit("illegal instruction")
 
 
 def _devices():
