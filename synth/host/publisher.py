@@ -6,13 +6,14 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from synth.engine.codes import SYSTEM
-from synth.engine.events import JUMP, MIDI, TEMPO, TURNED, TURNED_PATCH_KNOB
+from synth.engine.events import JUMP, MIDI, SYSEX, TEMPO, TURNED, TURNED_PATCH_KNOB
 from synth.engine.midi.knobs import MASTER_VOLUME_SLOT
 from synth.engine.state.channels import CHANNELS, PORTS
 from synth.engine.state.controls import SLOT_NAMES
 from synth.errors import plain
 from synth.host.changes import (
     Announcement,
+    GiveSysex,
     HostChange,
     Load,
     SetMaster,
@@ -24,6 +25,7 @@ from synth.host.instrument import Instrument
 from synth.host.journal.records import Done, Journal, Played
 from synth.host.listeners import Callback, Change, Listeners
 from synth.host.midi.programs import Programs
+from synth.host.midi.sysex_pieces import SysexPieces, needs_answer
 from synth.host.scheduler import Events, Scheduler, messages_of
 from synth.host.tempo import within_range
 from synth.host.timeline import Timeline
@@ -39,6 +41,7 @@ class Publisher:
         self._scheduler, self._timelines, self._programs = scheduler, timelines, programs
         self.journal, self.listeners = Journal(scheduler.is_mpe), Listeners()
         self._told: dict[str, object] = {}  # the last of the values that are told only if they move
+        self._sysex = SysexPieces()
         scheduler.after_echoes = self._finish
 
     def subscribe(self, callback: Callback) -> Callable[[], None]:
@@ -93,7 +96,8 @@ class Publisher:
         is_message = (kinds == MIDI) & (echoes["status"] < SYSTEM)
         is_turn = (kinds == TURNED) | (is_message & (echoes["argument"] == TURNED_PATCH_KNOB))
         is_heeded = bool(self.journal.listeners or self.listeners.callbacks)
-        for end in [*np.flatnonzero(is_turn | ((kinds == TEMPO) & is_heeded)) + 1, None]:
+        is_followed = is_turn | (kinds == SYSEX) | ((kinds == TEMPO) & is_heeded)
+        for end in [*np.flatnonzero(is_followed) + 1, None]:
             if len(played := echoes[start:end][is_message[start:end]]):
                 self.journal.tell(Played(played["time"].copy(), messages_of(played)))
             if end:
@@ -109,6 +113,10 @@ class Publisher:
             runs_s, jumps = argument / self._scheduler.sample_rate, bool(echo["data1"] == JUMP)
             self.journal.tell(Done(time, SetTempo(value, float(echo["beats"]), runs_s, jumps)))
             self._note_if_new(time, "tempo", "tempo_bpm", within_range(value))
+        elif echo["kind"] == SYSEX:
+            message = self._sysex.add(*echo[["source", "data1", "data2", "argument"]].item())
+            if message and not needs_answer(message):
+                self.journal.tell(Done(time, GiveSysex(0, message)))
         elif echo["kind"] == MIDI:
             status, cc, position, port = (
                 int(echo[f]) for f in ("status", "data1", "data2", "port")

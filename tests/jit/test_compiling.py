@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -142,7 +143,8 @@ def test_an_old_backport_beside_the_package_hides_nothing_from_the_compiler(star
     (site / "kernels.py").write_text(PROGRAM.format(factor=7, field="first"))
     for name in ("dataclasses", "enum"):
         (site / f"{name}.py").write_text("raise ImportError('too old')")
-    script = f"import sys; sys.path.remove(''); sys.path.append({str(site)!r})" + RUN
+    paths = [path for path in sys.path if not Path(path, "synth", "jit").exists()] + [str(site)]
+    script = f"import sys; sys.path[:] = {paths!r}" + RUN
     script += "import synth; print(synth.__file__)"
     output, errors = start_python(script, PYTHONPATH="").communicate()
     assert output.split() == ["36", str(site / "synth" / "__init__.py")], errors

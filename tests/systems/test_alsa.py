@@ -152,9 +152,11 @@ def test_a_port_that_another_program_keeps_is_taken_when_it_is_free(instrument):
     with running("aseqdump") as other:
         wait_for(lambda: "aseqdump" in aconnect("-o").stdout)
         aconnect("--exclusive", "16:0", "aseqdump:0")
-        with pytest.warns(SynthWarning, match='0-0 16:0" would not open'):
-            live = instrument.play("none", 512)
-        with live:
+        with (
+            pytest.warns(SynthWarning, match='0-0 16:0" would not open') as caught,
+            instrument.play("none", 512) as live,
+        ):
+            wait_for(lambda: len(caught) and live.midi_inputs)
             assert live.midi_inputs == CARD_PORTS[1:]
             other.kill()
             wait_for(lambda: live.midi_inputs == CARD_PORTS)

@@ -14,6 +14,7 @@ from synth.host.journal.midi_state import MidiState
 from synth.host.midi.answers import answer, apply_sysex, reset
 from synth.host.midi.knobs import LearntKnobs
 from synth.host.midi.programs import Programs
+from synth.host.midi.sysex_pieces import SysexPieces, needs_answer
 from synth.host.scheduler import Events
 from synth.host.timeline import Timeline
 
@@ -24,7 +25,7 @@ class PlayerMidi:
         self._programs, self._knobs = programs, knobs
         self._banks: dict[tuple[int, int], int] = {}  # by channel and controller
         self._burst: list[tuple[int, int, int | None]] = []  # channel, program, place in the list
-        self._sysex_so_far: dict[int, bytes] = {}  # by input
+        self._sysex = SysexPieces()
         self.start(keeps_controllers=False)
 
     def start(self, keeps_controllers: bool) -> None:
@@ -60,8 +61,9 @@ class PlayerMidi:
                 _attempt(self._end_burst, 0)
             if kind == SYSEX:
                 questions += data2
-                piece = argument.to_bytes(8, "little", signed=True)[:data1]
-                _attempt(self._hear_sysex, source, piece, data2)
+                message = self._sysex.add(source, data1, data2, argument)
+                if message and needs_answer(message):
+                    _attempt(self.play_sysex, 0, message)
             else:
                 questions += status & 0xF0 == PROGRAM or status == SYSTEM_RESET
                 _attempt(self.play if kind == LEARNT else self._answer, 0, status, data1, data2)
@@ -69,14 +71,6 @@ class PlayerMidi:
         if questions:
             self._questions_answered += questions
             self._scheduler.send(0, ANSWERED, self._questions_answered)
-
-    def _hear_sysex(self, source: int, piece: bytes, is_last: bool) -> None:
-        before = self._sysex_so_far.pop(source, b"")
-        message = piece if piece.startswith(bytes([SYSTEM])) else before + piece
-        if is_last:
-            self.play_sysex(0, message)
-        else:
-            self._sysex_so_far[source] = message
 
     def _answer(self, time: int, status: int, data1: int, data2: int) -> None:
         kind, channel = status & 0xF0, status & 0x0F

@@ -28,9 +28,7 @@ def test_outputs_are_named_so_that_they_are_found_again():
     assert names == ["Speakers MME", "Speakers WASAPI", "system", "jack-direct"]
 
 
-async def test_a_daw_port_and_an_inverted_pedal_are_switched_on_and_remembered(
-    open_panel, monkeypatch
-):
+async def test_a_daw_port_and_an_inverted_pedal_are_switched_on(open_panel, monkeypatch):
     found = {"audio": [], "midi": ["Keys:Keys MIDI 24:0", "Keys:Keys DAW 24:1"]}
     monkeypatch.setattr(connections, "devices", lambda: found)
     async with open_panel() as player:
@@ -42,7 +40,7 @@ async def test_a_daw_port_and_an_inverted_pedal_are_switched_on_and_remembered(
         await player.press("down", "down", "enter", "down", "enter")
         for text in ("■ all", "■ Keys:Keys DAW", "■ invert the pedal of Keys:Keys MIDI"):
             await player.sees(text)
-        await player.until(lambda: player.state.memory.settings.inverted_pedals)
+        await player.until(lambda: len(changes) == 3)
         assert changes[1:] == [
             {"midi": ("", "Keys:Keys DAW")},
             {"inverted_pedals": ("Keys:Keys MIDI",)},

@@ -1,4 +1,4 @@
-"""Keyboards that share a channel."""
+"""Keyboards that share a channel, their pedals, and what a take keeps of them."""
 
 import itertools
 import random
@@ -13,6 +13,7 @@ from synth import SynthError, render
 from tests.measure import host_of, sine_synth
 from tests.rig import MidoKeyboard, wait_for
 
+MASTER_VOLUME = (0x7F, 0x7F, 4, 1, 0, 100)
 _marks = itertools.count()
 
 
@@ -86,14 +87,17 @@ def test_what_came_while_python_was_held_up_is_in_a_take_that_ends_at_once(endin
     instrument, keyboard = sine_synth(), MidoKeyboard("Keys")
     with instrument.play("none", 2048, midi=[keyboard], record_midi="take.mid") as live:
         with host_of(instrument).scheduler.lock:
-            keyboard.play([0x90, 60, 100], [0xF0, 0x7D, 1, 0xF7], [0xC0, 5], [0x80, 60, 0])
+            keyboard.play([0x90, 60, 100], [0xF0, 0x7D, 1, 0xF7], [0x80, 60, 0])
+            keyboard.play([0xF0, *MASTER_VOLUME, 0xF7], [0xC0, 5])
             wait_for(lambda: not keyboard._messages)
             time.sleep(0.3)
         if ending == "stop":
             live.stop_recording()
         path = live.save_recent_midi("past.mid") if ending == "capture" else "take.mid"
     messages = list(mido.MidiFile(path))
-    assert [each.data for each in messages if each.type == "sysex"] == [(0x7D, 1)]
+    assert [each.data for each in messages if each.type == "sysex"] == [(0x7D, 1), MASTER_VOLUME]
+    kinds = [each.type for each in messages if each.type in ("note_on", "note_off", "sysex")]
+    assert kinds == ["note_on", "sysex", "note_off", "sysex"]
     assert any(
         b'"load"' in bytes(each.data) for each in messages if each.type == "sequencer_specific"
     )
