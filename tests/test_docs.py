@@ -34,7 +34,7 @@ def test_toml_examples_load(text, tmp_path):
     path = tmp_path / "example.toml"
     path.write_text(text)
     if "[[knob]]" in text:
-        assert len(read_knobs(path)) == text.count("[[knob]]")
+        assert len(read_knobs(path)[0]) == text.count("[[knob]]")
     elif "sounds = [" in text:
         assert synth.SetList.load(path).sounds
     else:

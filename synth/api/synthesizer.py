@@ -288,11 +288,11 @@ class Synth:
     @tempo_bpm.setter
     def tempo_bpm(self, bpm: float) -> None:
         checked = check_number("the tempo", bpm, SLOWEST_BPM, FASTEST_BPM, "BPM")
-        self._do(None, lambda time: self._host.tempo.set_own(time, checked))
+        self._do(None, lambda time: self._host.tempo.set_own(time, checked, is_by_hand=True))
 
     @property
     def clock(self) -> str:
-        """With "midi" the tempo follows MIDI clock and songs. With "internal" it does not."""
+        """What leads the tempo: MIDI clock and songs ("midi"), "jack", or nothing ("internal")."""
         return self._host.tempo.clock
 
     @clock.setter
@@ -337,7 +337,7 @@ class Synth:
 
         `key` may also be "master.volume_db", or "program.next" or "program.previous" for a
         footswitch. `mode` is "auto" (7 or 14 bits), "absolute", "14-bit", or for an endless encoder
-        "relative", "relative-offset" or "relative-sign".
+        "relative", "relative-offset" or "relative-sign", or for a footswitch "latching".
         """
         self._do(None, lambda time: self._host.knobs.learn(time, key, mode))
 
@@ -352,7 +352,7 @@ class Synth:
 
     @property
     def knobs(self) -> tuple[Knob, ...]:
-        """The learnt knobs. Each has a `channel` (1 to 16), `cc`, `parameter` and `mode`."""
+        """Each learnt knob has a `channel` (1 to 16), `cc`, `parameter`, `mode` and `nrpn`."""
         return self._host.knobs.map.bindings
 
     def play_file(self, path: Any, at: float | None = None, *, backing: bool = False) -> float:

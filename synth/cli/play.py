@@ -10,7 +10,7 @@ from synth.cli.options import FILE, Seconds, SoundOptions, sound_options
 from synth.cli.output import announce
 from synth.cli.performance import Performance
 from synth.formats.libraries.progress import watching_loads
-from synth.patch.table.master import MASTER
+from synth.patch.table.master import CLOCKS, MASTER
 
 _LONGEST_TAIL_S = 15.0
 
@@ -50,10 +50,10 @@ _LONGEST_TAIL_S = 15.0
 )
 @click.option(
     "--clock",
-    type=click.Choice(["midi", "internal"], False),
+    type=click.Choice(CLOCKS, False),
     default="midi",
     show_default=True,
-    help="Whether the tempo follows MIDI clock and songs.",
+    help="What the tempo follows: MIDI clock and songs, nothing, or JACK's transport.",
 )
 @click.option(
     "--block",

@@ -57,6 +57,8 @@ class Envelope(Struct):
     level: Floats
     step: Floats
     swell: Floats  # what the hold slope has made of l3
+    held_stage: Ints  # the one that it was released from
+    loss: Floats  # the share of its levels that it had lost when the pedal caught it
 
 
 @inline
@@ -71,7 +73,7 @@ def _goal(envelope: Envelope, settings: EnvelopeSettings) -> Floats:
     stage = envelope.stage
     late = where(stage == HOLD, clamp(settings.l3 * envelope.swell, -100.0, 100.0), settings.l3)
     goal = where(stage == ATTACK, settings.l1, where(stage == FIRST_DECAY, settings.l2, late))
-    return where((stage == IDLE) | (stage == RELEASE), 0.0, goal / 100.0)
+    return where((stage == IDLE) | (stage == RELEASE), 0.0, goal / 100.0) * (1.0 - envelope.loss)
 
 
 @inline
@@ -127,6 +129,7 @@ def _enter(envelope: Envelope, rules: EnvelopeRules, lanes: Mask, stage: Ints) -
 
 @kernel
 def start_envelope(envelope: Envelope, rules: EnvelopeRules, lanes: Mask) -> None:
+    envelope.loss = where(lanes, 0.0, envelope.loss)
     _enter(envelope, rules, lanes, ints(ATTACK))
 
 
@@ -134,7 +137,25 @@ def start_envelope(envelope: Envelope, rules: EnvelopeRules, lanes: Mask) -> Non
 def release_envelope(envelope: Envelope, rules: EnvelopeRules, lanes: Mask) -> None:
     if not rules.shape.is_timed:
         lanes &= (envelope.stage != IDLE) & (envelope.stage != RELEASE)
+        envelope.held_stage = where(lanes, envelope.stage, envelope.held_stage)
         _enter(envelope, rules, lanes, ints(RELEASE))
+
+
+@kernel
+def catch_envelope(envelope: Envelope, rules: EnvelopeRules, lanes: Mask) -> None:
+    """It goes on as if it had been held, less what the release has taken."""
+    if rules.shape.is_timed:
+        return
+    lanes &= (envelope.stage == RELEASE) & (envelope.start != 0.0)
+    stage, settings = larger(envelope.held_stage, ints(FIRST_DECAY)), rules.settings
+    kept = (1.0 - envelope.loss) * envelope.level / where(lanes, envelope.start, 1.0)
+    # Out of the attack or the hold, it must start from just the level that it has.
+    own_level = where(envelope.held_stage == HOLD, settings.l3, settings.l1) / 100.0
+    is_anchored = (envelope.held_stage == ATTACK) | (envelope.held_stage == HOLD)
+    is_anchored &= own_level != 0.0
+    kept = where(is_anchored, envelope.level / where(is_anchored, own_level, 1.0), kept)
+    envelope.loss = where(lanes, 1.0 - kept, envelope.loss)
+    _enter(envelope, rules, lanes, stage)
 
 
 @kernel

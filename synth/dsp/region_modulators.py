@@ -47,6 +47,8 @@ class RegionEnvelope(Struct):
     attack_at: Ints
     peak_at: Ints
     level: Floats
+    is_caught: Mask  # by the pedal, since its last step
+    loss: Floats  # the share of its level that it had lost by then
 
 
 @kernel
@@ -101,6 +103,12 @@ def advance_region_envelope(
         share = clamp(floats(age - envelope.attack_at) / length, 0.0, 1.0)
         share = _convex(share, is_rising) if is_straight else share
         level = where(is_rising, values.start + (1.0 - values.start) * share, level)
+    caught = envelope.is_caught & pace.lanes
+    if any_lane(caught):
+        kept = at_most(envelope.level / at_least(level, floats(1e-9)), floats(1.0))
+        envelope.loss = where(caught & ~is_released, 1.0 - kept, envelope.loss)
+        envelope.is_caught &= ~caught
+    level = where(is_released, level, level * (1.0 - envelope.loss))
     envelope.level = where(pace.lanes, level, envelope.level)
     return level
 

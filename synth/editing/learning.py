@@ -19,7 +19,8 @@ class Learning:
         """The controller that turns a parameter, in words."""
         for knob in self._synth.knobs:
             if knob.parameter == key:
-                return f"CC {knob.cc}, channel {knob.channel}"
+                name = f"CC {knob.cc}" if knob.nrpn is None else f"NRPN {knob.nrpn}"
+                return f"{name}, channel {knob.channel}"
         return next((f"CC {cc}" for cc, name in self._editor.patch.cc.items() if name == key), None)
 
     def toggle(self, key: str) -> None:

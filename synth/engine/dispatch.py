@@ -1,6 +1,6 @@
 """What each kind of event does."""
 
-from synth.engine.codes import CONTROL, NOTE_OFF, NOTE_ON, SONG_POSITION, STOP, SYSTEM
+from synth.engine.codes import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, SONG_POSITION, STOP, SYSTEM
 from synth.engine.events import (
     ANSWERED,
     IGNORED,
@@ -18,21 +18,27 @@ from synth.engine.events import (
     SOUND,
     TEMPO,
     TIMED,
+    TRANSPORT,
     TURNED_PATCH_KNOB,
 )
-from synth.engine.midi.arpeggiator import NO_ARPEGGIO, take_held_keys
-from synth.engine.midi.clock import follow_midi_clock
+from synth.engine.midi.arpeggiator import give_keys_back, take_held_keys
+from synth.engine.midi.clock import follow_midi_clock, follow_transport
 from synth.engine.midi.holders import note_key_holder, note_pedal_holder
 from synth.engine.midi.keys import lift_all_keys
 from synth.engine.midi.knobs import turn_learnt_knob
 from synth.engine.midi.messages import apply_message, is_patch_knob
 from synth.engine.midi.notes import retune
+from synth.engine.midi.patterns import NO_ARPEGGIO
+from synth.engine.midi.pickup import awaits_pickup
 from synth.engine.midi.questions import take_answers
 from synth.engine.midi.resets import give_sound, reset_channel, reset_instrument, silence
+from synth.engine.mix.master import MUTE_NONE, MUTE_WANTED
+from synth.engine.mix.sends import leave_sends
 from synth.engine.mix.volume import set_volume
-from synth.engine.state.channels import CHANNELS, UNSET, Channel
+from synth.engine.state.channels import CHANNELS, LONG_AGO, UNSET, Channel, PartState
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
+from synth.engine.state.voices import PatchShape
 from synth.engine.tempo import set_tempo
 from synth.jit import inline, kernel
 from synth.jit.primitives import as_numbers
@@ -52,9 +58,21 @@ def _time_note(channel: Channel, kind: int, event: Event) -> None:
         event.kind = IGNORED
 
 
+@inline
+def _note_playing(engine: Engine, channel: Channel, event: Event) -> None:
+    kind = event.status & 0xF0
+    is_strike = kind == NOTE_ON and event.data2 > 0
+    if is_strike or (kind in (NOTE_ON, NOTE_OFF) and channel.played_at != LONG_AGO):
+        channel.played_at = engine.span.clock
+    if is_strike and engine.tail_mute == MUTE_WANTED:
+        engine.tail_mute = MUTE_NONE
+    engine.has_had_program |= kind == PROGRAM and not event.is_from_song
+
+
 @kernel
 def _apply_midi(engine: Engine, event: Event) -> None:
     kind, channel = event.status & 0xF0, engine.channels[event.port * CHANNELS + event.status % 16]
+    _note_playing(engine, channel, event)
     if kind == CONTROL and (event.source > 0 or event.kind == LEARNT):
         turn_learnt_knob(engine, event)
     elif SONG_POSITION <= event.status <= STOP:
@@ -67,6 +85,7 @@ def _apply_midi(engine: Engine, event: Event) -> None:
         note_key_holder(channel, event)
     elif event.kind == MIDI and kind == CONTROL:
         note_pedal_holder(channel, event)
+        event.kind = IGNORED if awaits_pickup(engine, channel, event) else event.kind
     if event.kind == MIDI and kind != SYSTEM:
         apply_message(engine, channel, kind, event.data1, event.data2)
         if kind == CONTROL and channel is channel.master and is_patch_knob(channel, event.data1):
@@ -108,9 +127,22 @@ def _apply_to_channels(engine: Engine, event: Event) -> None:
     if event.kind == RESET and event.data2:
         reset_instrument(engine, port[0].instrument)
     if event.kind == SOUND and event.argument == 0:
+        if event.sound is not engine.sound:
+            leave_sends(engine)
         event.sound.holders += 1
         engine.sound.holders -= 1
         engine.sound = event.sound
+
+
+@kernel
+def _give_shape(engine: Engine, part: PartState, shape: PatchShape) -> None:
+    was_arpeggiated = part.shape.playing.arpeggio.mode != NO_ARPEGGIO
+    part.shape = shape
+    part.version += 1
+    if shape.playing.arpeggio.mode == NO_ARPEGGIO:
+        give_keys_back(engine, part)
+    elif not was_arpeggiated:
+        take_held_keys(engine, part)
 
 
 @kernel
@@ -118,14 +150,13 @@ def apply_event(engine: Engine, event: Event) -> None:
     """It may change the event into what its echo should say."""
     if event.kind in (MIDI, LEARNT):
         _apply_midi(engine, event)
+    elif event.kind == TRANSPORT:
+        follow_transport(engine, event)
     if event.kind == SET:
         as_numbers(event.part.controls)[event.argument] = event.value
         event.part.version += 1
     elif event.kind == SHAPE:
-        event.part.shape = event.shape
-        event.part.version += 1
-        if event.shape.playing.arpeggio.mode != NO_ARPEGGIO:
-            take_held_keys(engine, event.part)
+        _give_shape(engine, event.part, event.shape)
     elif event.kind in (SOUND, RESET):
         _apply_to_channels(engine, event)
     elif event.kind in (SET_CHANNEL, SET_INSTRUMENT, SET_MASTER):

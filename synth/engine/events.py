@@ -19,15 +19,20 @@ KNOBS = 13  # a new table of learnt knobs
 TURNED = 14  # an echo alone: a learnt knob has given the slot in `argument` this `value`
 IGNORED = 15  # an echo alone
 STILL_HELD = 16  # an echo alone: a key or a pedal came up, which another input still holds
+TRANSPORT = 17  # like TEMPO, from JACK; `argument` says whether it rolls
 SYSEX_PIECE_BYTES = 8
 # The `argument` of a MIDI event, if it has one.
 TIMED = 1  # a note's on or off; the note ends at `value` seconds
 TURNED_PATCH_KNOB = 2  # in an echo alone
 LETS_GO = 3  # for the lost input whose number is `value`
+# The `order` of a TURNED event is the number of its part, or this.
+EVERY_PART = -1
 # What a RESET event does with the notes, by its `data1`.
 SPARE_NOTES, RELEASE_NOTES, SILENCE_NOTES = range(3)
 # What a TEMPO event does with the place in the bar.
 GO_ON, CORRECT, JUMP = range(3)
+# Its `data2`, if it has one.
+BY_HAND, IN_SECONDS = 1, 2
 
 
 @inline

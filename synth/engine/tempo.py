@@ -2,7 +2,7 @@
 
 import math
 
-from synth.engine.events import CORRECT, GO_ON, JUMP
+from synth.engine.events import BY_HAND, CORRECT, GO_ON, JUMP
 from synth.engine.state.channels import UNSET
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
@@ -40,6 +40,7 @@ def set_tempo(engine: Engine, event: Event) -> None:
         event.value = tempo.bpm
     has_leapt = abs(event.beats - beats_at(engine, span.clock)) > _LONGEST_CORRECTION_BEATS
     tempo.bpm, tempo.anchor_at, tempo.anchor_beats = event.value, span.clock, event.beats
+    tempo.is_set_by_hand |= event.data2 == BY_HAND
     tempo.runs_until = span.clock + event.argument
     tempo.jumps += event.data1 == JUMP or has_leapt
     span.beats_per_sample = tempo.bpm / _SECONDS_A_MINUTE / span.sample_rate

@@ -118,6 +118,8 @@ class Host:
         self.player.start(keeps_controllers)
         if keeps_controllers:
             self.tempo.resume(clock, position)
+            scheduler.engine.follower.senders = old.follower.senders
+            scheduler.engine.follower.has_any_started = old.follower.has_any_started
             for port, index in itertools.product(self.ports_in_use, range(CHANNELS)):
                 if old.channels[channel := port * CHANNELS + index].is_muted:
                     scheduler.send_number(clock, Channel, "is_muted", 1, channel)

@@ -187,8 +187,11 @@ class Instrument:
             if self.place_of(0) != first:
                 self.changes.append(Announcement("sound", GENERAL_MIDI, self.sound.source))
 
-    def note_learnt_turn(self, name: str, value: float) -> None:
+    def note_learnt_turn(self, name: str, value: float, part: int | None) -> None:
         """The engine has set it on every channel. `reshape` should follow."""
+        if part is not None:
+            self.set({name: value}, part)
+            return
         self._override({name: value}, {})
         for place in {self.place_of(channel) for channel in EVERY_CHANNEL}:
             self._set_all(place, {name: value})

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from synth.engine.codes import SYSTEM
-from synth.engine.events import JUMP, MIDI, SYSEX, TEMPO, TURNED, TURNED_PATCH_KNOB
+from synth.engine.events import EVERY_PART, JUMP, MIDI, SYSEX, TEMPO, TURNED, TURNED_PATCH_KNOB
 from synth.engine.midi.knobs import MASTER_VOLUME_SLOT
 from synth.engine.state.channels import CHANNELS, PORTS
 from synth.engine.state.controls import SLOT_NAMES
@@ -127,7 +127,11 @@ class Publisher:
         elif argument == MASTER_VOLUME_SLOT:
             player.observe(time, lambda draft: draft.set_master({"volume_db": value}, is_own=True))
         else:
-            player.observe(time, lambda draft: draft.note_learnt_turn(SLOT_NAMES[argument], value))
+            name, part = (
+                SLOT_NAMES[argument],
+                None if echo["order"] == EVERY_PART else int(echo["order"]),
+            )
+            player.observe(time, lambda draft: draft.note_learnt_turn(name, value, part))
 
     def _finish(self) -> None:
         for timeline in self._timelines.values():

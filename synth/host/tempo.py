@@ -1,12 +1,12 @@
 """The tempo and the metronome. The engine owns the tempo, since MIDI clock sets it there."""
 
-from synth.engine.events import CORRECT, GO_ON, JUMP, TEMPO
+from synth.engine.events import BY_HAND, CORRECT, GO_ON, JUMP, TEMPO
 from synth.engine.state.channels import UNSET
 from synth.engine.state.playing import Master
 from synth.host.changes import SetTempo
 from synth.host.timeline import Timeline
 from synth.patch.checks import clamp
-from synth.patch.table.master import FASTEST_BPM, SLOWEST_BPM, USUAL_BPM
+from synth.patch.table.master import CLOCKS, FASTEST_BPM, SLOWEST_BPM, USUAL_BPM
 
 FOR_EVER_S = 1e9
 
@@ -21,11 +21,13 @@ class TempoControls:
         self._scheduler, self._announce = timeline.scheduler, timeline.announce
         self.own_bpm, self.is_led = USUAL_BPM, False  # by a song, since the caller last set it
         self.clock, self.has_metronome, self.beats_per_bar = "midi", False, 4
+        self._is_set_by_hand = False
         self._asked_bpm: float | None = None  # until the engine has it
 
     def start(self) -> None:
         """On a new engine."""
-        self._scheduler.engine.tempo.ignores_clock, self._asked_bpm = self.clock != "midi", None
+        tempo, self._asked_bpm = self._scheduler.engine.tempo, None
+        tempo.clock, tempo.is_set_by_hand = CLOCKS.index(self.clock), self._is_set_by_hand
         if self.own_bpm != USUAL_BPM:
             self.set_own(0, self.own_bpm)
         self.send_metronome(0)
@@ -43,14 +45,15 @@ class TempoControls:
     def bpm(self) -> float:
         return within_range(self._asked_bpm or self._scheduler.engine.tempo.bpm)
 
-    def set_own(self, time: int, bpm: float) -> None:
+    def set_own(self, time: int, bpm: float, is_by_hand: bool = False) -> None:
         def arrived(_: int) -> None:
             if self._asked_bpm == bpm:
                 self._asked_bpm = None
 
         self.own_bpm = self._asked_bpm = bpm
         self.is_led = False
-        self._scheduler.send(time, TEMPO, UNSET, bpm, data1=GO_ON)
+        self._is_set_by_hand |= is_by_hand
+        self._scheduler.send(time, TEMPO, UNSET, bpm, data1=GO_ON, data2=BY_HAND * is_by_hand)
         self._scheduler.bookmark(time, arrived)
 
     def lead(self, time: int, tempo: SetTempo) -> None:
@@ -61,7 +64,11 @@ class TempoControls:
             self._scheduler.send(time, TEMPO, runs, tempo.bpm, data1=place, beats=tempo.beats)
 
     def set_clock(self, time: int, clock: str) -> None:
-        self.clock, self._scheduler.engine.tempo.ignores_clock = clock, clock != "midi"
+        """Coming back to "midi" lets any clock lead again."""
+        tempo = self._scheduler.engine.tempo
+        if clock != self.clock:
+            tempo.is_set_by_hand = self._is_set_by_hand = False
+        self.clock, tempo.clock = clock, CLOCKS.index(clock)
         self._announce("tempo", "clock", clock)
         if clock != "midi":
             self.run_free(time)

@@ -21,6 +21,7 @@ from synth.live.audio.devices import SILENT
 from synth.live.audio.outputs import OutputRequest
 from synth.live.clock import connect_clock
 from synth.live.jack.connection import JackConnection
+from synth.live.jack.transport import TransportReader
 from synth.live.midi.ports import POLL_S, MidiPorts
 from synth.live.midi.selection import check_inverted_pedals, check_selection
 from synth.live.playback import Playback
@@ -68,6 +69,7 @@ class Live:
         self._recorder = Recorder(host, self._tap, self._channels)
         self._ports = MidiPorts(host.scheduler, stream, self._jack, selection)
         self._ports.invert_pedals(pedals)
+        self._transport = TransportReader(host.tempo, stream.inputs[0], self._jack)
         self._playback = Playback(
             host, stream, self._recorder, self._jack, request, reconnects, self._join_engine
         )
@@ -87,10 +89,12 @@ class Live:
         self._scheduler.render(0)  # after the take has begun, so that it holds what is due now
         self._playback.start()
         self._ports.start()
+        self._transport.watch()
         jobs = [
             (Service(self._host, self._stream, self._playback, self._recorder).tick, 0.0),
             (self._playback.watch, _WATCH_EVERY_S),
             (self._ports.watch, POLL_S),
+            (self._transport.watch, _RELOAD_EVERY_S),
             (Reloader(self._host).check, _RELOAD_EVERY_S),
         ]
         for job, pause_s in jobs:

@@ -34,6 +34,7 @@ Kind = Literal[
 MAX_PARTIALS = 1024
 MAX_STEPS = 32
 MAX_TEXT_LENGTH = 40
+FADER_DB = 50.0  # a fader is this far down at a tenth of its travel, and 15 dB at half
 _SWITCH_WORDS = {"true": 1, "on": 1, "yes": 1, "false": 0, "off": 0, "no": 0}
 
 
@@ -94,6 +95,8 @@ class Parameter:
             value = self.minimum * (self.maximum / self.minimum) ** turned
         elif self.curve == "time":
             value = self.maximum * turned**4
+        elif self.curve == "fader":
+            value = FADER_DB * math.log10(max(turned, 1e-9))
         else:
             value = self.minimum * (1 - turned) + self.maximum * turned
         return float(clamp(value, self.minimum, self.maximum))
@@ -109,6 +112,8 @@ class Parameter:
             return math.log(checked / self.minimum) / math.log(self.maximum / self.minimum)
         if self.curve == "time":
             return math.pow(checked / self.maximum, 0.25)
+        if self.curve == "fader":
+            return math.pow(10, min(checked, 0) / FADER_DB) * (checked > self.minimum)
         return (checked - self.minimum) / (self.maximum - self.minimum)
 
     def format(self, value: object) -> str:

@@ -20,7 +20,7 @@ from synth.dsp.reverb import (
 )
 from synth.dsp.tapped_line import TappedLine
 from synth.dsp.timing import LONGEST_SPAN
-from synth.engine.state.engine import Engine
+from synth.engine.state.engine import SENDS, Engine
 from synth.jit import LANES
 from synth.prepare.blocks import MemoryBlocks, line_size_for
 
@@ -74,10 +74,11 @@ def _allocate_reverb(reverb: Reverb, sample_rate: int, blocks: MemoryBlocks) -> 
 
 
 def allocate_effects(engine: Engine, sample_rate: int, blocks: MemoryBlocks) -> None:
-    pools, sends = engine.pools, engine.sends
+    pools = engine.pools
     pools.chorus_size = line_size_for(LONGEST_CHORUS_S * sample_rate)
     chorus_bytes = 2 * 4 * (pools.chorus_size + LINE_PADDING)
     pools.chorus_samples = blocks.take(pools.bus_capacity * chorus_bytes)
-    _allocate_line(sends.delay.line, LONGEST_DELAY_S * sample_rate, blocks)
-    _allocate_reverb(sends.reverb, sample_rate, blocks)
-    _prepare_resampler(sends.resampler)
+    for index in range(SENDS):
+        _allocate_line(engine.all_sends[index].delay.line, LONGEST_DELAY_S * sample_rate, blocks)
+        _allocate_reverb(engine.all_sends[index].reverb, sample_rate, blocks)
+    _prepare_resampler(engine.resampler)

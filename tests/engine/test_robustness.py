@@ -168,7 +168,7 @@ def test_an_effect_that_goes_wrong_starts_afresh(effect):
     instrument.note_on(60)
     before = rms(instrument.render(RATE)[RATE // 2 :])
     engine = host_of(instrument).scheduler.engine
-    engine.sends.reverb.darkened[0] = engine.sends.delay.left_damped = float("inf")
+    engine.all_sends[0].reverb.darkened[0] = engine.all_sends[0].delay.left_damped = float("inf")
     Bus.from_address(engine.buses).inserts.phaser.chains[0].output[0] = float("nan")
     after = instrument.render(2 * RATE)
     assert np.isfinite(after).all() and engine.faults == 1

@@ -96,13 +96,13 @@ class SteppedStream:
             self.host.serve(self.scheduler.sample_rate // 4)
             self.host.free_unused()
 
-    def receive(self, *texts):
+    def receive(self, *texts, source=1):
         """As from a port, now."""
         for text in texts:
             data = bytes(message(text).bytes())
             pieces = [data[start : start + 8] for start in range(0, len(data), 8)]
             events = np.zeros(len(pieces), EVENT)
-            events["source"], events["status"] = 1, data[0]
+            events["source"], events["status"] = source, data[0]
             if data[0] == 0xF0:
                 events["kind"], events["data1"] = SYSEX, list(map(len, pieces))
                 events["argument"] = [

@@ -2,8 +2,15 @@
 
 from synth.engine.live.clock import SystemClock, now_ns, sleep_ns
 from synth.engine.live.inputs import LOW_32_BITS
-from synth.engine.live.jack import REGISTRATIONS_KEPT, JackState, fill_audio_ports, read_midi_ports
+from synth.engine.live.jack import (
+    REGISTRATIONS_KEPT,
+    JackState,
+    cycle_start_ns,
+    fill_audio_ports,
+    read_midi_ports,
+)
 from synth.engine.live.stream import OutputState, enter_stream, fill_block, leave_stream
+from synth.engine.live.transport import read_transport
 from synth.jit import F32, I32, U8, Array, Struct, entry
 from synth.jit.primitives import acquire, call, clear
 from synth.jit.structs import address_of
@@ -58,6 +65,10 @@ def jack_process(frames: I32, jack: JackState) -> I32:
     if jack.has_lost_server:
         return 1  # This ends the thread, which would take its namesake's turns on the next server.
     frame, target = call(jack.last_frame_time, jack.client) & LOW_32_BITS, jack.input
+    followed = jack.transport.input
+    if followed is not None:
+        stamp_ns = cycle_start_ns(jack, frames)
+        read_transport(jack.transport, followed, jack.client, frame, frames, stamp_ns)
     if target is not None:
         read_midi_ports(jack, target, frame, frames)
     if acquire(jack.audio_ports + 1) != 0:

@@ -37,7 +37,7 @@ _PIPE_HEADER_BYTES = 16
 class Input(Struct):
     """Filled by one thread.
 
-    Until the audio thread takes an event, its `time` is in nanoseconds. From JACK, its `value` is
+    Until the audio thread takes an event, its `time` is in nanoseconds. From JACK, its `order` is
     the server's frame.
     """
 

@@ -6,6 +6,7 @@ from synth.engine.live.clock import SystemClock, now_ns
 from synth.engine.live.inputs import LOW_32_BITS, Input, receive
 from synth.engine.live.stream import OutputState, enter_stream, fill_block, leave_stream
 from synth.engine.live.timing import follow_cycle
+from synth.engine.live.transport import JackTransport
 from synth.jit import F32, I32, Array, Struct, inline, kernel
 from synth.jit.primitives import acquire, bytes_at, call
 from synth.jit.structs import address_of
@@ -54,6 +55,7 @@ class JackState(Struct):
     next_frame: int
     next_cycle_ns: int
 
+    transport: JackTransport
     output: OutputState
     audio_ports: Annotated[Array[int], 2]
     interleaved: Annotated[Array[F32], 2 * _MOST_FRAMES]
@@ -98,10 +100,15 @@ def _is_heard_twice(jack: JackState, port_count: int) -> bool:
 
 
 @kernel
+def cycle_start_ns(jack: JackState, frames: int) -> int:
+    late_frames = call(jack.frames_since_cycle_start, jack.client) & LOW_32_BITS
+    return now_ns(jack.clock) - int(min(late_frames, frames) * jack.ns_per_frame)
+
+
+@kernel
 def read_midi_ports(jack: JackState, target: Input, frame: int, frames: int) -> None:
     """JACK gives each message its own frame, so the stamps keep the sender's timing."""
-    late_frames = call(jack.frames_since_cycle_start, jack.client) & LOW_32_BITS
-    cycle_ns = now_ns(jack.clock) - int(min(late_frames, frames) * jack.ns_per_frame)
+    cycle_ns = cycle_start_ns(jack, frames)
     target.period_ns = int(frames * jack.ns_per_frame)
     if frame != jack.next_frame and 0 < jack.next_cycle_ns < cycle_ns - _LONG_ABSENCE_NS:
         jack.absences += 1
@@ -119,7 +126,7 @@ def read_midi_ports(jack: JackState, target: Input, frame: int, frames: int) -> 
             if port.is_muted or not _fetch(jack, port, number, message):
                 continue
             if index > 0 or not _is_heard_twice(jack, port_count):
-                target.event.value = frame + message.frame
+                target.event.order = frame + message.frame
                 stamp_ns = cycle_ns + int(message.frame * jack.ns_per_frame)
                 receive(target, stamp_ns, port.source, bytes_at(message.data), message.size)
 

@@ -11,7 +11,7 @@ from synth.engine.voices.stealing import shed_quietest
 from synth.jit import F32, LANES, Array, Ref, Struct, inline, kernel
 from synth.jit.primitives import acquire, release
 
-INPUTS = 3
+INPUTS = 4  # JACK's transport, and MIDI from JACK, the system and mido
 OVERLOAD = 0.85
 _COMFORTABLE_LOAD, _BUSY_BLOCKS_BEFORE_SHEDDING = 0.6, 8
 _LOAD_MEMORY_S = 0.25

@@ -80,13 +80,13 @@ def take_input(timing: Timing, engine: Engine, port: Input, frames: int) -> None
         copy(event, slot_at(ring, ring.read[0]))
         release(ring.read, ring.read[0] + 1)
         if port.is_jack and timing.is_jack:
-            into_cycle = _frames_between(timing.cycle_frame, int(event.value))
+            into_cycle = _frames_between(timing.cycle_frame, event.order)
             time = timing.cycle_sample + into_cycle
         else:
             time = int((event.time - origin_ns) * samples_per_ns + delay)
         # The clock's estimate moves, but a note-off must never overtake its note-on.
         event.time = max(min(time, latest), max(span.clock, port.latest_times[event.source]))
-        port.latest_times[event.source], event.value = event.time, 0.0
+        port.latest_times[event.source] = event.time
         is_inside_sysex = event.kind == SYSEX and event.data2 == 0
         enqueue(queue, event)
     if port.lost_releases != port.lost_releases_made_good and queue.count < queue.capacity // 2:

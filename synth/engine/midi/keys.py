@@ -1,17 +1,19 @@
 """Keys and pedals going down and up."""
 
 from synth.engine.codes import PEDAL_DOWN
-from synth.engine.midi.arpeggiator import NO_ARPEGGIO, add_key, unlatch
+from synth.engine.midi.arpeggiator import add_key, unlatch
 from synth.engine.midi.notes import is_in_zone, listens_on, pitch_of, play_note
+from synth.engine.midi.patterns import NO_ARPEGGIO
 from synth.engine.midi.triggers import play_key_up
 from synth.engine.state.channels import CHANNELS, KEYS, UNMAPPED, UNSET, Channel, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.state.playing import POLY
+from synth.engine.voices.catching import catch_ringing_voices
 from synth.engine.voices.voice import release_unless_held
 from synth.jit import Array, inline, kernel
 
 _FIXED_VELOCITY = 100
-_LOWEST_HALF_PEDAL = 24
+_LOWEST_HALF_PEDAL, _QUICKEST_FOOT_S = 24, 0.02
 
 
 @inline
@@ -42,7 +44,7 @@ def note_on(engine: Engine, channel: Channel, key: int, velocity: int) -> None:
     velocity = max(int(127 * (velocity / 127) ** power + 0.5), 1) if power else _FIXED_VELOCITY
     engine.notes_struck += 1
     order, sound = engine.notes_struck, channel.master.sound
-    channel.key_order[key] = 0
+    channel.key_order[key], channel.key_velocity[key], channel.key_pressures[key] = 0, velocity, 0
     for index in range(sound.part_count):
         part = sound.parts[index]
         if not (is_in_zone(part, key, velocity) and listens_on(part, channel)):
@@ -50,8 +52,8 @@ def note_on(engine: Engine, channel: Channel, key: int, velocity: int) -> None:
         if part.shape.playing.arpeggio.mode == NO_ARPEGGIO:
             play_note(engine, part, channel, key, 0, velocity)
         else:
-            add_key(engine, part, channel, key, velocity)
-    channel.key_order[key], channel.key_velocity[key], channel.glide_key = order, velocity, UNSET
+            add_key(engine, part, channel, key)
+    channel.key_order[key], channel.glide_key = order, UNSET
     # A key that is struck has been up, whether or not a note-off said so.
     for place in range(engine.active_count if was_down else 0):
         voice = engine.active[place]
@@ -125,9 +127,15 @@ def set_pedals(engine: Engine, channel: Channel, is_sustained: bool, is_latching
 
 @kernel
 def move_sustain(engine: Engine, channel: Channel, value: int) -> None:
-    """Fully down, it leaves the notes that are already dying as they are."""
-    if value < PEDAL_DOWN:
+    """Going down, it catches what still rings, unless it was up for less than a foot can be."""
+    span, is_down = engine.span, value >= PEDAL_DOWN
+    was_up_s = (span.clock - channel.pedal_lifted_at) / span.sample_rate
+    if channel.is_sustained and not is_down:
+        channel.pedal_lifted_at = span.clock
+    elif is_down and not channel.is_sustained and was_up_s >= _QUICKEST_FOOT_S:
+        catch_ringing_voices(engine, channel)
+    if not is_down:
         travel = (value + 1 - _LOWEST_HALF_PEDAL) / (PEDAL_DOWN - _LOWEST_HALF_PEDAL)
         channel.half_pedal = max(travel, 0.0)
         channel.version += 1
-    set_pedals(engine, channel, value >= PEDAL_DOWN, channel.is_latching)
+    set_pedals(engine, channel, is_down, channel.is_latching)

@@ -40,14 +40,15 @@ from synth.engine.midi.keys import (
 from synth.engine.midi.notes import listens_on
 from synth.engine.midi.resets import NO_PARAMETER, set_mpe_zone, silence
 from synth.engine.midi.triggers import play_controller, triggers_regions
-from synth.engine.state.channels import CHANNELS, UNSET, Channel, Voice
+from synth.engine.state.channels import CHANNELS, KEYS, UNSET, Channel, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.state.events import Event
 from synth.engine.state.matrix import CONTROLLERS
 from synth.engine.state.voices import Expression
 from synth.engine.voices.voice import express
 from synth.jit import inline, kernel
-from synth.jit.primitives import as_numbers
+from synth.jit.primitives import as_numbers, clear
+from synth.jit.structs import address_of
 
 _BEND_RANGE, _FINE_TUNING, _COARSE_TUNING, MPE_ZONE = 0, 1, 2, 6
 _SLIDE = 0
@@ -79,7 +80,8 @@ def _express_notes(engine: Engine, channel: Channel, key: int, kind: int, value:
     frames = BEND_SMOOTHING_FRAMES if kind == BEND else SMOOTHING_FRAMES
     for place in range(engine.active_count):
         voice = engine.active[place]
-        if voice.channel is channel and voice.is_key_down and key in (UNSET, voice.key):
+        is_held = voice.is_key_down and channel.key_order[voice.zone_key] > 0
+        if voice.channel is channel and is_held and key in (UNSET, voice.zone_key):
             express(_expression_for(voice, kind), voice.lane, value, frames)
 
 
@@ -89,7 +91,8 @@ def _reset_controllers(engine: Engine, channel: Channel) -> None:
         channel.controllers[number] = UNSET
     channel.bend = channel.pressure = channel.half_pedal = 0.0
     channel.glide_key, channel.registered_parameter = UNSET, NO_PARAMETER
-    channel.has_breath = False
+    channel.has_breath, channel.nrpn = False, NO_PARAMETER
+    clear(address_of(channel.key_pressures), KEYS)
     channel.version += 1
     _express_notes(engine, channel, UNSET, PRESSURE, 0.0)
     _express_notes(engine, channel, UNSET, BEND, 0.0)
@@ -137,11 +140,15 @@ def _control_change(engine: Engine, channel: Channel, number: int, value: int) -
     has_moved, channel.controllers[number] = max(channel.controllers[number], 0) != value, value
     channel.has_breath |= number == BREATH and value > 0
     master = channel.master
+    if number in (RPN, RPN_FINE):
+        channel.nrpn = NO_PARAMETER
     if number == RPN:
         channel.registered_parameter = value << 7 | channel.registered_parameter & 0x7F
     elif number == RPN_FINE:
         channel.registered_parameter = channel.registered_parameter & 0x3F80 | value
     elif number in (NRPN, NRPN_FINE):
+        coarse, fine = channel.nrpn & 0x3F80, channel.nrpn & 0x7F
+        channel.nrpn = value << 7 | fine if number == NRPN else coarse | value
         channel.registered_parameter = NO_PARAMETER
     elif number in (DATA_ENTRY, DATA_ENTRY_FINE):
         _enter_data(engine, channel, number == DATA_ENTRY_FINE)
@@ -173,6 +180,7 @@ def apply_message(engine: Engine, channel: Channel, kind: int, data1: int, data2
     elif kind in (NOTE_ON, NOTE_OFF):
         note_off(engine, channel, data1)
     elif kind == KEY_PRESSURE:
+        channel.key_pressures[data1] = data2
         _express_notes(engine, channel, data1, PRESSURE, data2 / 127)
     elif kind == CONTROL:
         _control_change(engine, channel, data1, data2)

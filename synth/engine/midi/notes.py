@@ -189,7 +189,7 @@ def play_note(
     if library is not None and is_keyswitch(library, bus, key):
         voice, is_tied = None, False
     elif voice is None and mode == POLY:
-        voice = voice_to_restrike(bus, channel, key, velocity) if library is None else None
+        voice = voice_to_restrike(bus, channel, key, pitch, velocity) if library is None else None
     elif voice is None:
         voice = newest_voice(bus, channel, UNSET)
         is_tied = mode == LEGATO and voice is not None and voice.is_key_down and voice.key != key

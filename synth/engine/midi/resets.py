@@ -10,6 +10,7 @@ from synth.engine.state.channels import (
     CHANNELS,
     INSTRUMENTS,
     KEYS,
+    LONG_AGO,
     NO_BEND_RANGE,
     PORTS,
     UNSET,
@@ -24,7 +25,20 @@ from synth.jit.primitives import clear
 from synth.jit.structs import address_of, bytes_in
 
 NO_PARAMETER = 0x3FFF
-_MASTER_BEND_RANGE = 2.0
+_MASTER_BEND_RANGE, _LONGEST_TAIL_S = 2.0, 30.0
+
+
+@kernel
+def _was_last_to_play(engine: Engine, channel: Channel) -> bool:
+    """The tails hold every channel's sound. Muted notes count, so stems agree with the mix."""
+    has_played, other_at = False, LONG_AGO
+    for index in range(ALL_PORTS * CHANNELS):
+        other = engine.channels[index]
+        if other is channel or other.master is channel:
+            has_played |= other.played_at != LONG_AGO
+            other.played_at = LONG_AGO
+        other_at = max(other_at, other.played_at)
+    return has_played and engine.span.clock - other_at > _LONGEST_TAIL_S * engine.span.sample_rate
 
 
 @kernel
@@ -39,7 +53,8 @@ def silence(engine: Engine, channel: Channel) -> None:
         if bus.channel is channel:
             bus.is_silenced = bus.is_detached = True
         bus = bus.next
-    engine.tail_mute = max(engine.tail_mute, MUTE_WANTED)
+    if _was_last_to_play(engine, channel):
+        engine.tail_mute = max(engine.tail_mute, MUTE_WANTED)
 
 
 @kernel
@@ -78,7 +93,7 @@ def set_mpe_zone(engine: Engine, master: Channel, member_count: int) -> None:
     port = port_of(engine, master)
     for index in range(CHANNELS):
         channel = port[index]
-        is_inside = abs(channel.index - master.index) <= member_count
+        is_inside = member_count > 0 and abs(channel.index - master.index) <= member_count
         if is_inside or channel.master is master:
             lift_all_keys(engine, channel)
             _centre(engine, channel)
@@ -104,7 +119,7 @@ def reset_channel(engine: Engine, channel: Channel) -> None:
         channel.scale_tuning[degree] = 0.0
     channel.fine_tuning = channel.coarse_tuning = channel.key_shift = 0.0
     channel.glide_key, channel.registered_parameter = UNSET, NO_PARAMETER
-    channel.has_breath = False
+    channel.has_breath, channel.nrpn = False, NO_PARAMETER
     is_in_zone = engine.is_mpe and channel.index < CHANNELS
     channel.master = engine.channels[0] if is_in_zone else channel
     if is_in_zone and channel.index == 0:
@@ -122,12 +137,14 @@ def reset_instrument(engine: Engine, instrument: InstrumentState) -> None:
 @entry
 def start_channels(engine: Engine) -> None:
     """On a new engine, whose `sound` has no parts."""
+    engine.sends = engine.all_sends[0]
     for index in range(INSTRUMENTS):
         engine.instruments[index].velocity_power = 1.0
         reset_instrument(engine, engine.instruments[index])
     for index in range(ALL_PORTS * CHANNELS):
         channel = engine.channels[index]
         channel.index, channel.sound, channel.master = index, engine.sound, channel
+        channel.played_at = channel.pedal_lifted_at = LONG_AGO
         channel.instrument = engine.instruments[index // (PORTS * CHANNELS)]
     for index in range(ALL_PORTS * CHANNELS):
         reset_channel(engine, engine.channels[index])

@@ -5,7 +5,7 @@ from synth.engine.state.channels import Bus, Channel, Voice
 from synth.engine.voices.matrix import VELOCITY, run_matrix
 from synth.engine.voices.modulation import read_settings
 from synth.engine.voices.sources import sum_of_levels
-from synth.engine.voices.voice import level_of
+from synth.engine.voices.voice import has_pitch, level_of
 from synth.jit import LANES, inline, kernel
 from synth.jit.vectors import floats
 
@@ -34,8 +34,10 @@ def _peak_at(voice: Voice, velocity: int) -> float:
 
 
 @kernel
-def voice_to_restrike(bus: Bus, channel: Channel, key: int, velocity: int) -> Voice | None:
-    """The key's loudest that the strike would not duck; or the faintest, if there are three."""
+def voice_to_restrike(
+    bus: Bus, channel: Channel, key: int, pitch: float, velocity: int
+) -> Voice | None:
+    """The pitch's loudest that the strike would not duck; or the faintest, if there are three."""
     covered: Voice | None = None
     faintest: Voice | None = None
     count, most, least = 0, -1.0, 1e9
@@ -43,7 +45,9 @@ def voice_to_restrike(bus: Bus, channel: Channel, key: int, velocity: int) -> Vo
     while group is not None:
         for lane in range(LANES):
             voice = group.voices[lane]
-            if voice is None or voice.is_fading or voice.key != key or voice.channel is not channel:
+            if voice is None or voice.is_fading or voice.channel is not channel:
+                continue
+            if not has_pitch(voice, pitch) or (voice.is_key_down and voice.key != key):
                 continue
             read_settings(group)
             run_matrix(group)

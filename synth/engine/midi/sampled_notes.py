@@ -7,11 +7,17 @@ from synth.engine.midi.region_choice import choose_regions, note_strike
 from synth.engine.pools import only
 from synth.engine.state.channels import KEYS, UNMAPPED, Bus, Channel, Voice
 from synth.engine.state.engine import Engine
-from synth.engine.state.regions import NO_SAMPLE, REGION_SLOT_NUMBERS, LibraryState, RegionState
+from synth.engine.state.regions import (
+    NO_SAMPLE,
+    REGION_SLOT_NUMBERS,
+    LibraryState,
+    RegionNote,
+    RegionState,
+)
 from synth.engine.voices.matrix import VELOCITY
 from synth.engine.voices.regions import fact, region_of, set_fact, start_region
 from synth.engine.voices.stealing import make_way
-from synth.engine.voices.voice import hold_key, seat_new_voice, start_afresh
+from synth.engine.voices.voice import has_pitch, hold_key, seat_new_voice, start_afresh
 from synth.formats.libraries import sources
 from synth.jit import inline, kernel
 
@@ -26,6 +32,12 @@ def _can_be_choked(voice: Voice, bus: Bus, library: LibraryState) -> bool:
         return False
     sampler = group.lanes.sampler
     return (sampler.reader.has_sample & ~sampler.is_choked)[voice.lane]
+
+
+@inline
+def _is_struck_again(voice: Voice, note: RegionNote) -> bool:
+    is_anothers = voice.is_key_down and voice.key != note.key
+    return has_pitch(voice, note.pitch) and not (voice.is_released or is_anothers)
 
 
 @kernel
@@ -49,7 +61,7 @@ def _keep_to_limit(
             continue
         other = region_of(voice, library)
         if scope == _SAME_KEY:
-            is_alike = voice.key == note.key and other.choke_group == region.choke_group
+            is_alike = has_pitch(voice, note.pitch) and other.choke_group == region.choke_group
             is_rival = is_alike and other.triggers == region.triggers
         else:
             is_rival = other.polyphony_group == region.polyphony_group
@@ -64,14 +76,14 @@ def _keep_to_limit(
 
 @kernel
 def _choke_others(engine: Engine, bus: Bus, library: LibraryState, region: RegionState) -> None:
-    key = engine.scratch.region_note.key
+    note = engine.scratch.region_note
     for place in range(engine.active_count if region.choke_group or library.sampler.is_font else 0):
         voice = engine.active[place]
         if not _can_be_choked(voice, bus, library):
             continue
         if region_of(voice, library).choked_by == region.choke_group:
             _choke(voice, region_of(voice, library).choke_s)
-        elif library.sampler.is_font and voice.key == key and not voice.is_released:
+        elif library.sampler.is_font and _is_struck_again(voice, note):
             _choke(voice, 0.0)  # A key that is struck again under the pedal lets its old note go.
     if region.key_polyphony > 0:
         _keep_to_limit(engine, bus, library, region, _SAME_KEY, region.key_polyphony)

@@ -1,8 +1,8 @@
 """The regions that a release, a key-up or a controller starts."""
 
 from synth.engine.controls import read_controls
-from synth.engine.midi.arpeggiator import NO_ARPEGGIO
 from synth.engine.midi.notes import is_in_zone, listens_on, pitch_of
+from synth.engine.midi.patterns import NO_ARPEGGIO
 from synth.engine.midi.sampled_notes import describe_note, play_regions
 from synth.engine.mix.bus import bus_for
 from synth.engine.state.channels import UNMAPPED, Channel, PartState, Voice
@@ -79,6 +79,7 @@ def triggers_regions(channel: Channel, controller: int) -> bool:
 @kernel
 def play_controller(engine: Engine, channel: Channel, controller: int) -> None:
     channel.history.controller_strikes[controller] += 1
+    channel.played_at = engine.span.clock
     channel.version += 1
     for index in range(channel.sound.part_count):
         part = channel.sound.parts[index]

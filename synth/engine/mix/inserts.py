@@ -124,7 +124,7 @@ def _run(engine: Engine, bus: Bus, audio: Stereo) -> None:
         before.gain = now.gain = bus.now.gain
         before.pan = now.pan = bus.now.pan
     if inserts.distortion.is_running:
-        faders, resampler = (_fader(before), _fader(now)), engine.sends.resampler
+        faders, resampler = (_fader(before), _fader(now)), engine.resampler
         run_distortion(
             inserts.distortion, before.distortion, now.distortion, faders, resampler, audio, span
         )

@@ -3,7 +3,7 @@
 import math
 
 from synth.dsp.master import block_dc, is_at_rest, limit
-from synth.engine.mix.sends import begin_sends_frame, run_sends, silence_sends
+from synth.engine.mix.sends import are_sends_awake, begin_sends_frame, run_sends, silence_sends
 from synth.engine.mix.volume import aim_volume, apply_volume
 from synth.engine.state.engine import Engine
 from synth.jit import kernel
@@ -32,7 +32,7 @@ def begin_master_frame(engine: Engine) -> None:
     begin_sends_frame(engine)
     engine.is_idle = (
         engine.buses is None
-        and not (engine.sends.delay_send.is_awake or engine.sends.reverb_send.is_awake)
+        and not are_sends_awake(engine)
         and is_at_rest(engine.dc_blocker, engine.limiter)
         and is_at_rest(engine.dc_blocker, engine.mono_limiter)
     )

@@ -1,14 +1,17 @@
-"""The shared delay and reverb. They sleep when they have rung out, and cost nothing then."""
+"""The shared delay and reverb. They sleep when they have rung out, and cost nothing then.
+
+There are several pairs, so that the tail of a sound that has been left rings on as it was.
+"""
 
 from synth.dsp.delay import run_delay, wake_delay
 from synth.dsp.reverb import aim_reverb, longest_gap, run_reverb, silence_reverb
 from synth.dsp.stereo import Stereo, add_ramped, end_frame, listen
 from synth.dsp.tapped_line import reach_of
-from synth.engine.state.channels import UNSET, Bus, PartState
+from synth.engine.state.channels import CHANNELS, PORTS, UNSET, Bus, PartState
 from synth.engine.state.controls import Controls
-from synth.engine.state.effects import Send
-from synth.engine.state.engine import Engine
-from synth.jit import kernel
+from synth.engine.state.effects import Send, Sends
+from synth.engine.state.engine import SENDS, Engine
+from synth.jit import inline, kernel
 from synth.jit.primitives import clear, copy
 from synth.jit.structs import address_of, bytes_in
 from synth.patch.table.effects import DELAY_SYNCS
@@ -31,7 +34,8 @@ def _feed(engine: Engine, send: Send, bus: Bus, audio: Stereo, start: float, end
 @kernel
 def feed_sends(engine: Engine, bus: Bus, audio: Stereo, end: float) -> None:
     """The sends fall to `end` of themselves over the frame."""
-    sends, before, now = engine.sends, bus.inserts.before, bus.inserts.now
+    own, before, now = bus.sends, bus.inserts.before, bus.inserts.now
+    sends = engine.sends if own is None else own
     # A patch that has been left may wake an effect which no present part has settings for.
     if not (sends.delay_send.is_awake or sends.delay_send.is_fed):
         copy(sends.delay_settings, bus.part.controls.delay)
@@ -88,42 +92,82 @@ def _end_frame(engine: Engine, send: Send, quiet_samples: float) -> None:
     send.is_fed_by_present_sound = False
 
 
+@inline
+def _is_awake(sends: Sends) -> bool:
+    return sends.delay_send.is_awake or sends.reverb_send.is_awake
+
+
+@kernel
+def are_sends_awake(engine: Engine) -> bool:
+    is_awake = False
+    for index in range(SENDS):
+        is_awake |= _is_awake(engine.all_sends[index])
+    return is_awake
+
+
 @kernel
 def begin_sends_frame(engine: Engine) -> None:
-    sends, span = engine.sends, engine.span
-    if not (sends.delay_send.is_awake or sends.reverb_send.is_awake):
-        return
-    _read_settings(engine)
-    _end_frame(engine, sends.delay_send, reach_of(sends.delay.line) + span.frame_size)
-    # The whole of each line must have gone quiet, or the next note would bring old sound back.
-    gap = longest_gap(sends.reverb, span.sample_rate)
-    _end_frame(engine, sends.reverb_send, gap + sends.reverb.line_size)
-    if sends.reverb_send.is_awake:
-        aim_reverb(sends.reverb, sends.reverb_settings, False, span)
+    if _is_awake(engine.sends):
+        _read_settings(engine)
+    for index in range(SENDS):
+        sends, span = engine.all_sends[index], engine.span
+        if not _is_awake(sends):
+            continue
+        _end_frame(engine, sends.delay_send, reach_of(sends.delay.line) + span.frame_size)
+        # The whole of each line must have gone quiet, or the next note would bring old sound back.
+        gap = longest_gap(sends.reverb, span.sample_rate)
+        _end_frame(engine, sends.reverb_send, gap + sends.reverb.line_size)
+        if sends.reverb_send.is_awake:
+            aim_reverb(sends.reverb, sends.reverb_settings, False, span)
 
 
 @kernel
 def are_sends_ringing(engine: Engine) -> bool:
-    sends, tail = engine.sends, engine.sends.reverb_send.tail
-    gap = longest_gap(sends.reverb, engine.span.sample_rate)
-    may_ring = sends.reverb_send.is_awake and (tail.is_heard or tail.quiet_samples < gap)
-    return may_ring or sends.delay_send.is_awake
+    may_ring = False
+    for index in range(SENDS):
+        sends = engine.all_sends[index]
+        tail, gap = sends.reverb_send.tail, longest_gap(sends.reverb, engine.span.sample_rate)
+        may_ring |= sends.reverb_send.is_awake and (tail.is_heard or tail.quiet_samples < gap)
+        may_ring |= sends.delay_send.is_awake
+    return may_ring
 
 
 @kernel
 def silence_sends(engine: Engine) -> None:
-    sends = engine.sends
-    if sends.reverb_send.is_awake:
-        silence_reverb(sends.reverb)
-    sends.delay_send.is_awake = sends.reverb_send.is_awake = False
+    for index in range(SENDS):
+        sends = engine.all_sends[index]
+        if sends.reverb_send.is_awake:
+            silence_reverb(sends.reverb)
+        sends.delay_send.is_awake = sends.reverb_send.is_awake = False
 
 
 @kernel
-def _prepare(engine: Engine, send: Send) -> bool:
+def leave_sends(engine: Engine) -> None:
+    """The player's sound changes. With no pair quiet, the oldest tail takes the new settings."""
+    old, bus = engine.sends, engine.buses
+    old.left_at = engine.span.clock + 1
+    for index in range(SENDS):
+        if not _is_awake(engine.all_sends[index]):
+            engine.all_sends[index].left_at = 0
+    while bus is not None:
+        if bus.sends is None and bus.channel.index < PORTS * CHANNELS:
+            bus.sends = old
+        own = bus.sends
+        if own is not None and own.left_at == 0:  # its notes may still wake it
+            own.left_at = 1
+        bus = bus.next
+    for index in range(SENDS):
+        if engine.all_sends[index].left_at < engine.sends.left_at:
+            engine.sends = engine.all_sends[index]
+
+
+@kernel
+def _prepare(engine: Engine, sends: Sends, send: Send) -> bool:
     """Ready the effect's input. Returns whether the effect has just been woken."""
     is_waking = not send.is_awake
-    if is_waking:
+    if is_waking and sends is engine.sends:
         _read_settings(engine)
+    if is_waking:
         send.is_awake, send.tail.quiet_samples = True, 0
     if not send.is_fed:
         clear(address_of(send.audio), bytes_in(send.audio))
@@ -144,16 +188,22 @@ def _return_to_master(engine: Engine, send: Send) -> bool:
 
 
 @kernel
-def run_sends(engine: Engine) -> None:
-    sends, span = engine.sends, engine.span
+def _run(engine: Engine, sends: Sends) -> None:
+    span = engine.span
     if sends.delay_send.is_fed or sends.delay_send.is_awake:
-        if _prepare(engine, sends.delay_send):
+        if _prepare(engine, sends, sends.delay_send):
             wake_delay(sends.delay, sends.delay_settings, span.sample_rate)
         run_delay(sends.delay, sends.delay_settings, sends.delay_send.audio, span)
         _return_to_master(engine, sends.delay_send)
     if sends.reverb_send.is_fed or sends.reverb_send.is_awake:
-        if _prepare(engine, sends.reverb_send):
+        if _prepare(engine, sends, sends.reverb_send):
             aim_reverb(sends.reverb, sends.reverb_settings, True, span)
         run_reverb(sends.reverb, sends.reverb_send.audio, span)
         if not _return_to_master(engine, sends.reverb_send):
             silence_reverb(sends.reverb)
+
+
+@kernel
+def run_sends(engine: Engine) -> None:
+    for index in range(SENDS):
+        _run(engine, engine.all_sends[index])

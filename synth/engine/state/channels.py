@@ -4,11 +4,11 @@ from typing import Annotated
 
 from synth.dsp.decimator import Decimator
 from synth.engine.state.controls import CONTROL_SLOTS, Controls
-from synth.engine.state.effects import Inserts
+from synth.engine.state.effects import Inserts, Sends
 from synth.engine.state.matrix import LFOS
 from synth.engine.state.regions import ChannelHistory
 from synth.engine.state.voices import Lanes, PatchShape
-from synth.jit import I32, LANES, U8, Array, Ref, Struct
+from synth.jit import F32, I32, LANES, U8, Array, Ref, Struct
 
 CHANNELS, KEYS = 16, 128
 # The player has the first instrument, and backing songs the others. A port has 16 channels.
@@ -78,19 +78,41 @@ class Channel(Struct):
     version: int
     key_order: Annotated[Array[int], KEYS]  # when each key went down; 0 while it is up
     key_velocity: Annotated[Array[U8], KEYS]
+    key_pressures: Annotated[Array[U8], KEYS]
     key_ends_s: Annotated[Array[float], KEYS]  # when the last of a key's timed notes ends
     key_holders: Annotated[Array[int], KEYS]  # the inputs that hold each, while it is down
     pedal_holders: Annotated[Array[int], 2]
     controllers: Annotated[Array[I32], 128]  # UNSET until one is received
+    knob_values: Annotated[Array[U8], 128]  # one more than each controller's last, even if ignored
     bend: float
     pressure: float
     half_pedal: float
     glide_key: int  # for the next note
     registered_parameter: int
+    nrpn: int
+    played_at: int  # its last note on or off, even if muted; LONG_AGO after all-sound-off
+    pedal_lifted_at: int
     is_sustained: bool
     is_latching: bool
     has_breath: bool  # a breath controller has blown, so its 0 now means silence
     history: ChannelHistory
+
+
+class PatternKey(Struct):
+    order: int  # when it joined
+    bend: F32  # this and the next two are its member's, as they were while it was down
+    pressure: F32
+    timbre: I32
+    velocity: U8  # 0 if it is not in the pattern
+    member: U8  # the channel of its port that it came on
+    is_latched: bool
+
+
+class PatternNote(Struct):
+    key: int  # UNSET before the first
+    octave: int
+    order: int
+    is_falling: bool
 
 
 class Arpeggio(Struct):
@@ -100,10 +122,13 @@ class Arpeggio(Struct):
     channel: Ref[Channel]
     key_count: int
     keys: Annotated[Array[U8], KEYS]  # in the order they were played
-    velocities: Annotated[Array[U8], KEYS]  # by key; 0 if it is not in the pattern
-    members: Annotated[Array[U8], KEYS]  # by key: the channel of its port that it came on
-    steps: int
+    by_key: Annotated[Array[PatternKey], KEYS]
+    note: PatternNote  # the last that was played
+    is_first_step: bool
+    was_latching: bool
     step_at: int
+    step_order: int  # of its voices
+    step_beats: float  # the length that the next step was planned with
     next_beats: float  # before swing
     is_offbeat: bool
     gate_beats: float  # when the notes that sound end
@@ -121,6 +146,8 @@ class Voice(Struct):
     channel: Ref[Channel]
     key: int
     order: int
+    struck_at: int
+    worth: float  # while a voice to steal is being chosen
     zone_key: int  # the key that it was played by, which an arpeggio moves by octaves
     tuned_pitch: float  # of that key
     is_arpeggiated: bool
@@ -162,6 +189,7 @@ class Bus(Struct):
     phrase_at: int  # when a key last went down with no other held
     lfo_cycles: Annotated[Array[float], LFOS]
     inserts: Inserts
+    sends: Sends | None  # those of a sound that has been left; None is the present ones
     before: Controls  # a frame ago
     now: Controls
     target: Controls

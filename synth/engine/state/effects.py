@@ -6,7 +6,7 @@ from synth.dsp.body import Body
 from synth.dsp.chorus import Chorus
 from synth.dsp.compressor import Compressor
 from synth.dsp.delay import Delay, DelaySettings
-from synth.dsp.distortion import Distortion, Resampler
+from synth.dsp.distortion import Distortion
 from synth.dsp.equaliser import Equaliser
 from synth.dsp.lfo import Lfo, LfoSettings
 from synth.dsp.phaser import Phaser
@@ -53,7 +53,7 @@ class Send(Struct):
 
 
 class Sends(Struct):
-    """The effects that all buses share."""
+    """The effects that the buses share. A sound that is left keeps its own until they end."""
 
     delay_send: Send
     delay_settings: DelaySettings
@@ -61,4 +61,4 @@ class Sends(Struct):
     reverb_send: Send
     reverb_settings: ReverbSettings
     reverb: Reverb
-    resampler: Resampler  # for every bus's distortion
+    left_at: int

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from synth.dsp.distortion import Resampler
 from synth.dsp.envelope import EnvelopeRules
 from synth.dsp.master import DcBlocker, Limiter
 from synth.dsp.plucked_string import StringLines
@@ -29,7 +30,7 @@ from synth.engine.state.regions import RegionNote
 from synth.engine.state.voices import VoiceBuffers
 from synth.jit import F32, I32, U8, Array, Ref, Struct
 
-MOST_ARPEGGIOS = 128
+MOST_ARPEGGIOS, SENDS = 128, 3
 
 
 class Tap(Struct):
@@ -96,6 +97,7 @@ class Engine(Struct):
     is_mpe: bool
     knobs: KnobTable | None
     knob_turns: int
+    has_had_program: bool  # from the player
     tempo: Tempo
     follower: ClockFollower
     arpeggio_count: int
@@ -112,7 +114,9 @@ class Engine(Struct):
     crossfades: int
     owes_releases: bool
 
-    sends: Sends
+    all_sends: Annotated[Array[Sends], SENDS]
+    sends: Ref[Sends]  # the present sound's
+    resampler: Resampler  # for every bus's distortion
     tail_mute: int
     dc_blocker: DcBlocker
     limiter: Limiter

@@ -2,9 +2,12 @@
 
 from typing import Annotated
 
-from synth.jit import Array, Struct
+from synth.jit import Array, Ref, Struct
+from synth.patch.table.master import CLOCKS
 
 POLY, MONO, LEGATO = range(3)
+MIDI_CLOCK, JACK_CLOCK = CLOCKS.index("midi"), CLOCKS.index("jack")
+TICKS_KEPT, MOST_PARTS = 384, 256
 
 
 class ArpeggioSettings(Struct):
@@ -38,19 +41,36 @@ class Tempo(Struct):
     anchor_beats: float
     runs_until: int  # before this sample, a song or a clock says where the bar is
     jumps: int
-    ignores_clock: bool
+    clock: int  # its place among the choices
+    is_set_by_hand: bool
+
+
+class TickFit(Struct):
+    """Times are in samples."""
+
+    count: int  # since the clock began, or last rested
+    times: Annotated[Array[int], TICKS_KEPT]  # in a ring
+    jitter: float
+    earlier_jitter: float
+    level: float  # this and the next two are the fitted curve
+    slope: float
+    bend: float
+    lateness: float  # of the last tick
+
+
+class ClockSender(Struct):
+    has_started: bool
+    song_ticks: int  # where its next tick lies in its song
 
 
 class ClockFollower(Struct):
+    senders: Annotated[Array[ClockSender], 256]  # by source
+    has_any_started: bool
     source: int
     heard_at: int
-    memory: int  # how many ticks the estimate rests on; 0 while there is no clock
-    tick_at: float  # the last tick, without its jitter
-    period: float
-    lean: float  # the recent errors' average, which grows when the tempo moves
+    started_at: int
+    fit: TickFit
     beats: float  # at the last tick
-    ticks: int
-    song_ticks: int  # where the next tick lies in the sender's song
     is_running: bool
     is_starting: bool
 
@@ -70,7 +90,9 @@ class LearntKnob(Struct):
     """Positions run from 0 to 1 along the knob's travel."""
 
     slot: int
+    channel: int
     cc: int
+    nrpn: int
     mode: int
     curve: int
     minimum: float
@@ -83,7 +105,11 @@ class LearntKnob(Struct):
     fine: int
     last_was_fine: bool
     sends_fine_first: bool
+    is_being_learnt: bool
+    part_positions: Annotated[Array[float], MOST_PARTS]  # they may lie past the ends
 
 
 class KnobTable(Struct):
     knobs: Annotated[Array[LearntKnob | None], 16 * 128]  # by channel and controller
+    nrpn_count: int
+    nrpn_knobs: Array[Ref[LearntKnob]]

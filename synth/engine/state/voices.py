@@ -110,6 +110,7 @@ class Lanes(Struct):
     pressure: Expression
     timbre: Expression
     slide: Expression  # timbre again, from -1 to 1, with 0 where none was sent
+    source_peak: Floats  # of late, before the amplifier
     softness: Floats  # 1 if it was struck with the soft pedal down
     tone: Tone
     sources: Annotated[Array[Floats], VOICE_SOURCES]

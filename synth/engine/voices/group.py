@@ -5,13 +5,13 @@ from synth.dsp.analogue import run_analogue
 from synth.dsp.decimator import DECIMATOR_DELAY
 from synth.dsp.envelope import IDLE, aim_step, turn_corners
 from synth.dsp.filters import run_filters
-from synth.dsp.maths import clamp, smaller, smoothstep
+from synth.dsp.maths import at_least, clamp, smaller, smoothstep
 from synth.dsp.timing import LONGEST_SPAN, Span
 from synth.dsp.tone import is_tone_in_use, run_tone
 from synth.engine.pools import clear_lane, free_voice
 from synth.engine.state.channels import Group
 from synth.engine.state.engine import Engine
-from synth.engine.state.voices import VoiceBuffers
+from synth.engine.state.voices import Lanes, VoiceBuffers
 from synth.engine.voices.modulation import rules_for
 from synth.engine.voices.sources import have_sources_ended, run_sources
 from synth.engine.voices.steps import take_steps
@@ -19,6 +19,7 @@ from synth.jit import LANES, Array, Floats, Mask, inline, kernel
 from synth.jit.vectors import any_lane, count_lanes, floats, lowest, magnitude, where
 
 _ABSURD = 1e6
+_SCATTER, _PEAK_FALL = 40503, 0.985
 
 
 @inline
@@ -76,6 +77,16 @@ def _run_side(engine: Engine, group: Group, side: int, signal: Array[Floats], co
     return is_broken
 
 
+@inline
+def _follow_peak(lanes: Lanes, signal: Array[Floats], span: Span) -> None:
+    """From one sample a frame. Its place moves about, so that no pitch is always caught at zero."""
+    done = span.frame_size - span.frame_left
+    frame = (span.clock - done) // span.frame_size
+    place = (frame * _SCATTER >> 8 & 0xFF) * span.frame_size // 256 - done
+    if 0 <= place < span.count:
+        lanes.source_peak = at_least(lanes.source_peak * _PEAK_FALL, magnitude(signal[place]))
+
+
 @kernel
 def _run_passes(engine: Engine, group: Group, start: int, count: int) -> None:
     """Add `count` output samples to the sums, from `start` on."""
@@ -87,6 +98,7 @@ def _run_passes(engine: Engine, group: Group, start: int, count: int) -> None:
         is_broken |= _run_side(engine, group, 1, right, count)
     if is_tone_in_use(lanes.tone):
         run_tone(lanes.tone, left, right, scratch.span.count)
+    _follow_peak(lanes, left, scratch.span)
     run_fade(lanes.amplifier, left, right, shape.oversampling, count)
     sums = sums_for(scratch, shape.oversampling) + start
     run_amplifier(lanes.amplifier, lanes.envelopes[0], left, right, sums, shape.oversampling, count)

@@ -11,7 +11,7 @@ from synth.dsp.noise import aim_noise, run_held_noise, run_white_noise
 from synth.dsp.oscillator import STRING, aim_oscillator, run_oscillator, start_phases
 from synth.dsp.plucked_string import pluck
 from synth.dsp.region_modulators import FOR_EVER
-from synth.dsp.sampler import aim_sampler, choke, run_sampler, steady_samples
+from synth.dsp.sampler import REGION_ENVELOPES, aim_sampler, choke, run_sampler, steady_samples
 from synth.dsp.timing import Pace, Ramp
 from synth.engine.pools import all_lanes, only
 from synth.engine.state.channels import LONG_AGO, Group, Voice
@@ -25,6 +25,7 @@ from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import any_lane, floats, ints, where
 
 _LONGEST_RELEASE_S, _PLAIN_RELEASE_S = 100.0, 0.2
+_FAINT = 0.25
 
 
 @kernel
@@ -151,6 +152,27 @@ def release_sources(group: Group, released: Mask) -> Mask:
     released &= lanes.settings.env[0].t4 >= _LONGEST_RELEASE_S
     choke(lanes.sampler, released & ~lanes.sampler.reader.has_sample, _PLAIN_RELEASE_S)
     return released
+
+
+@inline
+def sources_die_away(group: Group) -> Mask:
+    """Whatever the amplifier's envelope does."""
+    shape, sampler, settings = group.shape, group.lanes.sampler, group.lanes.settings
+    lasting, dying = settings.drawbars.level + settings.noise.level, settings.modal.level
+    for index in range(OSCILLATORS):
+        is_string = shape.oscillators[index].method == STRING
+        lasting += floats(0.0) if is_string else settings.osc[index].level
+        dying += settings.osc[index].level if is_string else floats(0.0)
+    if shape.library is None:
+        return lasting < _FAINT * dying
+    is_dying = (sampler.reader.bounds.loop_end == 0) | (sampler.values.env[0].sustain <= _FAINT)
+    return sampler.reader.has_sample & is_dying & ~sampler.is_choked
+
+
+@inline
+def catch_sources(group: Group, caught: Mask) -> None:
+    for index in range(0 if group.shape.library is None else REGION_ENVELOPES):
+        group.lanes.sampler.envelopes[index].is_caught |= caught
 
 
 @kernel

@@ -1,37 +1,69 @@
 """Which voices give way when there are too many."""
 
+from synth.dsp.envelope import ATTACK
 from synth.engine.pools import free_voice
 from synth.engine.state.channels import KEYS, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.voices.voice import fade_out, is_same_note, is_silent, level_of, loudness_of
-from synth.jit import kernel
+from synth.jit import inline, kernel
 
-_RELEASED, _PEDAL_HELD, _KEY_HELD, _LOWEST_HELD = 0.0, 2.0, 4.0, 6.0
+# How much a voice's loudness counts.
+_RELEASED, _PEDAL_HELD, _KEY_HELD, _BASS = 0.1, 0.5, 1.0, 1000.0
+_ALIKE = 1.6  # of voices within this ratio of the least, the oldest goes
+_UNMEASURED_S = 0.05
 _LOUDNESS_SEARCH_STEPS = 10
+
+
+@inline
+def _is_new(engine: Engine, voice: Voice) -> bool:
+    return engine.span.clock - voice.struck_at < _UNMEASURED_S * engine.span.sample_rate
+
+
+@inline
+def _heard(voice: Voice) -> float:
+    """A slow attack counts at the level that it will reach."""
+    lanes, lane, amplifier = voice.group.lanes, voice.lane, voice.group.lanes.amplifier
+    envelope, gain = (
+        lanes.envelopes[0],
+        max(abs(amplifier.left.value[lane]), abs(amplifier.right.value[lane])),
+    )
+    level = (
+        lanes.settings.env[0].l1[lane] / 100
+        if envelope.stage[lane] == ATTACK
+        else envelope.level[lane]
+    )
+    return lanes.source_peak[lane] * abs(level) * gain
+
+
+@inline
+def _worth(engine: Engine, voice: Voice, bass_key: int, loudest: float) -> float:
+    weight = _KEY_HELD if voice.is_key_down else _PEDAL_HELD
+    if voice.is_released or voice.is_choked:
+        weight = _RELEASED
+    elif voice.key == bass_key:
+        weight *= _BASS
+    return weight * (loudest if _is_new(engine, voice) else _heard(voice))
 
 
 @kernel
 def _least_missed(engine: Engine) -> Voice:
-    """The quietest released voice, else the oldest under a pedal, else the oldest but the bass."""
-    lowest_key = KEYS
+    """The least heard, sparing the lowest note that a key or a pedal holds."""
+    bass_key, loudest = KEYS, 1e-9
     for place in range(engine.active_count):
         voice = engine.active[place]
-        if voice.is_key_down and not voice.is_fading:
-            lowest_key = min(lowest_key, voice.key)
-    victim, least, per_note = engine.active[0], 2 * _LOWEST_HELD, 1.0 / engine.notes_struck
+        if not (voice.is_fading or voice.is_released or voice.group.bus.part.is_drum):
+            bass_key = min(bass_key, voice.key)
+        loudest = max(loudest, _heard(voice))
+    victim, least = engine.active[0], 1e30
     for place in range(engine.active_count):
         voice = engine.active[place]
-        if voice.is_fading:
-            continue
-        newness = voice.order * per_note
-        if voice.is_released or voice.is_choked:
-            worth = _RELEASED + level_of(voice)
-        elif not voice.is_key_down:
-            worth = _PEDAL_HELD + newness
-        else:
-            worth = (_LOWEST_HELD if voice.key == lowest_key else _KEY_HELD) + newness
-        if worth < least:
-            victim, least = voice, worth
+        voice.worth = 1e30 if voice.is_fading else _worth(engine, voice, bass_key, loudest)
+        if voice.worth < least:
+            victim, least = voice, voice.worth
+    for place in range(engine.active_count):
+        voice = engine.active[place]
+        if voice.worth <= _ALIKE * least and voice.order < victim.order:
+            victim = voice
     return victim
 
 

@@ -27,7 +27,7 @@ from synth.formats.libraries.sources import ON_RELEASE
 from synth.jit import LANES, Mask, inline, kernel
 from synth.jit.vectors import ints, magnitude, where
 
-_SILENT_LEVEL = 0.001
+_SILENT_LEVEL, _SAME_PITCH = 0.001, 0.005
 _SHORTEST_FADE, _LONGEST_FADE = 64, 128
 _MEMBER_BEND_RANGE = 48.0
 _SHORTEST_HANDOVER_S, _LONGEST_HANDOVER_S = 0.006, 0.25
@@ -67,6 +67,11 @@ def is_same_note(voice: Voice, other: Voice) -> bool:
     return is_alike and voice.group.bus is other.group.bus
 
 
+@inline
+def has_pitch(voice: Voice, pitch: float) -> bool:
+    return abs(voice.group.lanes.pitch[voice.lane] - pitch) < _SAME_PITCH
+
+
 @kernel
 def seat_new_voice(engine: Engine, bus: Bus) -> Voice | None:
     group = bus.groups
@@ -98,6 +103,16 @@ def express(expression: Expression, lane: int, value: float, frames: int) -> Non
 
 
 @kernel
+def express_member(voice: Voice, bend: float, pressure: float, timbre: int) -> None:
+    """As a note begins: what its MPE channel says, and its key's own pressure."""
+    lanes, key_pressure = voice.group.lanes, voice.channel.key_pressures[voice.zone_key] / 127
+    express(lanes.bend, voice.lane, bend, 0)
+    express(lanes.pressure, voice.lane, max(pressure, key_pressure), 0)
+    express(lanes.timbre, voice.lane, max(timbre, 0) / 127, 0)
+    express(lanes.slide, voice.lane, centred(timbre), 0)
+
+
+@kernel
 def set_pitch(voice: Voice, pitch: float, glide_from: float) -> None:
     lanes, lane, channel = voice.group.lanes, only(voice.lane), voice.channel
     distance = 0.0 if glide_from == UNMAPPED else glide_from - pitch
@@ -107,14 +122,12 @@ def set_pitch(voice: Voice, pitch: float, glide_from: float) -> None:
     lanes.glide_left = where(lane, 1.0, lanes.glide_left)
     least_s = 0.0 if channel.glide_key == UNSET else portamento_s(voice.group.bus)
     lanes.least_glide_s = where(lane, least_s, lanes.least_glide_s)
-    is_member = channel.master is not channel
     bend_range = _MEMBER_BEND_RANGE if channel.bend_range == NO_BEND_RANGE else channel.bend_range
-    timbre = max(channel.controllers[BRIGHTNESS], 0) / 127
     lanes.member_bend_range = where(lane, bend_range, lanes.member_bend_range)
-    express(lanes.bend, voice.lane, channel.bend if is_member else 0.0, 0)
-    express(lanes.pressure, voice.lane, channel.pressure if is_member else 0.0, 0)
-    express(lanes.timbre, voice.lane, timbre if is_member else 0.0, 0)
-    express(lanes.slide, voice.lane, centred(channel.controllers[BRIGHTNESS]) * is_member, 0)
+    if channel.master is channel:
+        express_member(voice, 0.0, 0.0, UNSET)
+    else:
+        express_member(voice, channel.bend, channel.pressure, channel.controllers[BRIGHTNESS])
 
 
 @kernel
@@ -137,6 +150,7 @@ def strike(engine: Engine, voice: Voice, velocity: int) -> None:
     lane, seed = only(voice.lane), _seed(engine, voice)
     lanes.is_released &= ~lane
     lanes.is_struck |= lane
+    voice.struck_at = engine.span.clock
     lanes.sources[VELOCITY] = where(lane, velocity / 127, lanes.sources[VELOCITY])
     lanes.sources[RANDOM] = where(lane, 0.5 + 0.5 * random_at(ints(seed)), lanes.sources[RANDOM])
     is_soft = group.bus.channel.controllers[SOFT] >= PEDAL_DOWN and not is_taken(group.shape, SOFT)

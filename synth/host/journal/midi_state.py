@@ -119,7 +119,7 @@ class MidiState:
 
     def _set_zone(self, master: int, count: int | None) -> None:
         if count is not None:
-            inside = [each for each in range(CHANNELS) if abs(each - master) <= count]
+            inside = [each for each in range(CHANNELS) if count and abs(each - master) <= count]
             other = CHANNELS - 1 - master
             left = set[int]() if other in inside else self._zones.get(other, set())
             self._zones = {master: set(inside) - {master}, other: left - set(inside)}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from synth.engine.codes import WHEEL
+from synth.engine.codes import DATA_ENTRY, WHEEL
 from synth.engine.state.channels import CHANNELS
 from synth.errors import SynthError, warn, warn_or_log
 from synth.formats.files import config_folder
@@ -18,11 +18,13 @@ from synth.host.midi.controller_file import (
     check_turnable,
     controllers_of,
     learnable_for,
+    number_of,
     read_knobs,
 )
 from synth.patch.checks import check_choice
 
-Controller = tuple[int, int]  # its channel from 0, and its number
+Controller = tuple[int, int]  # its channel from 0, and its `number_of`
+ANY_NRPN = -1
 
 # The halves of one move come together. Two knobs whose numbers happen to pair do not.
 _LONGEST_GAP_S = 0.25
@@ -42,10 +44,14 @@ class KnobMap:
     def __init__(self) -> None:
         self._path = config_folder() / "controllers.toml"
         try:
-            self.bindings = _in_order(read_knobs(self._path))
+            knobs, faults = read_knobs(self._path)
         except SynthError as error:
             warn(f"starting without learnt knobs: {error}")
-            self.bindings = ()
+            knobs, faults = [], []
+        if faults:
+            more = f" (and {len(faults) - 1} more)" * (len(faults) > 1)
+            warn(f"{self._path}: {faults[0]}{more}; that is left out, and the other knobs work")
+        self.bindings = _in_order(knobs)
         self.learning: str | None = None  # the parameter that waits for a controller
         self._learning_mode = "auto"
         self._half: _Half | None = None
@@ -53,7 +59,10 @@ class KnobMap:
     def learn(self, key: str | None, mode: str = "auto") -> None:
         """Give `key` to the next controller that moves, in place of its old knob. None cancels."""
         name = None if key is None else check_turnable(key)
-        self._learning_mode = check_choice("mode", mode, ("auto", *MODES))
+        mode = check_choice("mode", mode, ("auto", *MODES))
+        if name and mode == "latching":
+            Knob(1, 2, name, mode)  # says so if it is no footswitch
+        self._learning_mode = mode
         self.learning = name
 
     def forget(self, key: str) -> None:
@@ -67,32 +76,35 @@ class KnobMap:
         if self._half:
             watched |= {self._half.awaited, *controllers_of(self._half.learnt)}
         if self.learning:
-            watched |= set(itertools.product(range(CHANNELS), learnable_for(self.learning)))
+            numbers = learnable_for(self.learning) | {ANY_NRPN}
+            watched |= set(itertools.product(range(CHANNELS), numbers))
         return watched
 
-    def hear(self, channel: int, cc: int, time_s: float) -> None:
-        half = self._half
-        if half and (channel, cc) == half.awaited:
+    def hear(self, channel: int, number: int, time_s: float) -> None:
+        half, cc, nrpn = self._half, number % 128, number // 128 - 1 if number > 127 else None
+        if half and (channel, number) == half.awaited:
             self._half, coarse = None, min(cc, half.learnt.cc)
             if cc > coarse or time_s - half.heard_at_s < _LONGEST_GAP_S:
                 self._bind(replace(half.learnt, cc=coarse, mode="14-bit"))
-        elif self.learning and cc in learnable_for(self.learning):
-            self._bind_armed(self.learning, channel, cc, time_s)
-        elif half and (channel, cc) in controllers_of(half.learnt):
+        elif self.learning and (
+            cc in learnable_for(self.learning) if nrpn is None else cc == DATA_ENTRY
+        ):
+            self._bind_armed(self.learning, channel, cc, nrpn, time_s)
+        elif half and (channel, number) in controllers_of(half.learnt):
             # A fine half may come alone. Two coarse values in a row show a knob of 7 bits.
             is_fine = cc > LSB_OFFSET and time_s - half.heard_at_s < _LONGEST_GAP_S
             self._half = half._replace(heard_at_s=time_s) if is_fine else None
 
-    def _bind_armed(self, key: str, channel: int, cc: int, time_s: float) -> None:
+    def _bind_armed(self, key: str, channel: int, cc: int, nrpn: int | None, time_s: float) -> None:
         mode, is_half = self._learning_mode, cc < 2 * LSB_OFFSET and key not in FOOTSWITCHES
         if mode == "14-bit":
             if not is_half:
                 return
             cc %= LSB_OFFSET  # Either half names the pair.
-        knob = Knob(channel + 1, cc, key, "absolute" if mode == "auto" else mode)
+        knob = Knob(channel + 1, cc, key, "absolute" if mode == "auto" else mode, nrpn)
         self.learning = None
         self._bind(knob)
-        other = channel, cc ^ LSB_OFFSET
+        other = channel, number_of(cc ^ LSB_OFFSET, nrpn)
         is_free = all(other not in controllers_of(each) for each in self.bindings)
         if mode == "auto" and is_half and is_free:
             self._half = _Half(other, knob, time_s)
@@ -118,4 +130,4 @@ class KnobMap:
 
 
 def _in_order(knobs: Iterable[Knob]) -> tuple[Knob, ...]:
-    return tuple(sorted(knobs, key=lambda knob: (knob.channel, knob.cc)))
+    return tuple(sorted(knobs, key=lambda knob: (knob.channel, number_of(knob.cc, knob.nrpn))))

@@ -1,55 +1,115 @@
 """Gives the engine the learnt knobs, and turns the discrete ones, which need Python."""
 
+import dataclasses
+
 import numpy as np
 
-from synth.engine.codes import CONTROL, PEDAL_DOWN
+from synth.engine.codes import CONTROL, NRPN, NRPN_FINE, RESET_CONTROLLERS, RPN, RPN_FINE
 from synth.engine.events import KNOBS, LEARNT
-from synth.engine.midi.knobs import LINEAR, LOGARITHMIC, MASTER_VOLUME_SLOT, TIME, move_knob
+from synth.engine.midi.knobs import (
+    FADER,
+    LINEAR,
+    LOGARITHMIC,
+    MASTER_VOLUME_SLOT,
+    NRPN_DATA,
+    TIME,
+    move_knob,
+)
 from synth.engine.state.channels import CHANNELS, UNSET
 from synth.engine.state.controls import SLOTS
 from synth.engine.state.playing import KnobTable, LearntKnob
+from synth.host.instrument import Instrument
 from synth.host.midi.controller_file import (
     FOOTSWITCHES,
     LSB_OFFSET,
     MASTER_VOLUME,
     MODES,
+    PEDALS,
     Knob,
     controllers_of,
+    number_of,
 )
-from synth.host.midi.controller_map import Controller, KnobMap
+from synth.host.midi.controller_map import ANY_NRPN, Controller, KnobMap
+from synth.host.midi.footswitches import Footswitch
 from synth.host.midi.programs import Programs
 from synth.host.timeline import Timeline
-from synth.jit.structs import address_of
+from synth.jit.structs import address_of, shared
 from synth.patch.assignments import expand
-from synth.patch.parameter import Parameter, knob_steps
+from synth.patch.checks import clamp
+from synth.patch.parameter import Parameter, Value, knob_steps
 from synth.patch.table import PARAMETERS
 
-_CURVES = {"linear": LINEAR, "log": LOGARITHMIC, "time": TIME}
+_CURVES = {"linear": LINEAR, "log": LOGARITHMIC, "time": TIME, "fader": FADER}
+_VOLUME_FADER = dataclasses.replace(MASTER_VOLUME, curve="fader")
+_NULL = 127
 _FOR_PYTHON = LearntKnob.new()
 _FOR_PYTHON.slot = UNSET
 
 
 def _row_of(knob: Knob) -> Parameter:
-    return MASTER_VOLUME if knob.parameter == MASTER_VOLUME.name else PARAMETERS[knob.parameter]
+    if knob.parameter != MASTER_VOLUME.name:
+        return PARAMETERS[knob.parameter]
+    return MASTER_VOLUME if knob.mode.startswith("relative") else _VOLUME_FADER
 
 
 def _new_state(knob: Knob) -> LearntKnob:
     state = LearntKnob.new()
-    state.slot, state.cc, state.mode = UNSET, knob.cc, MODES.index(knob.mode)
+    state.slot, state.channel, state.cc, state.nrpn = (
+        UNSET,
+        knob.channel - 1,
+        knob.cc,
+        knob.nrpn or 0,
+    )
     state.position = state.assigned = state.coarse = -1
+    state.mode = MODES.index(knob.mode)
     if knob.parameter not in FOOTSWITCHES:
         row = _row_of(knob)
         state.curve, state.minimum, state.maximum = _CURVES[row.curve], row.minimum, row.maximum
         state.steps = len(knob_steps(row))
         if row.kind == "number":
-            state.slot = MASTER_VOLUME_SLOT if row is MASTER_VOLUME else SLOTS.get(row.name, UNSET)
+            is_volume = row.name == MASTER_VOLUME.name
+            state.slot = MASTER_VOLUME_SLOT if is_volume else SLOTS.get(row.name, UNSET)
     return state
+
+
+def _controllers_sent_for(watched: set[Controller]) -> set[Controller]:
+    """To watch one NRPN, Python must be sent the data of all on its channel."""
+    return {
+        (channel, cc)
+        for channel, number in watched
+        for cc in ([number] if 0 <= number < 128 else NRPN_DATA)
+    }
+
+
+def _new_table(states: dict[Knob, LearntKnob], for_python: set[Controller]) -> KnobTable:
+    table = KnobTable.new()
+    addresses = np.frombuffer(table, np.int64, CHANNELS * 128).reshape(CHANNELS, -1)
+    for knob, state in states.items():
+        for place in controllers_of(knob) if knob.nrpn is None else ():
+            addresses[place] = address_of(state)
+    for place in for_python:
+        addresses[place] = address_of(_FOR_PYTHON)
+    on_nrpns = [address_of(state) for knob, state in states.items() if knob.nrpn is not None]
+    table.nrpn_count, table.nrpn_knobs = len(on_nrpns), shared(np.array([*on_nrpns, 0]))
+    return table
+
+
+def _moved_along(row: Parameter, state: LearntKnob, part: int, value: Value) -> Value:
+    """Another part goes as far as the first. Its place is kept past the ends of the range."""
+    if row.kind not in ("number", "integer"):
+        return row.from_knob(state.position)
+    if abs(clamp(state.part_positions[part], 0, 1) - row.to_knob(value)) > 1e-7:
+        state.part_positions[part] = row.to_knob(value)
+    state.part_positions[part] += row.to_knob(row.from_knob(state.position)) - state.present
+    position, steps = clamp(state.part_positions[part], 0, 1), knob_steps(row)
+    return steps[round(position * (len(steps) - 1))] if steps else row.from_knob(position)
 
 
 class LearntKnobs:
     def __init__(self, timeline: Timeline, programs: Programs, knob_map: KnobMap) -> None:
         self._scheduler, self._timeline = timeline.scheduler, timeline
         self._programs, self.map = programs, knob_map
+        self._footswitches: dict[Knob, Footswitch] = {}
         self._told: dict[str, object] = {"knobs": knob_map.bindings, "learning": knob_map.learning}
 
     def start(self) -> None:
@@ -59,7 +119,8 @@ class LearntKnobs:
         self._table_at = 0
         self._given: tuple[tuple[Knob, ...], set[Controller]] = ((), set())
         self._knobs: dict[Controller, Knob] = {}
-        self._last_values: dict[Controller, int] = {}
+        self._for_python: set[Controller] = set()
+        self._nrpns = [[_NULL, _NULL] for _ in range(CHANNELS)]
         self._are_in_use = False
         self.send_table(0)
 
@@ -72,7 +133,24 @@ class LearntKnobs:
         self.send_table(time)
 
     def claims(self, channel: int, cc: int) -> bool:
-        return (channel, cc) in self._knobs or (channel, cc) in self._given[1]
+        place = self._place_of(channel, cc)
+        return place in self._knobs or self._is_watched(place)
+
+    def note_choice(self, channel: int, cc: int, value: int) -> None:
+        """Follows which NRPN the channel's data entry is for."""
+        if cc in (NRPN, NRPN_FINE):
+            self._nrpns[channel][cc == NRPN_FINE] = value
+        elif cc in (RPN, RPN_FINE, RESET_CONTROLLERS):
+            self._nrpns[channel] = [_NULL, _NULL]
+
+    def _place_of(self, channel: int, cc: int) -> Controller:
+        coarse, fine = self._nrpns[channel]
+        is_nrpn = cc in NRPN_DATA and not coarse == fine == _NULL
+        return channel, number_of(cc, coarse << 7 | fine if is_nrpn else None)
+
+    def _is_watched(self, place: Controller) -> bool:
+        watched = self._given[1]
+        return place in watched or (place[1] > 127 and (place[0], ANY_NRPN) in watched)
 
     def put_in_use(self, time: int) -> None:
         """Not before they can turn, so that no render depends on the user's controller map."""
@@ -89,13 +167,11 @@ class LearntKnobs:
                 self._timeline.announce("knobs", key, value)
         if (bindings, watched) == self._given:
             return
-        self._given, old, table = (bindings, watched), self._table, KnobTable.new()
+        self._given, self._for_python = (bindings, watched), _controllers_sent_for(watched)
         self._knobs = {place: knob for knob in bindings for place in controllers_of(knob)}
         self._states |= {knob: _new_state(knob) for knob in bindings if knob not in self._states}
-        states = {place: self._states[knob] for place, knob in self._knobs.items()}
-        addresses = np.frombuffer(table.knobs, np.int64).reshape(CHANNELS, -1)  # type: ignore[call-overload]
-        for place, state in (states | dict.fromkeys(watched, _FOR_PYTHON)).items():
-            addresses[place] = address_of(state)
+        old = self._table
+        table = _new_table({knob: self._states[knob] for knob in bindings}, self._for_python)
         # Tables must arrive in the order they were made, and each outlive its last use.
         self._table, self._table_at = table, max(time, self._table_at)
         self._scheduler.send(self._table_at, KNOBS, knobs=address_of(table))
@@ -105,29 +181,37 @@ class LearntKnobs:
 
     def turn(self, time: int, channel: int, cc: int, value: int) -> bool:
         """Returns False if no knob has the controller after all."""
-        place, before = (channel, cc), self._knobs.get((channel, cc ^ LSB_OFFSET))
-        was_learning = self.map.learning is not None and place in self._given[1]
-        if place in self._given[1]:
-            time_s = max(time, self._scheduler.clock) / self._scheduler.sample_rate
-            self.map.hear(channel, cc, time_s)
+        place = channel, number = self._place_of(channel, cc)
+        before, is_watched = (
+            self._knobs.get((channel, number ^ LSB_OFFSET)),
+            self._is_watched(place),
+        )
+        was_learning = self.map.learning is not None and is_watched
+        time_s = (time or self._scheduler.clock) / self._scheduler.sample_rate
+        if is_watched:
+            self.map.hear(channel, number, time_s)
             self.send_table(time)
         if (knob := self._knobs.get(place)) is None:
             return False
         self.put_in_use(time)
         if before and before != knob and before.parameter == knob.parameter:
             self._take_over(knob, before)
-        last, self._last_values[place] = self._last_values.get(place, 0), value
         if knob.parameter in FOOTSWITCHES:
-            # A pedal that sends all its travel steps once; a button that sends only 127, always.
-            is_pressed = value >= PEDAL_DOWN and (last < PEDAL_DOWN or last == value == 127)
-            if is_pressed and not was_learning:
-                steps = FOOTSWITCHES[knob.parameter]
-                self._timeline.add(time, lambda draft: self._programs.step(draft, steps))
-        elif self._states[knob].slot == UNSET or place in self._given[1]:
+            self._press(time, knob, value, time_s, was_learning)
+        elif self._states[knob].slot == UNSET or was_learning or (channel, cc) in self._for_python:
+            self._states[knob].is_being_learnt = was_learning
             self._turn_here(time, knob, cc, value)
+            self._states[knob].is_being_learnt = False
         else:
             self._scheduler.send(time, LEARNT, status=CONTROL | channel, data1=cc, data2=value)
         return True
+
+    def _press(self, time: int, knob: Knob, value: int, time_s: float, is_teaching: bool) -> None:
+        if knob not in self._footswitches or is_teaching:
+            self._footswitches[knob] = Footswitch(knob.mode == "latching", knob.cc in PEDALS)
+        if self._footswitches[knob].is_press(value, time_s) and not is_teaching:
+            steps = FOOTSWITCHES[knob.parameter]
+            self._timeline.add(time, lambda draft: self._programs.step(draft, steps))
 
     def _take_over(self, whole: Knob, half: Knob) -> None:
         """A knob that has turned out to have 14 bits goes on from what its first half said."""
@@ -138,17 +222,27 @@ class LearntKnobs:
             new.fine, new.last_was_fine = old.coarse, True
 
     def _turn_here(self, time: int, knob: Knob, cc: int, value: int) -> None:
-        state, row = self._states[knob], _row_of(knob)
-        instrument, is_volume = self._timeline.at(time), row is MASTER_VOLUME
-        present = (
-            instrument.master["volume_db"]
+        state, row, instrument = self._states[knob], _row_of(knob), self._timeline.at(time)
+        is_volume = row.name == MASTER_VOLUME.name
+        parts = instrument.sound.parts[: 1 if instrument.general_midi else None]
+        present, *others = (
+            [instrument.master["volume_db"]]
             if is_volume
-            else instrument.sound.parts[0].patch[row.name]
+            else [part.patch[row.name] for part in parts]
         )
         state.present = row.to_knob(present)
-        if self._scheduler.native.run_briefly(move_knob, state, cc, value):
-            moved = row.from_knob(state.position)
+        if not self._scheduler.native.run_briefly(move_knob, state, cc, value):
+            return
+        moved = [row.from_knob(state.position)]
+        moved += [_moved_along(row, state, *each) for each in enumerate(others, 1)]
+
+        def edit(draft: Instrument) -> None:
             if is_volume:
-                self._timeline.add(time, lambda draft: draft.set_master({"volume_db": moved}, True))
+                draft.set_master({"volume_db": moved[0]}, True)
+            elif len(set(moved)) == 1 or len(draft.sound.parts) != len(moved):
+                draft.set(expand(row.name, moved[0]), None)
             else:
-                self._timeline.add(time, lambda draft: draft.set(expand(row.name, moved), None))
+                for part, each in enumerate(moved):
+                    draft.set(expand(row.name, each), part)
+
+        self._timeline.add(time, edit)

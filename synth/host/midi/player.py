@@ -18,6 +18,8 @@ from synth.host.midi.sysex_pieces import SysexPieces, needs_answer
 from synth.host.scheduler import Events
 from synth.host.timeline import Timeline
 
+_FIELDS = ["time", "kind", "source", "status", "data1", "data2", "argument"]
+
 
 class PlayerMidi:
     def __init__(self, timeline: Timeline, programs: Programs, knobs: LearntKnobs) -> None:
@@ -53,8 +55,8 @@ class PlayerMidi:
             return
         echoes = echoes[(echoes["source"] > 0) & np.isin(echoes["kind"], (MIDI, SYSEX, LEARNT))]
         questions = 0
-        for echo in echoes[["kind", "source", "status", "data1", "data2", "argument"]].tolist():
-            kind, source, status, data1, data2, argument = echo
+        for echo in echoes[_FIELDS].tolist():
+            time, kind, source, status, data1, data2, argument = echo
             # A bank select must follow the changes before it only where each of them counts.
             is_bank = status & 0xF0 == CONTROL and data1 in (BANK, BANK_FINE)
             if status & 0xF0 != PROGRAM and (not is_bank or self._timeline.now.general_midi):
@@ -66,7 +68,9 @@ class PlayerMidi:
                     _attempt(self.play_sysex, 0, message)
             else:
                 questions += status & 0xF0 == PROGRAM or status == SYSTEM_RESET
-                _attempt(self.play if kind == LEARNT else self._answer, 0, status, data1, data2)
+                # A footswitch is told by its timing, which busy Python must not change.
+                work, at = (self.play, time) if kind == LEARNT else (self._answer, 0)
+                _attempt(work, at, status, data1, data2)
         _attempt(self._end_burst, 0)
         if questions:
             self._questions_answered += questions
@@ -84,6 +88,7 @@ class PlayerMidi:
         if kind == CONTROL and data1 in (BANK, BANK_FINE):
             self._banks[channel, data1] = data2
         if kind == CONTROL:
+            self._knobs.note_choice(channel, data1, data2)
             answer(self._timeline, time, (status, data1, data2, 0), is_by_song=False)
         elif kind == PROGRAM:
             halves = [self._banks.get((channel, cc), 0) for cc in (BANK, BANK_FINE)]

@@ -73,6 +73,7 @@ class JackClient:
         state.get_event = function_address(jack.jack_midi_event_get)
         state.last_frame_time = function_address(jack.jack_last_frame_time)
         state.frames_since_cycle_start = function_address(jack.jack_frames_since_cycle_start)
+        state.transport.query = function_address(jack.jack_transport_query)
         state.copy_memory = function_address(ctypes.memmove)
         callbacks: list[tuple[Any, Any]] = [
             (jack.jack_on_shutdown, callback.jack_shutdown),

@@ -41,7 +41,7 @@ class MidiPorts:
         self, scheduler: Scheduler, stream: Stream, jack: JackConnection, selection: Selection
     ) -> None:
         self._scheduler, self._connection, self._selection = scheduler, jack, selection
-        self._inputs: list[Input] = [stream.inputs[index] for index in range(INPUTS)]
+        self._inputs: list[Input] = [stream.inputs[index] for index in range(1, INPUTS)]
         self._jack_input, self._bridge_input, mido_input = self._inputs
         self._jack_input.is_jack = True
         for each in self._inputs:

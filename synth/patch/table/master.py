@@ -3,7 +3,7 @@
 from synth.patch.table.rows import choice, integer, number, switch
 
 USUAL_BPM, SLOWEST_BPM, FASTEST_BPM = 120.0, 20.0, 400.0
-CLOCKS = ("midi", "internal")
+CLOCKS = ("midi", "internal", "jack")
 VELOCITY_POWERS = {"linear": 1.0, "soft": 0.6, "hard": 1.7, "fixed": 0.0}
 # fmt: off
 MASTER = {
@@ -16,7 +16,7 @@ MASTER = {
 TIMING = {
     "tempo_bpm": number("tempo", USUAL_BPM, SLOWEST_BPM, FASTEST_BPM, "bpm", "Beats a minute"),
     "clock": choice("clock", CLOCKS,
-                    "midi follows a song's tempo and MIDI clock; internal does not"),
+                    "midi follows songs and MIDI clock, and jack its transport; internal neither"),
     "metronome": switch("metronome", "A click on each beat, which no recording holds"),
 }
 # fmt: on

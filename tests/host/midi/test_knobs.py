@@ -147,7 +147,7 @@ def test_busy_python_does_not_delay_a_learnt_knob(key):
     assert (
         (instrument.get(key), instrument.volume_db) == (1, 0)
         if key == "osc2.level"
-        else instrument.volume_db == 12
+        else instrument.volume_db == 0
     )
 
 
