@@ -53,9 +53,14 @@ def damage(text, rng):
     return text[:start] + rng.choice(["", *"[]\"'\\.=\n"]) + text[start + rng.randrange(12) :]
 
 
+def read_whole_map(path):
+    for fault in read_knobs(path)[1]:
+        raise SynthError(f"{path}: {fault}")
+
+
 @pytest.mark.filterwarnings("ignore::synth.errors.SynthWarning")
 @pytest.mark.parametrize(
-    ("name", "read"), [("patch", load_sound), ("setup", load_sound), ("controllers", read_knobs)]
+    ("name", "read"), [("patch", load_sound), ("setup", load_sound), ("controllers", read_whole_map)]
 )
 def test_damaged_files(tmp_path, name, read):
     path = shutil.copytree(FROZEN, tmp_path / "files") / f"{name}.toml"
