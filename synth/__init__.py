@@ -25,14 +25,15 @@ if TYPE_CHECKING:
     from synth.patch.parameter import Parameter
     from synth.patch.patch import Patch
     from synth.patch.routing import Routing
-    from synth.patch.set_list import SetList
+    from synth.patch.set_list import ListedSong, SetList
     from synth.patch.setup import Part, Setup
 
 __version__ = "0.1.0"
 __all__ = [
-    "Change", "Live", "Modulation", "Parameter", "Part", "Patch", "Routing", "SetList", "Setup",
-    "Synth", "SynthError", "SynthWarning", "SystemFailure", "Transport", "devices", "parameters",
-    "patches", "render", "routing_sources", "routing_targets", "user_patch_folder",
+    "Change", "ListedSong", "Live", "Modulation", "Parameter", "Part", "Patch", "Routing",
+    "SetList", "Setup", "Synth", "SynthError", "SynthWarning", "SystemFailure", "Transport",
+    "devices", "parameters", "patches", "render", "routing_sources", "routing_targets",
+    "user_patch_folder",
 ]  # fmt: skip
 
 # Imported on first use, so that `synth --help` does not wait for NumPy.
@@ -42,6 +43,7 @@ _HOMES = {
     "Routing": "patch.routing", "Part": "patch.setup", "Setup": "patch.setup",
     "SetList": "patch.set_list", "Modulation": "host.modulation", "Change": "host.listeners",
     "SynthError": "errors", "SynthWarning": "errors", "SystemFailure": "errors",
+    "ListedSong": "patch.set_list",
 }  # fmt: skip
 
 

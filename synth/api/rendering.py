@@ -27,7 +27,7 @@ class RenderingSynth(Synth):
         """On a synth that was made for this song, which may bring its own tuning."""
         self._host.catch_up()
         self._host.call(lambda: use_own_tuning(self._host, song))
-        return self._play_song(song, None, is_backing=False)
+        return self._play_song(self._deck.prepare(song, None, is_backing=False), None)
 
     def stretches(
         self, seconds: float | None, tail_s: float, channels: int = 2,

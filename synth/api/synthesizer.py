@@ -1,8 +1,11 @@
 """`Synth`: play it from Python, and render it or hear it live."""
 
+import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -14,9 +17,8 @@ from synth.engine.codes import END_OF_SYSEX, NOTE_OFF, NOTE_ON, SYSTEM, SYSTEM_R
 from synth.engine.state.channels import CHANNELS, KEYS
 from synth.errors import SynthError, warn, warn_or_log
 from synth.formats.libraries.progress import watching_loads
-from synth.formats.midi.reader import Song
 from synth.formats.scala import read_tuning
-from synth.host.general_midi import GeneralMidi, make_playable
+from synth.host.general_midi import make_playable
 from synth.host.host import Host
 from synth.host.instrument import Instrument
 from synth.host.interruptions import Turns
@@ -25,21 +27,21 @@ from synth.host.midi.controller_file import Knob
 from synth.host.midi.programs import LoadedList
 from synth.host.modulation import Modulation, read_modulation
 from synth.host.scheduler import Action, Scheduler
-from synth.host.songs.score import Score
-from synth.host.songs.songs import Songs
+from synth.host.songs.deck import Deck, ReadySong
 from synth.host.songs.sources import open_song
-from synth.host.songs.takes import name_of, own_sound, own_soundfont
 from synth.host.songs.transport import Transport
 from synth.host.sounds import make_ready, prepare_edit, read_libraries
 from synth.host.tempo import FOR_EVER_S
 from synth.host.timeline import Edit
 from synth.patch.assignments import expand
 from synth.patch.checks import check_choice, check_integer, check_number, check_path, shown
+from synth.patch.mixing import check_part_value, control_of
 from synth.patch.notes import parse_note
 from synth.patch.parameter import Value
 from synth.patch.set_list import SetList, checked_copy
-from synth.patch.setup import Part, Sound, copy_of_checked, flatten, load_sound, patches_of
+from synth.patch.setup import Part, Sound, copy_of_checked, load_sound, patches_of
 from synth.patch.table.master import CLOCKS, FASTEST_BPM, MASTER, SLOWEST_BPM
+from synth.patch.table.mixer import PartKey, is_parameter, part_key
 from synth.patch.wave_files import read_waves
 
 if TYPE_CHECKING:
@@ -82,7 +84,7 @@ class Synth:
         self._scheduler = Scheduler(rate, voices, tuning, bool(mpe))
         self._host = Host(self._scheduler, sound, font)
         self._preloaded: object = None
-        self._songs, self._transport = Songs(self._host), cast(Transport | None, None)
+        self._deck = Deck(self._host)
         self._late_times_s: list[float] = []
         # Held through a whole render, while the host's own lock is taken a stretch at a time.
         self._rendering = Turns("this synth is rendering; wait until that has ended")
@@ -126,7 +128,7 @@ class Synth:
     @property
     def parts(self) -> list[Part]:
         """A copy of the sound's parts, with those of nested setups in their place."""
-        return flatten(self.patch)
+        return [replace(part.zone, patch=part.patch.copy()) for part in self._now.sound.parts]
 
     @property
     def is_general_midi(self) -> bool:
@@ -201,7 +203,7 @@ class Synth:
             self._refuse_if_live()
             self._scheduler.render(0)
             self._host.reset()
-            self._songs, self._transport = Songs(self._host), None
+            self._deck.clear()
             self._late_times_s.clear()
 
         with self._rendering.turn():
@@ -209,13 +211,27 @@ class Synth:
 
     def get(self, key: str, part: int = 0) -> Value:
         """A parameter's value. The parts of a setup count from 0, nested ones in their place."""
-        now = self._now
-        return now.sound.parts[now.check_part(part)].patch[key]
+        now, (part, key) = self._now, self._part_key(key) or (part, key)
+        loaded = now.sound.parts[now.check_part(part)]
+        if not isinstance(key, str) or is_parameter(key):
+            return loaded.patch[key]
+        if (found := control_of(loaded.zone, loaded.patch, key)) is None:
+            raise SynthError(f"part {part + 1} has no {key.partition('.')[0]}")
+        return found[1]
 
     def set(
         self, key: str, value: object, at: float | None = None, part: int | None = None
     ) -> None:
-        """Change a parameter, of one part or of all. Notes that sound follow without a click."""
+        """Change a parameter, of one part or of all. Notes that sound follow without a click.
+
+        `key` may also name one part's control, from 1, such as "part2.gain_db" or "part2.mute".
+        """
+        if own := self._part_key(key):
+            part, key = own
+            if not is_parameter(key):
+                mix = {key: check_part_value(key, value)}
+                self._edit(at, lambda draft: draft.set_part(mix, own.part))
+                return
         values, now = expand(key, value), self._host.timeline.now
         part = None if part is None else now.check_part(part)
         parts = now.parts_in_use() if part is None else [now.sound.parts[part]]
@@ -227,10 +243,21 @@ class Synth:
 
         self._edit(at, set_values)
 
+    def _part_key(self, key: str) -> PartKey | None:
+        own, count = part_key(key), len(self._host.timeline.now.sound.parts)
+        if own and own.part >= count:
+            raise SynthError(f"there is no part {own.part + 1}: the sound has {count}")
+        return own
+
     def load(self, patch: File | Sound, at: float | None = None) -> None:
         """Play another sound. Notes that sound keep the old one, and tails ring on."""
         sound = make_playable(patch, self._host.soundfont)
-        self._edit(at, lambda draft: draft.load(sound))
+
+        def load(draft: Instrument) -> None:
+            draft.load(sound)
+            draft.before_take = None
+
+        self._choose(at, load)
 
     def preload(
         self, *sounds: File | Sound, progress: Callable[[float], object] | None = None
@@ -290,6 +317,10 @@ class Synth:
         checked = check_number("the tempo", bpm, SLOWEST_BPM, FASTEST_BPM, "BPM")
         self._do(None, lambda time: self._host.tempo.set_own(time, checked, is_by_hand=True))
 
+    def tap_tempo(self) -> bool:
+        """Call it on each beat. Returns whether there have been taps enough to set the tempo."""
+        return self._host.call(lambda: self._host.tempo.tap(0))
+
     @property
     def clock(self) -> str:
         """What leads the tempo: MIDI clock and songs ("midi"), "jack", or nothing ("internal")."""
@@ -318,7 +349,8 @@ class Synth:
     @set_list.setter
     def set_list(self, given: SetList | File | None) -> None:
         listed = given if given is None or isinstance(given, SetList) else SetList.load(given)
-        programs = LoadedList(listed and checked_copy(listed))
+        programs = LoadedList(listed and checked_copy(listed), self._host.programs.list)
+        self._deck.backings = self._deck.prepare_backings(programs.songs)
         self._host.call(lambda: self._host.use_programs(programs))
 
     @property
@@ -330,14 +362,20 @@ class Synth:
     def program(self, number: int) -> None:
         programs = self._host.programs
         checked = check_integer("program", number, 0, len(programs.list.paths) - 1)
-        self._change(None, lambda draft: programs.select(draft, checked))
+        self._choose(None, lambda draft: programs.select(draft, checked))
+
+    @property
+    def next_program(self) -> int:
+        """Where a footswitch would go. A set list keeps its place while another sound is played."""
+        return self._host.programs.number_after(self._now, 1)
 
     def learn(self, key: str | None, mode: str = "auto") -> None:
         """Give a parameter to the next controller that moves, and remember it. None cancels.
 
-        `key` may also be "master.volume_db", or "program.next" or "program.previous" for a
-        footswitch. `mode` is "auto" (7 or 14 bits), "absolute", "14-bit", or for an endless encoder
-        "relative", "relative-offset" or "relative-sign", or for a footswitch "latching".
+        `key` may also be one part's, as for `set`, a master control such as "master.volume_db", or
+        a footswitch's, such as "program.next". `mode` is "auto" (7 or 14 bits), "absolute",
+        "14-bit", or for an endless encoder "relative", "relative-offset" or "relative-sign", or for
+        a footswitch "latching".
         """
         self._do(None, lambda time: self._host.knobs.learn(time, key, mode))
 
@@ -355,6 +393,19 @@ class Synth:
         """Each learnt knob has a `channel` (1 to 16), `cc`, `parameter`, `mode` and `nrpn`."""
         return self._host.knobs.map.bindings
 
+    @property
+    def waiting_knobs(self) -> dict[str, Value]:
+        """Where each learnt knob stands that must first reach its parameter's value, by key."""
+        self._host.catch_up()
+        return self._host.knobs.waiting()
+
+    def next_key(self) -> "Future[int]":
+        """The number of the next key that is played, as for a split point. It can be cancelled."""
+        future: Future[int] = Future()
+        self._host.catch_up()
+        self._host.call(lambda: self._host.publisher.awaited_keys.append(future))
+        return future
+
     def play_file(self, path: Any, at: float | None = None, *, backing: bool = False) -> float:
         """Play a MIDI file or a `mido.MidiFile`, and return its length in seconds.
 
@@ -362,32 +413,22 @@ class Synth:
         nothing that it set reaches the next song. As `backing` it has channels of its own, beside
         this synth's sound: in General MIDI, or if it is a take, with its own sounds.
         """
-        return self._play_song(open_song(path), at, bool(backing))
+        file = None if hasattr(path, "tracks") else Path(os.path.abspath(check_path(path)))  # noqa: PTH100
+        return self._play_song(self._deck.prepare(open_song(path), file, bool(backing)), at)
 
-    def _play_song(self, song: Song, at: float | None, is_backing: bool) -> float:
-        now = self._host.timeline.now
-        source = own_sound(song) if is_backing else now.source
-        soundfont = self._host.soundfont or own_soundfont(song)
-        backing = make_playable(source, soundfont) if is_backing else None
-        score = Score(song, int(is_backing), name_of(source))
-        if isinstance(general_midi := backing or now.general_midi, GeneralMidi):
-            for program in score.programs(general_midi):
-                general_midi.sound(program)
-        score.read_libraries()
-
+    def _play_song(self, song: ReadySong, at: float | None) -> float:
         def start() -> None:
             if at is None:
-                self._songs.restore_take(score)
-            start_s = self.time_s if at is None else self._check_due(at)
-            self._transport = Transport(self._songs, score, backing, start_s)
+                self._deck.songs.restore_take(song.score)
+            self._deck.put_on(song, self.time_s if at is None else self._check_due(at))
 
         self._host.call(start)
-        return song.length_s
+        return song.score.song.length_s
 
     @property
     def transport(self) -> Transport | None:
         """That of the latest song."""
-        return self._transport
+        return self._deck.transport
 
     def render(self, frames: int) -> NDArray[np.float32]:
         """The next `frames` samples, shaped (frames, 2)."""
@@ -482,7 +523,7 @@ class Synth:
 
     @property
     def _scheduled_s(self) -> float:
-        return max(0.0, max(self._scheduler.last_action_s, self._songs.end_s) - self.time_s)
+        return max(0.0, max(self._scheduler.last_action_s, self._deck.songs.end_s) - self.time_s)
 
     def _begin_render(self) -> None:
         self._refuse_if_live()
@@ -516,6 +557,9 @@ class Synth:
 
     def _change(self, at: float | None, edit: Edit) -> None:
         self._do(at, lambda time: self._host.timeline.add(time, edit))
+
+    def _choose(self, at: float | None, edit: Edit) -> None:
+        self._do(at, lambda time: self._host.programs.change(self._host.timeline, time, edit))
 
     def _do(self, at: float | None, action: Action) -> None:
         self._host.call(lambda: self._when_due(at, action))

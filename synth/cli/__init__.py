@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import click
 
-from synth.cli import completion, demo, devices, note, params, patches, play, render, show
+from synth.cli import completion, demo, devices, note, params, patches, play, render, service, show
 from synth.cli.output import (
     BAD_INPUT,
     INTERRUPTED,
@@ -51,6 +51,7 @@ for _command in (
     patches.patches,
     params.params,
     show.show,
+    service.service,
     completion.completion,
 ):
     synth.add_command(_command)

@@ -1,18 +1,25 @@
+import contextlib
 import functools
 import math
 import sys
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from synth.cli.completion import complete_sound
 from synth.cli.options import FILE, Seconds, SoundOptions, sound_options
-from synth.cli.output import announce
+from synth.cli.output import announce, say
 from synth.cli.performance import Performance
 from synth.formats.libraries.progress import watching_loads
 from synth.patch.table.master import CLOCKS, MASTER
 
-_LONGEST_TAIL_S = 15.0
+if TYPE_CHECKING:
+    from synth.editing.model import Model
+
+_LONGEST_TAIL_S, _REMEMBER_EVERY_S = 15.0, 0.25
 
 
 @click.command()
@@ -69,6 +76,9 @@ _LONGEST_TAIL_S = 15.0
 )
 @click.option("--fresh", is_flag=True, help="Leave the panel's remembered settings alone.")
 @click.option(
+    "--resume", is_flag=True, help="Start where it was left, and remember that, as the panel does."
+)
+@click.option(
     "--no-panel", is_flag=True, help="One quiet status line, in place of the front panel."
 )
 @sound_options(default_voices=64)
@@ -87,6 +97,7 @@ def play(
     record_midi: Path | None,
     reconnect: bool,
     fresh: bool,
+    resume: bool,
     no_panel: bool,
     options: SoundOptions,
 ) -> None:
@@ -99,21 +110,26 @@ def play(
     if loop and not song:
         raise click.UsageError("--loop needs a song: give one with --file")
     has_panel = not no_panel and sys.stdin.isatty() and sys.stdout.isatty()
-    opening = Opening(has_panel, fresh)
-    given_master = [name for name in MASTER if getattr(options, name) is not None]
-    synth = opening.make_synth(
-        options.make_synth, patch, song, set_list, bool(options.assignments), given_master
-    )
-    synth.clock = clock
-    if song:
-        synth.play_file(song, at=0, backing=opening.is_backing)
-        assert synth.transport
-        synth.transport.loop = loop
-    song_end_s = synth.transport.length_s if synth.transport and not loop else math.inf
+    opening = Opening(has_model := has_panel or resume, fresh)
+    keep_warnings = opening.notices.noting_warnings if has_panel else contextlib.nullcontext
+    if not has_panel:
+        opening.notices.echo = lambda notice: say("warning: " * notice.is_trouble + notice.text)
+    named = {name: getattr(options, name) for name in (*MASTER, "tempo_bpm")}
+    given = {name: value for name, value in named.items() if value is not None}
+    with keep_warnings():
+        synth = opening.make_synth(
+            options.make_synth, patch, song, set_list, bool(options.assignments), given
+        )
+        synth.clock = clock
+        if song:
+            synth.play_file(song, at=0, backing=opening.is_backing)
+            assert synth.transport
+            synth.transport.loop = loop
+    song_end_s = synth.transport.length_s if song and synth.transport and not loop else math.inf
     end_s = math.inf if seconds is None else seconds
 
     def is_done() -> bool:
-        if seconds is not None or has_panel:
+        if seconds is not None or has_model:
             return synth.time_s >= end_s
         past_song_s = synth.time_s - song_end_s
         return past_song_s > _LONGEST_TAIL_S or (past_song_s > 0 and synth.is_silent)
@@ -127,7 +143,8 @@ def play(
         reconnect=reconnect or has_panel,
     )
     with Performance() as performance:
-        live = opening.connect(start, device, block, midi, invert_pedal)
+        with keep_warnings():
+            live = opening.connect(start, device, block, midi, invert_pedal)
         with live:
             takes = live.recording
             announce(
@@ -139,11 +156,17 @@ def play(
             if has_panel:
                 from synth.panel.launch import run_panel
 
-                model = opening.model(live)
+                with keep_warnings():
+                    model = opening.model(live)
                 with watching_loads(None):  # The panel shows its own progress.
                     lines = run_panel(model, lambda: performance.is_told_to_stop or is_done())
                 for line in lines:
                     announce(line)
+            elif resume:
+                with _remembering(opening.model(live)) as remember:
+                    performance.wait(
+                        synth, live, lambda: remember() or is_done(), shows_status=True
+                    )
             else:
                 performance.wait(synth, live, is_done, shows_status=True)
             takes = list(dict.fromkeys(takes + live.stop_recording()))
@@ -152,6 +175,25 @@ def play(
     if record:
         options.explain_raw(synth, record)
     performance.raise_failure(live)
+
+
+@contextlib.contextmanager
+def _remembering(model: "Model") -> Iterator[Callable[[], bool]]:
+    """Gives what must be called often, in place of a view."""
+    due_s = 0.0
+
+    def remember() -> bool:
+        nonlocal due_s
+        if time.monotonic() >= due_s:
+            due_s = time.monotonic() + _REMEMBER_EVERY_S
+            model.follow()
+            model.keep_what_is_due()
+        return False
+
+    try:
+        yield remember
+    finally:
+        model.close()
 
 
 def _sound_and_song(patch: str | None, song: Path | None) -> tuple[str | None, Path | None]:

@@ -9,7 +9,7 @@ from synth.errors import SynthError, warn
 from synth.formats.files import config_folder, make_folder
 from synth.patch.checks import located
 from synth.patch.document import Table, read_document
-from synth.patch.saving import save_config
+from synth.patch.saving.documents import save_config
 
 Content = TypeVar("Content")
 

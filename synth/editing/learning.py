@@ -2,9 +2,14 @@
 
 from synth import Change, SynthError
 from synth.editing.notices import Notice, Notices
+from synth.editing.sound.controls import PARAMETERS
 from synth.editing.sound.editor import Editor
+from synth.patch.parameter import Value
+from synth.patch.table.master import MASTER, TIMING
+from synth.patch.table.mixer import MIXER, PartKey, part_key
 
 _MOD_WHEEL = 1
+_ROWS = {**PARAMETERS, **MIXER, **MASTER, **TIMING}
 TOOK_THE_WHEEL = "has taken the mod wheel"
 
 
@@ -14,6 +19,8 @@ class Learning:
         self._awaited: str | None = None
         self._knobs = self._synth.knobs
         self._wheel_taken: tuple[str, Notice | None] | None = None  # by what, and how it was said
+        self.waiting: dict[str, Value] = {}  # where the knobs stand that have no hold
+        self._advice: Notice | None = None
 
     def knob_of(self, key: str) -> str | None:
         """The controller that turns a parameter, in words."""
@@ -23,12 +30,46 @@ class Learning:
                 return f"{name}, channel {knob.channel}"
         return next((f"CC {cc}" for cc, name in self._editor.patch.cc.items() if name == key), None)
 
+    def own_key(self, key: str) -> str | None:
+        """That of a parameter in the chosen part alone, if the sound has several."""
+        part, has_parts = self._editor.reached_part, len(self._editor.patches) > 1
+        return (
+            str(PartKey(part, key))
+            if has_parts and part is not None and key in PARAMETERS
+            else None
+        )
+
+    def key_in_use(self, key: str) -> str:
+        """The chosen part's own, if that has a knob or waits for one."""
+        own = self.own_key(key)
+        return own if own and (own == self._synth.learning or self.knob_of(own)) else key
+
     def toggle(self, key: str) -> None:
-        """Wait for a controller, or stop waiting."""
-        self._synth.learn(None if self._synth.learning == key else key)
+        """Wait for a controller for every part, then for the chosen part alone, and then stop."""
+        turns = [None, key, *filter(None, [self.own_key(key)]), None]
+        learning = self._synth.learning
+        self._synth.learn(turns[turns.index(learning) + 1] if learning in turns else key)
         self._notices.dismiss()
 
+    def follow(self) -> bool:
+        """Says where a knob that is being turned must go. Returns whether there is anything new."""
+        before, self.waiting = self.waiting, self._synth.waiting_knobs if self._knobs else {}
+        for key in self.waiting.keys() & before.keys():
+            if self.waiting[key] != before[key]:
+                self._notices.show(f"turn the knob to {self._goal(key)} to take over {key}")
+                self._advice = self._notices.current
+        if before.keys() - self.waiting.keys() and self._advice is self._notices.current:
+            self._notices.dismiss()
+        return self.waiting != before
+
+    def _goal(self, key: str) -> str:
+        name = own.name if (own := part_key(key)) else key.removeprefix("master.")
+        value = getattr(self._synth, name) if key.startswith("master.") else self._synth.get(key)
+        row = _ROWS.get(name)
+        return row.format(value) if row else f"{value:.3g}"
+
     def forget(self, key: str) -> None:
+        key = self.key_in_use(key)
         if all(knob.parameter != key for knob in self._synth.knobs):
             raise SynthError(f"{key} has no learnt knob")
         self._synth.forget(key)

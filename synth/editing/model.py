@@ -2,21 +2,23 @@
 
 import collections
 import os
-import time
+from collections.abc import Callable
 from pathlib import Path
 
 from synth import Change, Live, Synth, SynthError
 from synth.editing.connections import Connections
 from synth.editing.files import SONG_SUFFIXES, dropped_path
+from synth.editing.gig import GigMemory
 from synth.editing.learning import Learning
-from synth.editing.master import TapTempo
 from synth.editing.notices import Notices
 from synth.editing.set_lists import SetListEditor, is_set_list
 from synth.editing.settings import Memory
 from synth.editing.song import SongControls
 from synth.editing.sound import saving
 from synth.editing.sound.editor import Editor
+from synth.editing.sound.mixer import Mixer
 from synth.editing.sound.parts import zones_of
+from synth.formats.files import take_path
 from synth.formats.libraries.names import is_audio, is_library, split_preset
 from synth.patch.table.master import MASTER
 
@@ -24,18 +26,20 @@ from synth.patch.table.master import MASTER
 class Model:
     def __init__(
         self, synth: Synth, live: Live, notices: Notices, memory: Memory,
-        midi: tuple[str, ...] | None, song: Path | None = None, is_backing: bool = False,
+        midi: tuple[str, ...] | None, is_backing: bool = False, keeps_last_gig: bool = False,
     ) -> None:  # fmt: skip
-        """The last three say what the synth was started with, which it cannot be asked."""
+        """The last three say how it was started."""
         self.synth, self.live, self.notices, self._memory = synth, live, notices, memory
         self._changes: collections.deque[Change] = collections.deque()
         self._stop_listening = synth.subscribe(self._changes.append)
         self.editor = Editor(synth, notices)
         self.learning = Learning(self.editor, notices)
         self.set_list = SetListEditor(self.editor, notices)
-        self.song = SongControls(synth, song, is_backing)
+        self.song = SongControls(synth, is_backing)
         self.connections = Connections(live, memory, notices, midi)
-        self._tempo = TapTempo(synth)
+        self.mixer = Mixer(self.editor, notices)
+        self._gig = GigMemory(synth, self.set_list, self.song, memory, keeps_last_gig)
+        self._recording: list[Path] = []
         self._callers_takes = live.recording  # whoever began them reports them at the end
 
     @property
@@ -46,13 +50,37 @@ class Model:
     def follow(self) -> bool:
         """Take in the synth's changes. Returns whether a view has anything new to draw."""
         has_changed = self.editor.loader.follow() or bool(self._changes)
+        kinds = set()
         while self._changes:
             change = self._changes.popleft()
+            kinds.add(change.kind)
             if change.kind == "knobs":
                 self.learning.hear(change)
             elif (change.kind, change.key) == ("sound", "reload"):
                 self.set_list.forget_names()
-        return self.editor.follow() or has_changed
+            elif change.kind == "take":  # by a footswitch
+                takes = [path for path in self._recording if path.suffix in SONG_SUFFIXES]
+                self.song.last_take = next(iter(takes), self.song.last_take)
+        self._recording = self.live.recording or self._recording
+        has_changed |= self.editor.follow() | self.learning.follow() | self.mixer.follow()
+        if kinds & {"sound", "part"}:
+            self.mixer.refresh()
+        if "set_list" in kinds:
+            self.set_list.refresh()
+        return has_changed
+
+    def for_this_sound(self, accept: Callable[[str], None]) -> Callable[[str], None]:
+        """A dialog's answer is refused if a program change has come while it was being typed."""
+        self.follow()
+        subject, name = self.editor.subject, self.editor.sound.name
+
+        def accept_if_unchanged(text: str) -> None:
+            self.follow()
+            if self.editor.subject != subject:
+                raise SynthError(f"that was for {name}, but the sound has changed since")
+            accept(text)
+
+        return accept_if_unchanged
 
     def prepare_for_another_sound(self) -> None:
         """A General MIDI song would otherwise move to that sound."""
@@ -80,11 +108,16 @@ class Model:
             self.notices.tell(f"opened {path.name}")
 
     def save_sound(self, path: Path, name: str, may_replace: bool = False) -> None:
+        self.follow()
+        program, draft = self.synth.program, self.editor.draft
         self.editor.save(path, name, may_replace)
+        self.set_list.follow_saved_sound(program, draft and draft.resolve(), path.resolve())
+        if draft and not self.set_list.is_listed(draft):
+            saving.remove(draft)
         self.set_list.forget_names()
 
     def tap_tempo(self) -> None:
-        if not self._tempo.tap(time.monotonic()):
+        if not self.synth.tap_tempo():
             self.notices.tell("tap again, on each beat")
         else:
             self.notices.tell(f"tempo {self.synth.tempo_bpm:.4g} bpm")
@@ -98,12 +131,14 @@ class Model:
             if path.suffix.lower() in SONG_SUFFIXES:
                 self.song.last_take = path
         if not was_recording:
-            audio = self._take_path(".wav")
+            audio = take_path(self.editor.sound.name, ".wav")
             files = self.live.record(audio, midi=audio.with_suffix(".mid"))
             self.notices.tell(f"recording to {files[0]}")
 
     def capture_playing(self) -> None:
-        self.song.last_take = path = self.live.save_recent_midi(self._take_path(".mid"))
+        self.song.last_take = path = self.live.save_recent_midi(
+            take_path(self.editor.sound.name, ".mid")
+        )
         self.notices.tell_of_file(f"saved the last ten minutes of playing to {path}")
 
     def panic(self) -> None:
@@ -112,13 +147,16 @@ class Model:
 
     def keep_what_is_due(self) -> None:
         self.editor.keep_draft_if_due()
+        self.set_list.keep_draft()
         self._remember(draft=None)  # while this panel writes it, no other may take it over
         self._memory.save_if_due()
 
     def close(self) -> None:
         self.editor.close()
         self.connections.close()
-        self.set_list.keep_if_unsaved()
+        self.mixer.cancel()
+        self.set_list.leave()
+        self._gig.remember()  # The tempo counts once it has been seen twice.
         self._remember(self.editor.draft)
         self._memory.save()
         self.synth.learn(None)
@@ -127,7 +165,4 @@ class Model:
     def _remember(self, draft: Path | None) -> None:
         master = {name: getattr(self.synth, name) for name in MASTER}
         self._memory.remember(sound=self.editor.origin, draft=draft and str(draft), **master)
-
-    def _take_path(self, suffix: str) -> Path:
-        stem = saving.file_stem(self.editor.sound.name) or "take"
-        return Path(f"{stem}-{time.strftime('%Y%m%d-%H%M%S')}{suffix}")
+        self._gig.remember()

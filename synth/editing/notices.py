@@ -4,7 +4,7 @@ import contextlib
 import logging
 import time
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,6 +27,7 @@ class Notices:
     def __init__(self) -> None:
         self.history: list[Notice] = []
         self.advice: Mapping[str, str] = {}  # what a view adds to a notice with each ending
+        self.echo: Callable[[Notice], None] = lambda _: None  # for when there is no view
         self._latest: Notice | None = None
         self._files: list[str] = []
         self._warnings: list[str] = []
@@ -44,6 +45,11 @@ class Notices:
     def tell(self, text: str) -> None:
         self._add(text, False, _NEWS_SHOWN_S)
 
+    def show(self, text: str, is_trouble: bool = False) -> None:
+        """For what needs no place among the past messages."""
+        shown_s = _TROUBLE_SHOWN_S if is_trouble else _NEWS_SHOWN_S
+        self._latest = Notice(plain(text), is_trouble, time.monotonic() + shown_s)
+
     def tell_of_file(self, text: str) -> None:
         self._files.append(plain(text))
         self._add(text, False, _TROUBLE_SHOWN_S)
@@ -60,6 +66,21 @@ class Notices:
 
     def dismiss(self) -> None:
         self._latest = None
+
+    @contextlib.contextmanager
+    def noting_warnings(self) -> Iterator[None]:
+        """They are printed as ever, and also kept for a panel that is about to hide them."""
+        print_warning = warnings.showwarning
+
+        def show(message: Warning | str, *more: Any, **named: Any) -> None:
+            self.refuse(message)
+            print_warning(message, *more, **named)
+
+        warnings.showwarning = show
+        try:
+            yield
+        finally:
+            warnings.showwarning = print_warning
 
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:
@@ -85,6 +106,7 @@ class Notices:
         text += "".join(more for ending, more in self.advice.items() if text.endswith(ending))
         self._latest = notice = Notice(plain(text), is_trouble, time.monotonic() + shown_s)
         self.history = [*self.history[-_MOST_KEPT:], notice]
+        self.echo(notice)
 
 
 class _Relay(logging.Handler):

@@ -9,9 +9,12 @@ from synth import Parameter, SynthError
 from synth.editing.config_file import ConfigFile, check_texts
 from synth.editing.notices import Notices
 from synth.errors import did_you_mean
-from synth.patch.table.master import MASTER
+from synth.patch.set_list import MAX_SOUNDS
+from synth.patch.table.master import MASTER, TIMING
 
 BLOCK = Parameter("block", "integer", 128, "Frames a block", "", 16, 8192)
+_PROGRAM = Parameter("program", "integer", 0, "", "", 0, MAX_SOUNDS)
+_ROWS = {**MASTER, "tempo_bpm": TIMING["tempo_bpm"], "block": BLOCK, "program": _PROGRAM}
 _SAVE_AFTER_S = 1.0
 
 
@@ -26,6 +29,11 @@ class Settings:
     transpose: int = 0
     velocity_curve: str = "linear"
     inverted_pedals: tuple[str, ...] = ()  # parts of inputs' names
+    set_list: str | None = None
+    set_list_draft: str | None = None  # its unsaved edits
+    program: int | None = None  # the place in the set list
+    tempo_bpm: float | None = None
+    song: str | None = None  # on the transport
 
 
 def _parse(table: dict[str, Any]) -> Settings:
@@ -36,7 +44,7 @@ def _parse(table: dict[str, Any]) -> Settings:
             raise SynthError(f'there is no setting "{key:.40}"{did_you_mean(key, known)}')
         if key in ("midi", "inverted_pedals"):
             checked[key] = check_texts(key, value)
-        elif parameter := BLOCK if key == "block" else MASTER.get(key):
+        elif parameter := _ROWS.get(key):
             checked[key] = parameter.check(value)
         elif isinstance(value, str) and value and "\0" not in value:
             checked[key] = value

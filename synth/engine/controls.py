@@ -16,7 +16,9 @@ from synth.engine.codes import (
     RELEASE,
     RESONANCE,
     REVERB,
+    SUSTAIN,
     VOLUME,
+    WHEEL,
 )
 from synth.engine.state.channels import NO_BEND_RANGE, UNSET, Bus
 from synth.engine.state.controls import CONTROL_SLOTS, FIRST_EFFECT_SLOT, GAIN_SLOT, SLOTS, Controls
@@ -146,19 +148,21 @@ def _wanted_controls(engine: Engine, bus: Bus) -> Array[float]:
     values[_GLIDE] = _glide_s(bus, values[_GLIDE])
     if channel.bend_range != NO_BEND_RANGE:
         values[_BEND_RANGE] = channel.bend_range
-    if channel.half_pedal > 0.0:
+    if channel.half_pedal > 0.0 and bus.part.sustain:
         _half_pedal(bus, values)
     _mix(bus, wanted)
     wanted.tuning = channel.coarse_tuning + channel.fine_tuning
     if not bus.part.is_drum:
         wanted.tuning += channel.instrument.coarse_tuning + channel.instrument.fine_tuning
-    wanted.bend, wanted.pressure = channel.bend, channel.pressure
+    wanted.bend, wanted.pressure = channel.bend * bus.part.bend, channel.pressure
     for number in range(CONTROLLERS):
         wanted.controllers[number] = max(channel.controllers[number], 0) / 127
+    wanted.controllers[WHEEL] *= bus.part.wheel
+    wanted.controllers[SUSTAIN] *= bus.part.sustain
     library = bus.part.shape.library
     if library is not None:
         for number in range(CONTROLLERS):
-            if channel.controllers[number] == UNSET:
+            if channel.controllers[number] == UNSET or (number == WHEEL and not bus.part.wheel):
                 wanted.controllers[number] = library.controllers[number]
     breath = wanted.controllers[BREATH] / _USUAL_BREATH - 1.0 if channel.has_breath else 0.0
     has_expression = channel.controllers[EXPRESSION] != UNSET

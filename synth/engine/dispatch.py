@@ -13,6 +13,7 @@ from synth.engine.events import (
     SET_CHANNEL,
     SET_INSTRUMENT,
     SET_MASTER,
+    SET_PART,
     SHAPE,
     SILENCE_NOTES,
     SOUND,
@@ -154,6 +155,9 @@ def apply_event(engine: Engine, event: Event) -> None:
         follow_transport(engine, event)
     if event.kind == SET:
         as_numbers(event.part.controls)[event.argument] = event.value
+        event.part.version += 1
+    elif event.kind == SET_PART:
+        as_numbers(event.part)[event.argument] = event.value
         event.part.version += 1
     elif event.kind == SHAPE:
         _give_shape(engine, event.part, event.shape)

@@ -20,6 +20,7 @@ TURNED = 14  # an echo alone: a learnt knob has given the slot in `argument` thi
 IGNORED = 15  # an echo alone
 STILL_HELD = 16  # an echo alone: a key or a pedal came up, which another input still holds
 TRANSPORT = 17  # like TEMPO, from JACK; `argument` says whether it rolls
+SET_PART = 18  # one of a part's switches
 SYSEX_PIECE_BYTES = 8
 # The `argument` of a MIDI event, if it has one.
 TIMED = 1  # a note's on or off; the note ends at `value` seconds

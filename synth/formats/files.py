@@ -7,12 +7,14 @@ import os
 import re
 import shutil
 import stat
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from synth.errors import SynthError, SystemFailure, warn
 
+_LONGEST_STEM = 48
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32-LE"),
@@ -75,6 +77,16 @@ def config_folder() -> Path:
     import platformdirs  # Deferred: a factory sound loads without it.
 
     return platformdirs.user_config_path("livesynth", appauthor=False)
+
+
+def file_stem(name: str) -> str:
+    """`name` as it is safe in any file system, and easy to type after `synth play`."""
+    return re.sub(r"[\W_]+", "-", name.lower())[:_LONGEST_STEM].strip("-")
+
+
+def take_path(sound_name: str, suffix: str) -> Path:
+    """For a take that nobody has named."""
+    return Path(f"{file_stem(sound_name) or 'take'}-{time.strftime('%Y%m%d-%H%M%S')}{suffix}")
 
 
 def find_file(path: str | Path, folder: Path | None = None) -> Path:

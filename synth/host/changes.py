@@ -1,7 +1,7 @@
 """What can happen to an instrument, beside its MIDI. Takes and listeners both read these."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from synth.patch.parameter import Value
 from synth.patch.setup import Sound
@@ -27,6 +27,12 @@ class SetValues:
 
 
 @dataclass(frozen=True)
+class SetPart:
+    values: Mapping[str, Value]  # of its mixer controls and its routings' amounts
+    part: int
+
+
+@dataclass(frozen=True)
 class KnobKeys:
     keys: frozenset[str]  # the parameters that learnt knobs turn
 
@@ -42,6 +48,10 @@ class SetTempo:
     beats: float  # the place in the bar
     runs_s: float  # for how long a song or a clock vouches for that place
     jumps: bool = False
+
+    def after(self, seconds: float) -> "SetTempo":
+        beats = self.beats + seconds * self.bpm / 60
+        return replace(self, beats=beats, runs_s=max(self.runs_s - seconds, 0))
 
 
 @dataclass(frozen=True)
@@ -64,5 +74,5 @@ class Announcement:
     value: object
 
 
-SoundChange = Load | Update | SetValues | KnobKeys
+SoundChange = Load | Update | SetValues | SetPart | KnobKeys
 HostChange = SoundChange | SetMaster | SetTempo | GiveSysex | Reset | Announcement

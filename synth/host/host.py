@@ -1,5 +1,6 @@
 """Owns the instruments of one engine. Every call into the host goes through `Host.call`."""
 
+import functools
 import itertools
 import threading
 from collections.abc import Callable, Iterable
@@ -40,7 +41,13 @@ class Host:
         self.publisher = Publisher(scheduler, self.timelines, self.programs)
         self.timeline = self._add_timeline(0, sound)
         self.tempo = TempoControls(self.timeline)
-        self.knobs = LearntKnobs(self.timeline, self.programs, KnobMap())
+        self.knobs = LearntKnobs(self.timeline, self.tempo, KnobMap())
+        self.knobs.buttons |= {
+            "program.next": functools.partial(self._step, 1),
+            "program.previous": functools.partial(self._step, -1),
+            "tempo.tap": self.tempo.tap,
+            "panic": self.panic,
+        }
         self.player = PlayerMidi(self.timeline, self.programs, self.knobs)
         scheduler.listeners += [self.publisher.hear, self.player.hear]
         self.ports_in_use = {0}
@@ -94,8 +101,11 @@ class Host:
     # The methods below need the lock.
 
     def use_programs(self, programs: LoadedList) -> None:
-        self.programs.list = programs
+        self.programs.use(self.timeline, programs)
         self.timeline.announce("set_list", "set_list", programs.set_list)
+
+    def _step(self, steps: int, time: int) -> None:
+        self.programs.change(self.timeline, time, lambda draft: self.programs.step(draft, steps))
 
     def load(self, time: int, number: int, sound: Playable) -> None:
         """An instrument for a backing song is made when it is first needed."""

@@ -5,12 +5,12 @@ which of the engine's settings must be written. It sends nothing itself; see `ti
 """
 
 import copy
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from synth.bank.banks import Program
-from synth.engine.codes import CONTROL
+from synth.engine.codes import CONTROL, WHEEL
 from synth.engine.state.channels import CHANNELS, PORTS
 from synth.engine.state.controls import SLOTS
 from synth.host.changes import (
@@ -19,6 +19,7 @@ from synth.host.changes import (
     KnobKeys,
     Load,
     SetMaster,
+    SetPart,
     SetValues,
     Update,
 )
@@ -28,11 +29,13 @@ from synth.host.sounds import LoadedPart, LoadedSound, Turned
 from synth.host.writer import SHAPE_NAME, SHARED_EFFECTS, Target
 from synth.patch.checks import check_integer
 from synth.patch.folders import GENERAL_MIDI
+from synth.patch.mixing import have_same_reach, with_part_values
 from synth.patch.parameter import Value
 from synth.patch.patch import Patch, changed
-from synth.patch.setup import Sound
+from synth.patch.setup import Part, Sound, flatten
 from synth.patch.table import PARAMETERS
-from synth.patch.table.master import MASTER
+from synth.patch.table.master import ADDED, MASTER
+from synth.patch.table.mixer import MIXER
 from synth.patch.wave_files import Waves
 from synth.prepare.parts import SoundStructs
 from synth.prepare.structure import SEND_LEVELS, Context
@@ -40,7 +43,8 @@ from synth.prepare.structure import SEND_LEVELS, Context
 Values = Mapping[str, Value]
 Place = Program | None  # None is the one sound of all channels, or General MIDI's shared effects
 
-USUAL_MASTER: Values = {name: row.default for name, row in MASTER.items()}
+USUAL_MASTER: Values = {name: row.default for name, row in (MASTER | ADDED).items()}
+_TRANSPOSITIONS = [name for name in USUAL_MASTER if name.endswith("transpose")]
 
 
 class Instrument:
@@ -49,7 +53,9 @@ class Instrument:
         self.general_midi: GeneralMidi | None = None
         self.knob_keys: frozenset[str] = frozenset()
         self.master = self.own_master = USUAL_MASTER  # a take changes the first, for a time
-        self.program = 0  # the last that was chosen; a set list may hold a sound twice
+        self.program: int | None = None  # the last that was chosen; a list may hold a sound twice
+        self.is_on_program = False  # it plays that song of a set list, however it is edited
+        self.left_sounds: Mapping[int, LoadedSound] = {}  # of a set list's songs, with their edits
         self.before_take: Playable | None = None  # a take has changed the sound
         self.changes: list[HostChange] = []
         self.targets: list[Target] = []
@@ -114,33 +120,41 @@ class Instrument:
     def value_of(self, target: Target) -> object:
         """What the engine should hold there. None if that belongs to a sound that has gone."""
         if isinstance(target, str):
-            return self.master[target]
+            is_summed = target in _TRANSPOSITIONS
+            return sum(map(self.master.get, _TRANSPOSITIONS)) if is_summed else self.master[target]  # type: ignore[arg-type]
         if isinstance(target, int):
             return self.sounds[None if target == SHARED_EFFECTS else self.place_of(target)].structs
         structs, index, name = target
         for sound in self.sounds.values():
             if sound.structs is structs:
                 part = sound.parts[index]
-                return part.shape if name == SHAPE_NAME else part.patch._values[name]
+                if name == SHAPE_NAME:
+                    return part.shape
+                return part.patch._values[name] if name in SLOTS else sound.mix[index][name]
         return None
 
     def load(self, sound: Playable, program: int | None = None) -> None:
         """Notes that sound keep the sound that they have."""
-        self.sounds, self.general_midi = {}, None
+        if self.is_on_program and self.program is not None:
+            left = self.before_take if isinstance(self.before_take, LoadedSound) else self.sound
+            self.left_sounds = {**self.left_sounds, self.program: left}
+        self.sounds, self.general_midi, self.is_on_program = {}, None, False
         if isinstance(sound, GeneralMidi):
             self.general_midi = sound.copy()
             self.general_midi.reset(EVERY_CHANNEL, "none")
         self._place(None, sound.sends if isinstance(sound, GeneralMidi) else sound)
         self._give([SHARED_EFFECTS, *EVERY_CHANNEL])
-        self.changes.append(Load(self.source, program))
+        self.changes += [Load(self.source, program), *self.sound.lone_mix]
 
     def update(self, new: LoadedSound, is_from_file: bool = False) -> None:
         """Like `load`, but where the zones are the same, the notes that sound follow."""
         place, old = self.place_of(0), self.sound
-        if [part.zone for part in old.parts] == [part.zone for part in new.parts]:
+        if have_same_reach(old.zones, new.zones):
             # A knob may move these before the engine gets here, so they are always written.
             turnable = {name for part in old.parts for name in part.knobs.values()} | self.knob_keys
             self._edit(place, [part.patch for part in new.parts], turnable - SEND_LEVELS)
+            if not (isinstance(old.source, Patch) and isinstance(new.source, Patch)):
+                self._mix(place, new.zones)
             self._mark(place, source=new.source, is_edited=True)
         else:
             self._place(place, new)
@@ -156,6 +170,18 @@ class Instrument:
         else:
             self._set_one(self.place_of(0), self.check_part(part), values, waves)
         self.changes.append(SetValues(values, part))
+
+    def set_part(self, values: Values, part: int) -> None:
+        """Its mixer controls, and its routings' amounts."""
+        place, zones = self.place_of(0), self.sound.zones
+        source = with_part_values(self.sound.source, self.check_part(part), values)
+        flat = flatten(source)
+        zones[part] = replace(zones[part], **{n: v for n, v in values.items() if n in MIXER})  # type: ignore[arg-type]
+        if not values.keys() <= MIXER.keys():
+            self._edit(place, [cast(Patch, each.patch) for each in flat], ())
+        self._mix(place, zones)
+        self._mark(place, source=source, is_edited=True)
+        self.changes.append(SetPart(values, part))
 
     def set_master(self, values: Values, is_own: bool = False) -> None:
         if is_own:
@@ -202,6 +228,7 @@ class Instrument:
         place = self.place_of(channel)
         for index, part in enumerate(self.sounds[place].parts):
             name, is_heard = part.knobs.get(cc), part.zone.channel in (None, channel % CHANNELS + 1)
+            is_heard &= cc != WHEEL or part.zone.wheel
             if name is None or not is_heard or (name in SLOTS) != self._is_echo:
                 continue
             values = {name: PARAMETERS[name].from_knob(position / 127)}
@@ -297,6 +324,16 @@ class Instrument:
             written += [name for name in names if name in SLOTS]
             self.targets += [(sound.structs, index, name) for name in written]
         self.sounds[place] = sound.with_parts(parts)
+
+    def _mix(self, place: Place, zones: Sequence[Part]) -> None:
+        old = self.sounds[place]
+        assert old.structs
+        parts = [part._replace(zone=zone) for part, zone in zip(old.parts, zones, strict=True)]
+        self._mark(place, parts=parts)
+        for index, (before, after) in enumerate(zip(old.mix, self.sounds[place].mix, strict=True)):
+            self.targets += [
+                (old.structs, index, name) for name, _ in after.items() - before.items()
+            ]
 
     def _mark(self, place: Place, **fields: Any) -> None:
         self.sounds[place] = replace(self.sounds[place], **fields)

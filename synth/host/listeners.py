@@ -16,9 +16,9 @@ class Change:
     """Something that the engine has applied, at `time_s` on the synth's clock.
 
     For a "parameter", `key` is its name, and `part` is None if every part has the new `value`. For
-    a "sound", `value` is the whole new sound, and `key` is "load", "update", "reload" or "gm". For
-    "master", "tempo", "transport", "set_list" and "knobs", `key` names a property of the synth or
-    of its transport.
+    a "part", `key` is a mixer control or a routing's amount. For a "sound", `value` is the whole
+    new sound, and `key` is "load", "update", "reload" or "gm". For "master", "tempo", "transport",
+    "set_list", "knobs" and "take", `key` names a property of the synth, its transport or stream.
     """
 
     kind: str

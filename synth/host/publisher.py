@@ -2,10 +2,11 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 
 import numpy as np
 
-from synth.engine.codes import SYSTEM
+from synth.engine.codes import NOTE_ON, SYSTEM
 from synth.engine.events import EVERY_PART, JUMP, MIDI, SYSEX, TEMPO, TURNED, TURNED_PATCH_KNOB
 from synth.engine.midi.knobs import MASTER_VOLUME_SLOT
 from synth.engine.state.channels import CHANNELS, PORTS
@@ -17,6 +18,7 @@ from synth.host.changes import (
     HostChange,
     Load,
     SetMaster,
+    SetPart,
     SetTempo,
     SetValues,
     Update,
@@ -30,6 +32,7 @@ from synth.host.scheduler import Events, Scheduler, messages_of
 from synth.host.tempo import within_range
 from synth.host.timeline import Timeline
 from synth.patch.folders import GENERAL_MIDI
+from synth.patch.table.master import MASTER
 
 _log = logging.getLogger("synth")
 
@@ -42,6 +45,7 @@ class Publisher:
         self.journal, self.listeners = Journal(scheduler.is_mpe), Listeners()
         self._told: dict[str, object] = {}  # the last of the values that are told only if they move
         self._sysex = SysexPieces()
+        self.awaited_keys: list[Future[int]] = []
         scheduler.after_echoes = self._finish
 
     def subscribe(self, callback: Callback) -> Callable[[], None]:
@@ -84,9 +88,12 @@ class Publisher:
             case SetValues(values, part):
                 for key, value in values.items():
                     self.note(time, "parameter", key, value, part)
-            case SetMaster(values):
+            case SetPart(values, part):
                 for key, value in values.items():
-                    self.note(time, "master", key, value)
+                    self.note(time, "part", key, value, part)
+            case SetMaster(values):
+                for key in filter(MASTER.__contains__, values):
+                    self.note(time, "master", key, values[key])
             case Announcement(kind, key, value):
                 self.note(time, kind, key, value)
 
@@ -103,8 +110,17 @@ class Publisher:
             if end:
                 self._follow(echoes[end - 1])
                 start = end
+        if self.awaited_keys:
+            self._tell_of_key(echoes[is_message])
         if ((kinds == TURNED) & (echoes["argument"] != MASTER_VOLUME_SLOT)).any():
             self._timelines[0].add(0, Instrument.reshape)
+
+    def _tell_of_key(self, messages: Events) -> None:
+        is_note = (messages["status"] & 0xF0 == NOTE_ON) & (messages["data2"] > 0)
+        for key in messages["data1"][is_note & (messages["is_from_song"] == 0)][:1]:
+            awaited, self.awaited_keys = self.awaited_keys, []
+            for future in filter(Future.set_running_or_notify_cancel, awaited):
+                future.set_result(int(key))
 
     def _follow(self, echo: np.void) -> None:
         time, value, argument = int(echo["time"]), float(echo["value"]), int(echo["argument"])

@@ -1,5 +1,6 @@
 """A patch or a setup, ready to play. None of these objects changes; an edit makes a new one."""
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -8,12 +9,14 @@ from typing import NamedTuple, cast
 from synth.engine.state.controls import SLOTS
 from synth.errors import SynthError, warn
 from synth.formats.file_copy import Stamp, stamp_of
+from synth.host.changes import SetPart
+from synth.patch.mixing import unusual_mix
 from synth.patch.parameter import Value
 from synth.patch.patch import Patch, changed
 from synth.patch.setup import Part, Sound, files_of, flatten, map_patches, patches_of
 from synth.patch.wave_files import Waves, read_waves
 from synth.prepare.libraries.cache import LoadedLibrary, library_for
-from synth.prepare.parts import SoundStructs
+from synth.prepare.parts import SoundStructs, mix_numbers
 from synth.prepare.shapes import LazyShape
 from synth.prepare.structure import Context, structure_of
 from synth.prepare.wavetables.cache import prepare_tables
@@ -50,6 +53,20 @@ class LoadedSound:
     structs: SoundStructs | None = None  # once an instrument has loaded it
     is_edited: bool = False
     overrides: Mapping[str, Value] = field(default_factory=dict)  # General MIDI's that it has
+
+    @property
+    def zones(self) -> list[Part]:
+        return [part.zone for part in self.parts]
+
+    @functools.cached_property
+    def mix(self) -> list[dict[str, float]]:
+        return mix_numbers(self.zones)
+
+    @property
+    def lone_mix(self) -> list[SetPart]:
+        """A patch has no place for a part's mixer controls, so a take must be told of them."""
+        values = unusual_mix(self.parts[0].zone) if isinstance(self.source, Patch) else {}
+        return [SetPart(values, 0)] if values else []
 
     def new_structs(self) -> SoundStructs:
         return SoundStructs([(part.zone, part.patch, part.shape.built()) for part in self.parts])

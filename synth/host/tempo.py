@@ -9,6 +9,7 @@ from synth.patch.checks import clamp
 from synth.patch.table.master import CLOCKS, FASTEST_BPM, SLOWEST_BPM, USUAL_BPM
 
 FOR_EVER_S = 1e9
+_TAPS_AVERAGED = 5
 
 
 def within_range(bpm: float) -> float:
@@ -23,6 +24,7 @@ class TempoControls:
         self.clock, self.has_metronome, self.beats_per_bar = "midi", False, 4
         self._is_set_by_hand = False
         self._asked_bpm: float | None = None  # until the engine has it
+        self._taps_s: list[float] = []
 
     def start(self) -> None:
         """On a new engine."""
@@ -55,6 +57,20 @@ class TempoControls:
         self._is_set_by_hand |= is_by_hand
         self._scheduler.send(time, TEMPO, UNSET, bpm, data1=GO_ON, data2=BY_HAND * is_by_hand)
         self._scheduler.bookmark(time, arrived)
+
+    def tap(self, time: int) -> bool:
+        """Returns whether there have been taps enough to set the tempo."""
+        now_s, taps_s = (time or self._scheduler.clock) / self._scheduler.sample_rate, self._taps_s
+        gap_s = now_s - taps_s[-1] if taps_s else 0
+        if not 60 / FASTEST_BPM <= gap_s <= 60 / SLOWEST_BPM:
+            taps_s = []
+        elif len(taps_s) > 1 and not 2 / 3 < gap_s / (taps_s[-1] - taps_s[-2]) < 3 / 2:
+            taps_s = taps_s[-1:]  # a new tempo, rather than an uneven tap
+        self._taps_s = taps_s = [*taps_s, now_s][-_TAPS_AVERAGED:]
+        if len(taps_s) > 1:
+            bpm = round(60 * (len(taps_s) - 1) / (now_s - taps_s[0]), 1)
+            self.set_own(time, bpm, is_by_hand=True)
+        return len(taps_s) > 1
 
     def lead(self, time: int, tempo: SetTempo) -> None:
         """A song says how fast it goes and where it is."""

@@ -5,16 +5,16 @@ import weakref
 from collections.abc import Mapping
 from typing import Any
 
-from synth.engine.events import SET, SHAPE, SOUND
-from synth.engine.state.channels import CHANNELS, PORTS, InstrumentState
-from synth.engine.state.controls import SLOTS
+from synth.engine.events import SET, SET_PART, SHAPE, SOUND
+from synth.engine.state.channels import CHANNELS, PORTS, InstrumentState, PartState
+from synth.engine.state.controls import GAIN_SLOT, PAN_SLOT, SLOTS
 from synth.engine.state.playing import Master
 from synth.engine.state.voices import PatchShape
 from synth.host.scheduler import Action, Scheduler
-from synth.jit.structs import address_of
+from synth.jit.structs import address_of, offset_of
 from synth.patch.table.master import VELOCITY_POWERS
 from synth.prepare.blocks import touch_pages
-from synth.prepare.parts import SoundStructs
+from synth.prepare.parts import SWITCHES, SoundStructs
 from synth.prepare.structure import slot_value
 from synth.prepare.voices.shape import has_string
 
@@ -22,6 +22,7 @@ from synth.prepare.voices.shape import has_string
 Target = str | int | tuple[SoundStructs, int, str]
 Writes = Mapping[Target, Any]
 SHARED_EFFECTS, SHAPE_NAME = -1, "shape"
+_MIX_SLOTS = {"gain": GAIN_SLOT, "pan": PAN_SLOT}
 
 
 class Writer:
@@ -49,6 +50,12 @@ class Writer:
                 part, name = address_of(target[0].parts[target[1]]), target[2]
                 if target in shapes:
                     scheduler.send(time, SHAPE, part=part, shape=address_of(shapes[target]))
+                elif name in SWITCHES:
+                    scheduler.send(
+                        time, SET_PART, offset_of(PartState, name) // 8, value, part=part
+                    )
+                elif name in _MIX_SLOTS:
+                    scheduler.send(time, SET, _MIX_SLOTS[name], value, part=part)
                 else:
                     scheduler.send(time, SET, SLOTS[name], slot_value(name, value), part=part)
             elif target != SHARED_EFFECTS:
@@ -74,12 +81,12 @@ class Writer:
 
     def _send_master(self, time: int, instrument: int, name: str, value: Any) -> None:
         send, channel = self._scheduler.send_number, instrument * PORTS * CHANNELS
-        if name == "transpose":
+        if name.endswith("transpose"):
             send(time, InstrumentState, "transpose", value, channel)
         elif name == "velocity_curve":
             send(time, InstrumentState, "velocity_power", VELOCITY_POWERS[value], channel)
         elif instrument == 0:
-            send(time, Master, "volume_db", value)
+            send(time, Master, name, value)
 
     def touch_strings(self) -> None:
         if self._uses_strings and self._scheduler.is_live and not self._strings_are_touched:

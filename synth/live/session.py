@@ -26,6 +26,7 @@ from synth.live.midi.ports import POLL_S, MidiPorts
 from synth.live.midi.selection import check_inverted_pedals, check_selection
 from synth.live.playback import Playback
 from synth.live.quiet import fill_standard_error
+from synth.live.recording.button import RecordButton
 from synth.live.recording.midi_history import History
 from synth.live.recording.recorder import Recorder
 from synth.live.recording.tap import SAFE_FRAMES, TapReader
@@ -90,7 +91,10 @@ class Live:
         self._playback.start()
         self._ports.start()
         self._transport.watch()
+        button = RecordButton(self._host, lambda: self.recording, self.record, self.stop_recording)
+        self._host.knobs.buttons["take.record"] = button.press
         jobs = [
+            (button.answer, _WATCH_EVERY_S),
             (Service(self._host, self._stream, self._playback, self._recorder).tick, 0.0),
             (self._playback.watch, _WATCH_EVERY_S),
             (self._ports.watch, POLL_S),

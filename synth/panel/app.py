@@ -18,7 +18,7 @@ from synth.editing.song import NO_SONG, NO_TAKE
 from synth.editing.sound import saving
 from synth.editing.turning import turned
 from synth.panel.dialogs.browser import SoundBrowser
-from synth.panel.dialogs.dialog import Dialog
+from synth.panel.dialogs.dialog import Dialog, Prompt
 from synth.panel.dialogs.help import Help, Messages
 from synth.panel.dialogs.naming import ask_for_labels, ask_for_name, ask_for_set_list_name
 from synth.panel.dialogs.opening import FileChooser
@@ -80,8 +80,13 @@ class Panel(App[None]):
         On a trip through the widgets, a key could be overtaken by its own key-up, or by the
         letters meant for the dialog that it opens.
         """
-        if isinstance(event, events.Paste) and self.screen_stack[-1:] == [self.main_screen]:
+        top = next(reversed(self.screen_stack), None)
+        if isinstance(top, Dialog) and isinstance(event, events.Key | events.Paste):
+            await top.is_ready.wait()
+        if isinstance(event, events.Paste) and top is self.main_screen:
             await self.run_action(("app", "open_dropped", (event.text,)))
+        elif isinstance(event, events.Paste) and isinstance(top, Prompt):
+            top.type(next(iter(event.text.splitlines()), ""))
         elif not isinstance(event, events.Key):
             await super().on_event(event)
         elif not self.screen_stack:  # it came while the panel was closing
@@ -168,6 +173,12 @@ class Panel(App[None]):
     def action_play_or_pause(self) -> None:
         self.state.song.toggle()
 
+    def action_mark_loop(self) -> None:
+        self.state.notices.tell(self.state.song.mark_loop())
+
+    def action_split(self) -> None:
+        self.state.mixer.toggle_split()
+
     def action_rewind(self) -> None:
         self.state.song.rewind()
 
@@ -193,6 +204,7 @@ class Panel(App[None]):
 
     def action_cancel(self) -> None:
         self.state.synth.learn(None)
+        self.state.mixer.cancel()
         self.state.editor.loader.cancel()
         self.state.notices.dismiss()
 
@@ -204,24 +216,23 @@ class Panel(App[None]):
 
     async def _act_on(self, event: events.Key) -> bool:
         dialog = self.screen if isinstance(self.screen, Dialog) else None
-        if dialog and not dialog.plays_notes:
-            return False
-        letter = event.key.lower()  # as under Caps Lock
-        if len(letter) == 1 and letter in NOTE_KEYS:
+        is_typing = dialog is not None and not dialog.plays_notes
+        letter = event.key if is_typing else event.key.lower()  # as under Caps Lock
+        if is_typing and isinstance(dialog, Prompt) and event.is_printable:
+            dialog.type(event.character or "")
+        elif len(letter) == 1 and letter in NOTE_KEYS and not is_typing:
             self.keys.press(letter, time.monotonic())
             self._gate_timer.resume()
-        elif letter in _OCTAVE_KEYS:
+        elif letter in _OCTAVE_KEYS and not is_typing:
             self.action_octave(_OCTAVE_KEYS[letter])
-        elif dialog and letter == "space":
+        elif dialog and letter == "space" and not is_typing:
             self.action_panic()
-        elif dialog:
-            return event.is_printable  # a slip of the finger is not a search
         elif self.app_focus and (
             bound := self.active_bindings.get(event.key) or self.active_bindings.get(letter)
         ):
             return await self.run_action(bound.binding.action, bound.node)
         else:
-            return False
+            return bool(dialog and event.is_printable)  # a slip of the finger is not a search
         return True
 
     def _advance(self) -> None:

@@ -20,7 +20,11 @@ def _driver_class() -> type[Driver] | None:
 
 
 def _greet(state: Model) -> None:
-    if state.live.device == SILENT:  # any warning of this has just been hidden by the panel
+    troubles = [notice.text for notice in state.notices.history if notice.is_trouble]
+    if troubles:  # They may be older than a notice lasts, and the panel hides what was printed.
+        more = f" (and {len(troubles) - 1} more; i shows them)" * (len(troubles) > 1)
+        state.notices.show(troubles[0] + more, is_trouble=True)
+    elif state.live.device == SILENT:
         state.notices.refuse(
             "There is no audio output, so only a recording can be heard; see page 8"
         )
@@ -36,8 +40,7 @@ def run_panel(state: Model, should_stop: Callable[[], bool]) -> list[str]:
     Returns lines to print afterwards, such as the files that were saved.
     """
     panel, live = Panel(state, should_stop, _driver_class()), state.live
-    if state.notices.current is None:
-        _greet(state)
+    _greet(state)
     with state.notices.listening():
         try:
             panel.run()

@@ -16,6 +16,7 @@ from synth.panel.widgets.bars import KeysBar, MessageBar, NameBar, PageBar, Stat
 from synth.panel.widgets.canvas import Canvas
 from synth.panel.widgets.containers import Column
 from synth.panel.widgets.displays import Displays
+from synth.panel.widgets.listing import Listing
 from synth.panel.widgets.piano import Piano
 from synth.panel.widgets.rows import Place, Rows
 
@@ -42,6 +43,10 @@ class MainScreen(Screen[None]):
         ("l", "app.play_last_take"),
         ("p", "app.play_or_pause"),
         ("home", "app.rewind"),
+        ("q", "app.mark_loop"),
+        ("slash", "app.split"),
+        ("plus,equals_sign,insert", "on_list('add')"),
+        ("minus", "on_list('remove')"),
         ("9", "app.volume(-1)"),
         ("0", "app.volume(1)"),
         ("v", "app.tap_tempo"),
@@ -111,6 +116,12 @@ class MainScreen(Screen[None]):
             self._canvases, self._modules = list(shown.query(Canvas)), list(shown.query(Module))
             self._changing = list(shown.query(".changing Canvas").results(Canvas))
         self.call_after_refresh(self.redraw)
+
+    async def action_on_list(self, action: str) -> None:
+        """A list's buttons have their keys wherever on its page the selection is."""
+        for canvas in self._canvases:
+            if isinstance(canvas, Listing) and canvas.BUTTONS:
+                await self.app.run_action(action, canvas)
 
     def _note_focus(self) -> None:
         if isinstance(self.focused, Rows) and self._last_focused:

@@ -15,7 +15,7 @@ from synth.patch.wave_arrays import ARRAY_TEXT
 
 Table = dict[str, object]
 
-FORMAT = 1
+FORMAT, SET_LIST_FORMAT = 1, 2
 MAX_FILE_BYTES = 4 * 2**20
 
 # Strings, comments, and the odd spaces between them that text from a web page brings.
@@ -33,7 +33,7 @@ _BARE_QUANTITY = re.compile(
 )
 _LONGEST_EXPLAINED_LINE = 500
 _LIST_OF_NUMBERS = re.compile(r"^[^#\n=]{0,40}\b(partials|steps)\W? *= *\[([-+\d.,\s]*+)\]", re.M)
-_PATH_KEY = re.compile(r"""\b(?:wave|patch|file)["']?\s*=\s*\Z""", re.IGNORECASE)
+_PATH_KEY = re.compile(r"""\b(?:wave|patch|file|sound|backing)["']?\s*=\s*\Z""", re.IGNORECASE)
 _ESCAPE_MEANT_IN_A_PATH = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})')
 
 
@@ -65,8 +65,12 @@ def parse_document(text: str) -> Table:
         if ", " in items and has_doubtful_comma(items):
             warn(f"each comma in {key} separates two values; write a half as 0.5, not as 0,5")
     document = as_table("the file", parsed)
-    _check_format(document.pop("format", FORMAT))
+    _check_format(document.pop("format", FORMAT), SET_LIST_FORMAT if is_list(document) else FORMAT)
     return document
+
+
+def is_list(document: Table) -> bool:
+    return "song" in document or "sounds" in document
 
 
 def _explain(error: ValueError, text: str) -> str:
@@ -192,12 +196,12 @@ def _protect_windows_path(token: re.Match[str]) -> str:
     return string
 
 
-def _check_format(value: object) -> None:
+def _check_format(value: object, newest: int) -> None:
     version = as_number(value)
-    if version is not None and version > FORMAT:
+    if version is not None and version > newest:
         raise SynthError(
-            f"format {version:g} is newer than format {FORMAT}, which this version of livesynth "
+            f"format {version:g} is newer than format {newest}, which this version of livesynth "
             "reads; upgrade livesynth"
         )
-    if version != FORMAT:
-        raise SynthError(f"format must be {FORMAT}, not {shown(value)}")
+    if version not in (FORMAT, newest):
+        raise SynthError(f"format must be {newest}, not {shown(value)}")

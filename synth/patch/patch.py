@@ -30,7 +30,7 @@ from synth.patch.patch_file import (
     read_labels,
 )
 from synth.patch.routing import MAX_ROUTINGS, Routing
-from synth.patch.saving import Seen, save_document
+from synth.patch.saving.documents import Seen, save_document
 from synth.patch.table import DEFAULTS, find_parameter, find_parameters
 from synth.patch.wave_files import Waves, put_waves_beside, wave_files_in
 

@@ -23,7 +23,7 @@ from synth.patch.document import Table, format_document
 from synth.patch.folders import factory_files, find_sound
 from synth.patch.notes import parse_note
 from synth.patch.patch import Patch
-from synth.patch.saving import Seen, checked_text, save_document
+from synth.patch.saving.documents import Seen, checked_text, save_document
 from synth.patch.setup_file import (
     MAX_NESTING,
     MAX_PARTS,
@@ -34,10 +34,12 @@ from synth.patch.setup_file import (
     read_text,
     whole_table,
 )
+from synth.patch.table.mixer import MIXER
 from synth.patch.wave_files import inline_lost_waves, put_waves_beside
 
 _TRANSPOSE_RANGE = (-127, 127)
-_GAIN_RANGE_DB = (-96.0, 24.0)
+_GAIN_RANGE_DB = MIXER["gain_db"].minimum, MIXER["gain_db"].maximum
+_SWITCHES = {name: row.default for name, row in MIXER.items() if row.kind == "switch"}
 
 
 @dataclass
@@ -46,6 +48,7 @@ class Part:
 
     `keys` and `velocities` are inclusive, and apply to the note as played, before transposition.
     A note in a part quickly silences the other parts with the same `choke`, unless that is 0.
+    `sustain`, `bend` and `wheel` say whether the pedal and the two wheels reach it.
     """
 
     patch: "Patch | Setup"
@@ -56,6 +59,11 @@ class Part:
     gain_db: float = 0.0
     pan: float = 0.0
     choke: int = 0
+    sustain: bool = True
+    bend: bool = True
+    wheel: bool = True
+    mute: bool = False
+    solo: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.patch, Patch | Setup):
@@ -71,6 +79,11 @@ class Part:
         self.gain_db = check_number("gain_db", self.gain_db, *_GAIN_RANGE_DB, "dB")
         self.pan = check_number("pan", self.pan, -1, 1)
         self.choke = check_integer("choke", self.choke, 0, 16)
+        for name in _SWITCHES:
+            setattr(self, name, MIXER[name].check(getattr(self, name)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(_SWITCHES | state)  # An earlier release may have pickled it.
 
 
 @dataclass
@@ -213,9 +226,12 @@ def _nest(outer: Part, inner_parts: list[Part]) -> list[Part]:
             gain_db = clamp(outer.gain_db + inner.gain_db, *_GAIN_RANGE_DB)
             pan = clamp(outer.pan + inner.pan, -1, 1)
             channel, choke = inner.channel or outer.channel, inner.choke or outer.choke
-            nested.append(
-                Part(inner.patch, channel, keys, velocities, transpose, gain_db, pan, choke)
-            )
+            part = Part(inner.patch, channel, keys, velocities, transpose, gain_db, pan, choke)
+            for name, usual in _SWITCHES.items():
+                setattr(
+                    part, name, getattr(inner if getattr(outer, name) == usual else outer, name)
+                )
+            nested.append(part)
     if not nested:
         raise SynthError("its channel, keys and velocities reach no part of the setup it names")
     return nested

@@ -26,14 +26,13 @@ from synth.patch.patch_file import (
     read_contents,
     read_labels,
 )
-from synth.patch.saving import Seen
+from synth.patch.saving.documents import Seen
+from synth.patch.table.mixer import MIXER
 
 MAX_PARTS = 64
 MAX_FLAT_PARTS = 256
 MAX_NESTING = 16
-_PART_KEYS = (
-    "patch", "channel", "keys", "velocities", "transpose", "gain_db", "pan", "choke", "set",
-)  # fmt: skip
+_PART_KEYS = ("patch", "channel", "keys", "velocities", "transpose", *MIXER, "choke", "set")
 
 
 @dataclass

@@ -8,8 +8,7 @@ import pytest
 from synth import Part, Patch, SetList, Setup, Synth, SynthError, user_patch_folder
 from synth.editing.notices import Notices
 from synth.editing.set_lists import SetListEditor
-from synth.editing.sound import editor as editor_module
-from synth.editing.sound import saving, zones
+from synth.editing.sound import history, saving, zones
 from synth.editing.sound.editor import Editor
 from synth.live.reloading import Reloader
 from tests.measure import cc, host_of, patch
@@ -28,7 +27,7 @@ def editor(notices):
 
 @pytest.fixture(autouse=True)
 def unhurried_gestures(monkeypatch):
-    monkeypatch.setattr(editor_module, "_GESTURE_PAUSE_S", 1e6)
+    monkeypatch.setattr(history, "_GESTURE_PAUSE_S", 1e6)
 
 
 def drafts():

@@ -1,7 +1,6 @@
 import pytest
 
 from synth import Synth, SynthError
-from synth.editing.master import TapTempo
 from synth.patch.table.master import MASTER, TIMING
 
 
@@ -17,9 +16,9 @@ from synth.patch.table.master import MASTER, TIMING
 )
 def test_taps_set_the_tempo(taps_s, tempo_bpm):
     synth = Synth()
-    tempo = TapTempo(synth)
     for at_s in taps_s:
-        tempo.tap(at_s)
+        synth.render(round((at_s - synth.time_s) * synth.sample_rate))
+        synth.tap_tempo()
     assert synth.tempo_bpm == pytest.approx(tempo_bpm)
 
 

@@ -60,7 +60,8 @@ def read_whole_map(path):
 
 @pytest.mark.filterwarnings("ignore::synth.errors.SynthWarning")
 @pytest.mark.parametrize(
-    ("name", "read"), [("patch", load_sound), ("setup", load_sound), ("controllers", read_whole_map)]
+    ("name", "read"),
+    [("patch", load_sound), ("setup", load_sound), ("controllers", read_whole_map)],
 )
 def test_damaged_files(tmp_path, name, read):
     path = shutil.copytree(FROZEN, tmp_path / "files") / f"{name}.toml"

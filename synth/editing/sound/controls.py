@@ -1,11 +1,12 @@
 """A control: one line of a module. These are the ones that come from the parameter table."""
 
+import contextlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
 
-from synth import Parameter, Patch, parameters
+from synth import Parameter, Patch, SynthError, parameters
 from synth.editing.sound.editor import Editor
 from synth.editing.turning import is_only_typed
 from synth.errors import plain
@@ -16,6 +17,7 @@ from synth.patch.table.modulators import MACRO_NAMES
 PARAMETERS = parameters()
 
 _FIRST = ("filter.cutoff_hz", "filter2.cutoff_hz")
+_LAST = (".hold", ".hold_slope_db")
 _LABELS = {
     "t1": "attack", "l1": "peak", "t2": "decay 1", "l2": "break", "t3": "decay 2", "l3": "sustain",
     "t4": "release", "attack_curve": "at curve", "hold_slope_db": "slope", "bend_range": "bend",
@@ -41,6 +43,7 @@ class Control:
     is_heard: bool = True  # false while its section is switched off
     wording: str | None = None  # in place of the parameter's own
     is_learnable: bool = False
+    knob_key: str | None = None  # what a knob learns, if that is not its key
 
     @property
     def key(self) -> str:
@@ -48,7 +51,25 @@ class Control:
 
     @property
     def text(self) -> str:
-        return plain(self.wording or in_words(self.parameter, self.value))
+        return plain(in_words(self.parameter, self.value) if self.wording is None else self.wording)
+
+    @property
+    def learnt_key(self) -> str:
+        return self.knob_key or self.key
+
+    @property
+    def shown_unit(self) -> str:
+        """Such as "ms" for a short time, which is kept in seconds."""
+        unit = self.text.rpartition(" ")[2]
+        return unit if unit in ("ms", "kHz") else self.parameter.unit
+
+    def with_unit(self, typed: str) -> str:
+        """A number alone is in the unit that is shown, unless it only fits the parameter's own."""
+        with contextlib.suppress(SynthError):
+            if self.shown_unit != self.parameter.unit:
+                self.parameter.check(full := f"{typed} {self.shown_unit}")
+                return full
+        return typed
 
 
 def in_words(parameter: Parameter, value: Value) -> str:
@@ -63,7 +84,7 @@ def section_controls(editor: Editor, *sections: str) -> list[Control]:
         controls += [
             Control(
                 PARAMETERS[key],
-                _label(key),
+                label_of(key),
                 patch[key],
                 partial(editor.set, key),
                 is_heard=switch in (None, key),
@@ -102,11 +123,11 @@ def macro_name_controls(editor: Editor) -> list[Control]:
 @cache
 def _keys_of(section: str) -> list[str]:
     keys = [key for key in PARAMETERS if key.startswith(f"{section}.")]
-    return sorted(keys, key=lambda key: key not in _FIRST)
+    return sorted(keys, key=lambda key: (key not in _FIRST, key.endswith(_LAST)))
 
 
 @cache
-def _label(key: str) -> str:
+def label_of(key: str) -> str:
     name = key.partition(".")[2]
     return _LABELS.get(name) or re.sub("_(hz|s|ms|db|cents)$", "", name).replace("_", " ")
 

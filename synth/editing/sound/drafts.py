@@ -1,6 +1,7 @@
 """A draft on disk of whatever is edited and not saved, so that no ending loses it."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +21,7 @@ class Document:
     saved: Sound
     is_general_midi: bool = False
     draft: Path | None = None
+    has_edits: bool = False  # beyond what has been played on knobs
 
 
 class Drafts:
@@ -27,6 +29,8 @@ class Drafts:
         self._notices = notices
         self._due_s: float | None = None
         self._unkept: dict[Document, Sound] = {}  # edits that no folder would take
+        self._left: dict[Document, Sound] = {}
+        self.is_listed: Callable[[Path], bool] = lambda _: False
 
     @property
     def is_due(self) -> bool:
@@ -48,7 +52,8 @@ class Drafts:
                 if not has_failed_before:
                     self._notices.warn(error)
         elif document.draft:
-            saving.remove(document.draft)
+            if not self.is_listed(document.draft):
+                saving.remove(document.draft)
             self._notices.withdraw_file(document.draft)
             document.draft = None
 
@@ -58,10 +63,31 @@ class Drafts:
             self._tell_of_draft(sound, document.draft)
 
     def change_sound(self, document: Document, sound: Sound) -> None:
-        """Macros are turned in every song of a gig, which is playing rather than editing."""
+        """Knobs and macros are turned in every song, which is playing rather than editing."""
         saved = document.saved
-        is_only_played = sound == saved or _without_macros(sound) == _without_macros(saved)
-        self.leave(document, saved if is_only_played else sound)
+        is_edited = document.has_edits and _without_macros(sound) != _without_macros(saved)
+        self.leave(document, sound if is_edited else saved)
+        self._left.pop(document, None)
+        if sound != saved:
+            self._left[document] = sound
+
+    def left_as(self, sound: Sound) -> Document | None:
+        """A set list's song comes back with its edits, and goes on in the same draft."""
+        for document, left in reversed(self._left.items()):
+            if left.path == sound.path and left == sound and document.saved != sound:
+                return document
+        return None
+
+    def delete(self, path: Path, present: Path | None) -> None:
+        if not saving.is_draft(path):
+            raise SynthError("only a draft can be deleted here")
+        if self.is_listed(path) or path == (present and present.resolve()):
+            raise SynthError(f"{path.stem} is in use, by a set list or as the present edits")
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise SynthError(f"{path.name} cannot be deleted: {error.strerror}") from None
+        self._notices.withdraw_file(path)
 
     def close(self) -> None:
         for document, sound in list(self._unkept.items()):

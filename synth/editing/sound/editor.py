@@ -5,20 +5,21 @@ a knob's or a program change's, from the synth's changes.
 """
 
 import collections
-import time
-from collections.abc import Callable, MutableSequence
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from synth import Change, Modulation, Patch, Synth, SynthError
 from synth.editing.notices import Notices
 from synth.editing.sound import saving
 from synth.editing.sound.drafts import Document, Drafts
+from synth.editing.sound.history import UndoHistory, UndoStep
 from synth.editing.sound.loader import Loader
 from synth.editing.sound.parts import lasting_name, read_sound
 from synth.formats.file_copy import stamp_of
 from synth.patch.assignments import expand
 from synth.patch.folders import GENERAL_MIDI, factory_name_of
+from synth.patch.mixing import with_part_values
 from synth.patch.parameter import Value
 from synth.patch.patch import changed
 from synth.patch.setup import Sound, flatten, give_file_of, map_patches, patches_of
@@ -26,16 +27,6 @@ from synth.patch.wave_files import read_waves
 
 _WHOLE_SOUND = "sound"
 _LIBRARY_KEYS = ("sampler.file", "sampler.preset")
-_MOST_UNDO_STEPS = 500
-_GESTURE_PAUSE_S = 1.0  # moves of one control that are closer than this are undone together
-
-
-class _Step(NamedTuple):
-    document: Document
-    sound: Sound
-
-
-_Steps = MutableSequence[_Step]
 
 
 class Editor:
@@ -48,11 +39,8 @@ class Editor:
         self.part = self.routing = 0  # the ones that the controls show
         self._was_told_general_midi = synth.is_general_midi
         self._document = Document(synth.patch, synth.is_general_midi)
-        self._undone: list[_Step] = []
-        self._steps: collections.deque[_Step] = collections.deque(maxlen=_MOST_UNDO_STEPS)
-        self._gesture: object = None
-        self._gesture_ends_s = 0.0
-        self._drafts, self.loader = Drafts(notices), Loader(synth, notices)
+        self.history = UndoHistory()
+        self.drafts, self.loader = Drafts(notices), Loader(synth, notices)
         self._is_auditioning = False
         self._program_before_audition: int | None = None
         self._show(self._document.saved)
@@ -72,6 +60,16 @@ class Editor:
     def draft(self) -> Path | None:
         return self._document.draft
 
+    @property
+    def subject(self) -> object:
+        """What the controls edit. It is another once the sound or the part has been changed."""
+        return self._document, self.part
+
+    @property
+    def reached_part(self) -> int | None:
+        """The chosen part as the synth counts them, if a note can reach it."""
+        return self._reached.index(self.part) if self.part in self._reached else None
+
     def choose_part(self, part: int) -> None:
         self.part = max(0, min(part, len(self.patches) - 1))
         self.choose_routing(self.routing)
@@ -84,10 +82,10 @@ class Editor:
         if key not in _LIBRARY_KEYS:
             self._set(key, value)
             return
-        document, part = self._document, self.part
+        subject = self.subject
 
         def set_if_still_chosen() -> None:
-            if (self._document, self.part) == (document, part):
+            if self.subject == subject:
                 self._set(key, value)
 
         self.loader.when_ready([changed(self.patch, expand(key, value))], set_if_still_chosen)
@@ -96,8 +94,8 @@ class Editor:
         self.follow()
         values = expand(key, value)
         sound = self._with_values(values, [self.part])
-        if self.part in self._reached:
-            self.synth.set(key, value, part=(number := self._reached.index(self.part)))
+        if (number := self.reached_part) is not None:
+            self.synth.set(key, value, part=number)
             self._awaited += [(number, name) for name in values]
         else:
             self._update(sound)
@@ -114,7 +112,7 @@ class Editor:
 
     def rebuild(self, build: Callable[[Sound], Sound], gesture: object = None) -> None:
         """Play what `build` makes of a copy of the sound."""
-        if self.follow() and self._gesture is None:
+        if self.follow() and self.history.gesture is None:
             raise SynthError("another sound has just been loaded, so that edit is left out")
         sound = build(self.sound.copy())
         if sound != self.sound:
@@ -172,10 +170,10 @@ class Editor:
                 self._is_auditioning = False
 
     def undo(self) -> None:
-        self._take_step(self._steps, self._undone, "undo")
+        self._take_step(is_undo=True)
 
     def redo(self) -> None:
-        self._take_step(self._undone, self._steps, "redo")
+        self._take_step(is_undo=False)
 
     def save(self, path: Path, name: str, may_replace: bool = False) -> None:
         """Unless it `may_replace`, it refuses a file that holds anything that it has not seen."""
@@ -184,12 +182,13 @@ class Editor:
         if not may_replace:
             saving.refuse_to_replace(path, sound._seen)
         sound.name = name
+        saving.drop_blank_description(sound)
         saving.write(sound, path)
         sound.path = path.resolve()
         self._document.saved = self._update(sound)
         self._show(self._document.saved)
-        self._drafts.keep(self._document, self.sound)
-        self._gesture = None
+        self.drafts.keep(self._document, self.sound)
+        self.history.gesture, self._document.has_edits = None, False
         self._notices.tell_of_file(f"saved {path}")
 
     def follow(self) -> bool:
@@ -197,7 +196,7 @@ class Editor:
         has_changed = False
         while self._changes:
             change = self._changes.popleft()
-            if change.kind not in ("parameter", "sound"):
+            if change.kind not in ("parameter", "part", "sound"):
                 continue
             subject = _WHOLE_SOUND if change.kind == "sound" else (change.part, change.key)
             if is_own := bool(self._awaited) and self._awaited[0] == subject:
@@ -224,14 +223,14 @@ class Editor:
 
     def keep_draft_if_due(self) -> None:
         """Called often, this leaves even a killed process with all but its last second of edits."""
-        if self._drafts.is_due:
-            self._drafts.keep(self._document, self.sound)
+        if self.drafts.is_due:
+            self.drafts.keep(self._document, self.sound)
 
     def close(self) -> None:
         self.loader.cancel()
         self.follow()
-        self._drafts.leave(self._document, self.sound)
-        self._drafts.close()
+        self.drafts.leave(self._document, self.sound)
+        self.drafts.close()
         self._stop_listening()
 
     def _take_in(self, change: Change) -> None:
@@ -239,7 +238,10 @@ class Editor:
         if change.kind == "parameter":
             parts = self._reached if change.part is None else self._reached[change.part :][:1]
             sound = self._with_values({change.key: change.value}, parts)
-            self._record(sound, "knobs", has_same_parts=True)
+            self._record(sound, "knobs", has_same_parts=True, is_played=self._has_knob(change.key))
+        elif change.kind == "part":
+            sound = with_part_values(self.sound, change.part or 0, {change.key: change.value})
+            self._record(sound, "knobs", is_played=self._has_knob(change.key))
         elif change.key == "update" and sound.path == self.sound.path:
             self._record(sound, None)
         elif change.key == "reload" and sound == self.sound:  # only its comments are new
@@ -247,6 +249,11 @@ class Editor:
             self._show(sound)
         else:
             self._replace(Document(sound))
+
+    def _has_knob(self, key: str) -> bool:
+        learnt = (knob.parameter for knob in self.synth.knobs)
+        is_learnt = any(each == key or each.endswith(f".{key}") for each in learnt)
+        return is_learnt or any(key in patch.cc.values() for patch in self.patches)
 
     def _with_values(self, values: dict[str, Value], parts: list[int]) -> Sound:
         """It shares the other parts' patches, which is far quicker than a copy of a large setup."""
@@ -271,24 +278,22 @@ class Editor:
         self._awaited += [_WHOLE_SOUND] * is_another
         return is_another
 
-    def _record(self, sound: Sound, gesture: object, has_same_parts: bool = False) -> None:
-        if sound == self.sound:
-            return
-        now_s = time.monotonic()
-        if gesture is None or gesture != self._gesture or now_s > self._gesture_ends_s:
-            self._steps.append(_Step(self._document, self.sound))
-        self._gesture, self._gesture_ends_s = gesture, now_s + _GESTURE_PAUSE_S
-        self._undone.clear()
-        self._show(sound, has_same_parts)
+    def _record(
+        self, sound: Sound, gesture: object, has_same_parts: bool = False, is_played: bool = False
+    ) -> None:
+        if sound != self.sound:
+            self.history.add(self._step_here(), gesture)
+            self._document.has_edits |= not is_played
+            self._show(sound, has_same_parts)
 
     def _replace(self, document: Document) -> None:
-        self._drafts.change_sound(self._document, self.sound)
-        self._steps.append(_Step(self._document, self.sound))
-        self._undone.clear()
-        if document.saved.path != self.sound.path:
+        self.drafts.change_sound(self._document, self.sound)
+        self.history.add(self._step_here())
+        sound = document.saved
+        if sound.path != self.sound.path:
             self.part = self.routing = 0
-        self._document, self._gesture = document, None
-        self._show(document.saved)
+        self._document = self.drafts.left_as(sound) or document
+        self._show(sound)
 
     def _play(self, document: Document, sound: Sound) -> None:
         if not document.is_general_midi:
@@ -298,30 +303,28 @@ class Editor:
             self._load(GENERAL_MIDI)
         self._update(sound)
 
-    def _take_step(self, steps: _Steps, steps_back: _Steps, verb: str) -> None:
+    def _take_step(self, is_undo: bool) -> None:
         def take() -> None:
             self.follow()
-            if not steps:
-                raise SynthError(f"there is nothing to {verb}")
-            steps_back.append(self._return_to(steps[-1]))
-            steps.pop()
+            self.history.take(is_undo)
 
         self.follow()
-        self.loader.when_ready([steps[-1].sound] if steps else [], take)
+        self.loader.when_ready(self.history.sounds_for(is_undo), take)
 
-    def _return_to(self, step: _Step) -> _Step:
-        """Go back or forth to `step`, and return the step that leads here again."""
-        present, sound = _Step(self._document, self.sound), step.sound.copy()
-        saved = step.document.saved
+    def _step_here(self) -> UndoStep:
+        return UndoStep(partial(self._return_to, self._document, self.sound), [self.sound])
+
+    def _return_to(self, document: Document, sound: Sound) -> UndoStep:
+        present, sound, saved = self._step_here(), sound.copy(), document.saved
         if type(sound) is type(saved):  # undoing an edit does not undo "save as"
             sound.name = saved.name
         give_file_of(saved, sound)
-        if step.document is self._document:
+        if document is self._document:
             self._update(sound)
         else:
-            self._play(step.document, sound)
-            self._drafts.leave(self._document, self.sound)
-        self._document, self._gesture = step.document, None
+            self._play(document, sound)
+            self.drafts.leave(self._document, self.sound)
+        self._document = document
         self._show(self.synth.patch)
         return present
 
@@ -333,4 +336,4 @@ class Editor:
             self._reached = [n for n, patch in enumerate(self.patches) if id(patch) in reached]
         self.is_edited = sound != self._document.saved
         self.choose_part(self.part)
-        self._drafts.note_change()
+        self.drafts.note_change()

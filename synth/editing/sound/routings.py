@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any
 
 from synth import Parameter, Routing, SynthError, routing_sources, routing_targets
-from synth.editing.sound.controls import PARAMETERS, Control
+from synth.editing.sound.controls import Control
 from synth.editing.sound.editor import Editor
 from synth.patch.setup import Sound, patches_of
+from synth.patch.table.mixer import PartKey, amount_parameter
 
 _NO_VIA = "none"
-_REACH_OCTAVES = 10.0
 _SOURCE = Parameter("source", "choice", "lfo1", "What modulates", choices=routing_sources())
 _VIA = Parameter(
     "via", "choice", _NO_VIA, "A second source that scales it", choices=(_NO_VIA, *_SOURCE.choices)
@@ -21,27 +21,26 @@ _TARGET = Parameter(
 )
 
 
-def amount_parameter(routing: Routing) -> Parameter:
-    """A slider wide enough to cross the target's whole range, either way."""
-    target = PARAMETERS[routing.target]
-    reach = _REACH_OCTAVES if target.in_octaves else target.maximum - target.minimum
-    reach = max(reach, abs(routing.amount))
-    unit = "oct" if target.in_octaves else target.unit
-    return Parameter("amount", "number", 0.0, "What a full source adds", unit, -reach, reach)
+def amount_row(routing: Routing) -> Parameter:
+    return amount_parameter(routing.target, routing.amount)
 
 
 def routing_controls(editor: Editor) -> list[Control]:
     if not editor.patch.routings:
         return []
     routing = editor.patch.routings[editor.routing]
+    part = editor.reached_part
+    key = str(PartKey(part or 0, f"routing{editor.routing + 1}.amount"))
     return [
         Control(
             parameter,
             parameter.name,
             _NO_VIA if (value := getattr(routing, parameter.name)) is None else value,
             partial(_change, editor, parameter),
+            is_learnable=(is_amount := parameter.name == "amount" and part is not None),
+            knob_key=key if is_amount else None,
         )
-        for parameter in (_SOURCE, _TARGET, amount_parameter(routing), _VIA)
+        for parameter in (_SOURCE, _TARGET, amount_row(routing), _VIA)
     ]
 
 
@@ -66,7 +65,7 @@ def _change(editor: Editor, field: Parameter, value: object) -> None:
     changes: dict[str, Any] = {field.name: None if value == _NO_VIA else value}
     old = routings[editor.routing]
     new = replace(old, **changes)
-    if field is _TARGET and amount_parameter(new).unit != amount_parameter(old).unit:
+    if field is _TARGET and amount_row(new).unit != amount_row(old).unit:
         new = replace(new, amount=0)  # 50 cents are gentle, but 50 dB are not
     routings[editor.routing] = new
     _replace_routings(editor, routings, (editor.routing, field.name))

@@ -3,19 +3,17 @@
 import contextlib
 import itertools
 import os
-import re
 import tempfile
 from pathlib import Path
 
 from synth import SynthError, SystemFailure, patches, user_patch_folder
-from synth.formats.files import make_folder
+from synth.formats.files import file_stem, make_folder
 from synth.formats.libraries.names import is_library
 from synth.patch.folders import GENERAL_MIDI
-from synth.patch.saving import Seen, has_unseen_change
-from synth.patch.setup import Sound, without_file
+from synth.patch.saving.documents import Seen, has_unseen_change
+from synth.patch.setup import Sound, load_sound, patches_of, without_file
 
 DRAFTS = "unsaved"
-_LONGEST_STEM = 48
 HAS_CHANGED = "has changed on disk since it was read"
 
 
@@ -28,11 +26,6 @@ def refuse_to_replace(path: Path, seen: Seen) -> None:
         raise WouldReplace(f"{path.name} {HAS_CHANGED}")
     if os.path.exists(path) and path.resolve() not in seen:  # noqa: PTH110, which never raises
         raise WouldReplace(f"{path.name} is already there")
-
-
-def file_stem(name: str) -> str:
-    """`name` as it is safe in any file system, and easy to type after `synth play`."""
-    return re.sub(r"[\W_]+", "-", name.lower())[:_LONGEST_STEM].strip("-")
 
 
 def is_draft(path: Path) -> bool:
@@ -54,6 +47,14 @@ def path_for(name: str) -> Path:
     if stem == GENERAL_MIDI or any(sound.is_factory and sound.name == stem for sound in patches()):
         raise SynthError(f'"{stem}" is a factory sound; choose another name')
     return user_patch_folder() / f"{stem}.toml"
+
+
+def drop_blank_description(sound: Sound) -> None:
+    """What is said of `init` is untrue of anything that is made from it."""
+    blank = load_sound("init").description
+    for each in (sound, *patches_of(sound)):
+        if each.description == blank:
+            each.description = ""
 
 
 def write(sound: Sound, path: Path) -> None:

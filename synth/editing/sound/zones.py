@@ -22,8 +22,6 @@ _FIELDS = [
     (Parameter("softest", "integer", 1, "The lowest velocity", "", 0, 127), "velocities", 0),
     (Parameter("hardest", "integer", 127, "The highest velocity", "", 0, 127), "velocities", 1),
     (Parameter("pitch", "integer", 0, "Added to each key", "st", -127, 127), "transpose", None),
-    (Parameter("gain", "number", 0.0, "Level of the part", "dB", -96, 24), "gain_db", None),
-    (Parameter("pan", "number", 0.0, "Place from left to right", "", -1, 1), "pan", None),
     (Parameter("choke", "integer", 0, "Parts of a group cut each other", "", 0, 16), "choke", None),
 ]
 

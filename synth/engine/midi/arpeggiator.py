@@ -8,6 +8,7 @@ from synth.engine.midi.patterns import (
     NO_ARPEGGIO,
     choose_next,
     is_down,
+    is_sustained,
     keep_keys,
     member_of,
     note_expression,
@@ -133,7 +134,7 @@ def add_key(engine: Engine, part: PartState, channel: Channel, key: int) -> None
     arpeggio, shape = _arpeggio_for(engine, part, channel.master), part.shape.playing.arpeggio
     if arpeggio is None:
         return
-    if shape.latches and not arpeggio.channel.is_sustained:
+    if shape.latches and not is_sustained(arpeggio):
         is_new_chord = True
         for index in range(arpeggio.key_count):
             is_new_chord &= not is_down(engine, arpeggio, arpeggio.keys[index])
@@ -178,7 +179,7 @@ def give_keys_back(engine: Engine, part: PartState) -> None:
     for index in range(engine.arpeggio_count):
         arpeggio = engine.arpeggios[index]
         if arpeggio.part is part:
-            keep_keys(engine, arpeggio, arpeggio.channel.is_sustained)
+            keep_keys(engine, arpeggio, is_sustained(arpeggio))
             _close_gate(engine, arpeggio, engine.notes_struck + 1)
             for place in range(arpeggio.key_count):
                 engine.notes_struck += 1
@@ -285,7 +286,7 @@ def run_arpeggios(engine: Engine, until: int) -> int:
         shape = part.shape.playing.arpeggio
         # Once the sound has been left, no key could ever end a latch.
         latches = shape.latches and not arpeggio.is_unlatched and part.sound is channel.sound
-        keep_keys(engine, arpeggio, latches or channel.is_sustained)
+        keep_keys(engine, arpeggio, latches or is_sustained(arpeggio))
         if arpeggio.key_count > 0 and shape.mode != NO_ARPEGGIO:
             until = min(until, _run(engine, arpeggio))
             continue

@@ -130,7 +130,8 @@ def _turn_patch_knobs(channel: Channel, number: int, value: int) -> None:
     for index in range(channel.sound.part_count):
         part = channel.sound.parts[index]
         knob = part.shape.knobs[number]
-        if knob is not None and knob.slot != UNSET and listens_on(part, channel):
+        is_heard = listens_on(part, channel) and (number != WHEEL or part.wheel > 0.0)
+        if knob is not None and knob.slot != UNSET and is_heard:
             as_numbers(part.controls)[knob.slot] = knob.values[value]
             part.version += 1
 

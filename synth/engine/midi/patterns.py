@@ -35,10 +35,15 @@ def note_expression(engine: Engine, arpeggio: Arpeggio, key: int) -> None:
     )
 
 
+@inline
+def is_sustained(arpeggio: Arpeggio) -> bool:
+    return arpeggio.channel.is_sustained and arpeggio.part.sustain > 0.0
+
+
 @kernel
 def keep_keys(engine: Engine, arpeggio: Arpeggio, keeps_lifted: bool) -> None:
     """The sostenuto pedal keeps those that were down when it was pressed."""
-    count, is_latching = 0, arpeggio.channel.is_latching
+    count, is_latching = 0, arpeggio.channel.is_latching and arpeggio.part.sustain > 0.0
     for index in range(arpeggio.key_count):
         key = arpeggio.keys[index]
         own, is_held = arpeggio.by_key[key], is_down(engine, arpeggio, key)

@@ -15,7 +15,7 @@ _CLICK_S, _CLICK_LEVEL, _CLICK_HZ, _ACCENT_HZ = 0.04, 0.3, 1000.0, 1500.0
 @kernel
 def aim_volume(engine: Engine) -> None:
     master, span = engine.master, engine.span
-    wanted = 10.0 ** (master.volume_db / 20)
+    wanted = 10.0 ** ((master.volume_db + master.song_volume_db) / 20)
     master.last_gain = wanted if engine.is_idle else master.gain
     share = 1.0 - math.exp(-span.frame_size / span.sample_rate / _VOLUME_SMOOTHING_S)
     has_arrived = abs(wanted - master.last_gain) < 1e-4 * wanted

@@ -28,6 +28,11 @@ class Glide(Struct):
 
 
 class PartState(Struct):
+    """Python sets the leading numbers by their places."""
+
+    sustain: float  # this and the next two are 0 if that pedal or wheel does not reach it
+    bend: float
+    wheel: float
     sound: Ref["SoundState"]
     shape: Ref[PatchShape]
     controls: Controls

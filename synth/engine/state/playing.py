@@ -79,6 +79,7 @@ class Master(Struct):
     """Python sets the leading numbers by their places."""
 
     volume_db: float
+    song_volume_db: float
     metronome_beats: float  # in a bar; 0 is off
     gain: float
     last_gain: float  # a frame ago

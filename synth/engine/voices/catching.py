@@ -43,5 +43,5 @@ def catch_ringing_voices(engine: Engine, channel: Channel) -> None:
             continue
         is_ending = voice.is_fading or voice.is_choked or voice.is_arpeggiated
         is_free = group.lanes.is_released[voice.lane] and not (is_ending or voice.ignores_sustain)
-        if is_free and _dies_away(voice):
+        if is_free and bus.part.sustain > 0.0 and _dies_away(voice):
             _catch(engine, voice)

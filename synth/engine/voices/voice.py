@@ -210,10 +210,10 @@ def release_voice(engine: Engine, voice: Voice) -> None:
 
 @kernel
 def release_unless_held(engine: Engine, voice: Voice) -> None:
-    is_sustained = voice.group.bus.channel.is_sustained and not voice.ignores_sustain
-    if not (
-        voice.is_key_down or is_sustained or (voice.is_latched and not voice.ignores_sostenuto)
-    ):
+    bus = voice.group.bus
+    is_sustained = bus.channel.is_sustained and not voice.ignores_sustain
+    is_pedalled = is_sustained or (voice.is_latched and not voice.ignores_sostenuto)
+    if not (voice.is_key_down or (is_pedalled and bus.part.sustain > 0.0)):
         release_voice(engine, voice)
 
 

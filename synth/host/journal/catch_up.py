@@ -1,7 +1,6 @@
 """Reduces a stretch of records to the few that lead to the same state."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from synth.engine.codes import NOTE_ON
@@ -33,9 +32,7 @@ class CatchUp:
     def records(self, time: int, sample_rate: int, with_keys: bool) -> Iterator[Record]:
         for done_at, change, instrument in self._done.values():
             if isinstance(change, SetTempo):
-                since_s = (time - done_at) / sample_rate
-                beats = change.beats + since_s * change.bpm / 60
-                change = replace(change, beats=beats, runs_s=max(change.runs_s - since_s, 0))
+                change = change.after((time - done_at) / sample_rate)
             yield Done(time, change, instrument)
         items = self._state.replay(with_hands=True)
         yield from as_records(time, (each for each in items if with_keys or not _is_note(each)))

@@ -14,9 +14,10 @@ from synth.formats.file_copy import FileCopy
 from synth.formats.files import decode_text
 from synth.patch.checks import check_choice, check_integer, located
 from synth.patch.document import MAX_FILE_BYTES, as_list, as_table, check_keys, parse_document
-from synth.patch.saving import save_config
+from synth.patch.saving.documents import save_config
 from synth.patch.table import find_parameter
-from synth.patch.table.master import MASTER
+from synth.patch.table.master import FOOTSWITCHES, MASTER, TIMING
+from synth.patch.table.mixer import is_parameter, part_key
 
 MODES = ("absolute", "14-bit", "relative", "relative-offset", "relative-sign", "latching")
 LSB_OFFSET = 32
@@ -26,8 +27,9 @@ _TABLE_START = re.compile(r"^[ \t]*\[", re.MULTILINE)
 # Bank select, data entry, the pedals, and the increments and numbers of RPNs and NRPNs.
 _RESERVED = {0, 32, 6, 38, *range(64, 70), *range(96, 102)}
 PEDALS = range(64, 70)
-MASTER_VOLUME = MASTER["volume_db"]
-FOOTSWITCHES = {"program.next": 1, "program.previous": -1}
+MASTER_KNOBS = {
+    f"master.{name}": (MASTER | TIMING)[name] for name in ("volume_db", "transpose", "tempo_bpm")
+}
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,15 @@ def learnable_for(key: str) -> set[int]:
 
 
 def check_turnable(key: object) -> str:
-    if isinstance(key, str) and key.strip().lower() in (MASTER_VOLUME.name, *FOOTSWITCHES):
+    if isinstance(key, str) and key.strip().lower() in (*MASTER_KNOBS, *FOOTSWITCHES):
         return key.strip().lower()
+    if own := part_key(key):
+        name = _check_parameter(own.name) if is_parameter(own.name) else own.name
+        return str(own._replace(name=name))
+    return _check_parameter(key)
+
+
+def _check_parameter(key: object) -> str:
     parameter = find_parameter(key)
     parameter.from_knob(0)  # says so if no knob can set it
     return parameter.name

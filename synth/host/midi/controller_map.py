@@ -10,7 +10,6 @@ from synth.engine.state.channels import CHANNELS
 from synth.errors import SynthError, warn, warn_or_log
 from synth.formats.files import config_folder
 from synth.host.midi.controller_file import (
-    FOOTSWITCHES,
     LSB_OFFSET,
     MODES,
     Knob,
@@ -22,6 +21,7 @@ from synth.host.midi.controller_file import (
     read_knobs,
 )
 from synth.patch.checks import check_choice
+from synth.patch.table.master import FOOTSWITCHES
 
 Controller = tuple[int, int]  # its channel from 0, and its `number_of`
 ANY_NRPN = -1

@@ -1,6 +1,9 @@
 """Gives the engine the learnt knobs, and turns the discrete ones, which need Python."""
 
-import dataclasses
+import functools
+import logging
+from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -18,11 +21,8 @@ from synth.engine.midi.knobs import (
 from synth.engine.state.channels import CHANNELS, UNSET
 from synth.engine.state.controls import SLOTS
 from synth.engine.state.playing import KnobTable, LearntKnob
-from synth.host.instrument import Instrument
 from synth.host.midi.controller_file import (
-    FOOTSWITCHES,
     LSB_OFFSET,
-    MASTER_VOLUME,
     MODES,
     PEDALS,
     Knob,
@@ -31,25 +31,19 @@ from synth.host.midi.controller_file import (
 )
 from synth.host.midi.controller_map import ANY_NRPN, Controller, KnobMap
 from synth.host.midi.footswitches import Footswitch
-from synth.host.midi.programs import Programs
+from synth.host.midi.turning import TEMPO_KEY, VOLUME, give_values, row_of, turnable
+from synth.host.tempo import TempoControls
 from synth.host.timeline import Timeline
 from synth.jit.structs import address_of, shared
-from synth.patch.assignments import expand
 from synth.patch.checks import clamp
 from synth.patch.parameter import Parameter, Value, knob_steps
-from synth.patch.table import PARAMETERS
+from synth.patch.table.master import FOOTSWITCHES
 
 _CURVES = {"linear": LINEAR, "log": LOGARITHMIC, "time": TIME, "fader": FADER}
-_VOLUME_FADER = dataclasses.replace(MASTER_VOLUME, curve="fader")
 _NULL = 127
+_log = logging.getLogger("synth")
 _FOR_PYTHON = LearntKnob.new()
 _FOR_PYTHON.slot = UNSET
-
-
-def _row_of(knob: Knob) -> Parameter:
-    if knob.parameter != MASTER_VOLUME.name:
-        return PARAMETERS[knob.parameter]
-    return MASTER_VOLUME if knob.mode.startswith("relative") else _VOLUME_FADER
 
 
 def _new_state(knob: Knob) -> LearntKnob:
@@ -62,13 +56,12 @@ def _new_state(knob: Knob) -> LearntKnob:
     )
     state.position = state.assigned = state.coarse = -1
     state.mode = MODES.index(knob.mode)
-    if knob.parameter not in FOOTSWITCHES:
-        row = _row_of(knob)
+    if knob.parameter not in FOOTSWITCHES and (row := row_of(knob)):
         state.curve, state.minimum, state.maximum = _CURVES[row.curve], row.minimum, row.maximum
         state.steps = len(knob_steps(row))
         if row.kind == "number":
-            is_volume = row.name == MASTER_VOLUME.name
-            state.slot = MASTER_VOLUME_SLOT if is_volume else SLOTS.get(row.name, UNSET)
+            is_volume = knob.parameter == VOLUME
+            state.slot = MASTER_VOLUME_SLOT if is_volume else SLOTS.get(knob.parameter, UNSET)
     return state
 
 
@@ -106,9 +99,10 @@ def _moved_along(row: Parameter, state: LearntKnob, part: int, value: Value) -> 
 
 
 class LearntKnobs:
-    def __init__(self, timeline: Timeline, programs: Programs, knob_map: KnobMap) -> None:
+    def __init__(self, timeline: Timeline, tempo: TempoControls, knob_map: KnobMap) -> None:
         self._scheduler, self._timeline = timeline.scheduler, timeline
-        self._programs, self.map = programs, knob_map
+        self._tempo, self.map = tempo, knob_map
+        self.buttons: dict[str, Callable[[int], object]] = {}  # what each footswitch does
         self._footswitches: dict[Knob, Footswitch] = {}
         self._told: dict[str, object] = {"knobs": knob_map.bindings, "learning": knob_map.learning}
 
@@ -209,9 +203,12 @@ class LearntKnobs:
     def _press(self, time: int, knob: Knob, value: int, time_s: float, is_teaching: bool) -> None:
         if knob not in self._footswitches or is_teaching:
             self._footswitches[knob] = Footswitch(knob.mode == "latching", knob.cc in PEDALS)
-        if self._footswitches[knob].is_press(value, time_s) and not is_teaching:
-            steps = FOOTSWITCHES[knob.parameter]
-            self._timeline.add(time, lambda draft: self._programs.step(draft, steps))
+        if not self._footswitches[knob].is_press(value, time_s) or is_teaching:
+            return
+        if press := self.buttons.get(knob.parameter):
+            press(time)
+        else:
+            _log.info("%s only works while playing live", knob.parameter)
 
     def _take_over(self, whole: Knob, half: Knob) -> None:
         """A knob that has turned out to have 14 bits goes on from what its first half said."""
@@ -222,27 +219,31 @@ class LearntKnobs:
             new.fine, new.last_was_fine = old.coarse, True
 
     def _turn_here(self, time: int, knob: Knob, cc: int, value: int) -> None:
-        state, row, instrument = self._states[knob], _row_of(knob), self._timeline.at(time)
-        is_volume = row.name == MASTER_VOLUME.name
-        parts = instrument.sound.parts[: 1 if instrument.general_midi else None]
-        present, *others = (
-            [instrument.master["volume_db"]]
-            if is_volume
-            else [part.patch[row.name] for part in parts]
-        )
+        if (found := turnable(knob, self._timeline.at(time), self._tempo.bpm)) is None:
+            return
+        state, row, (present, *others) = self._states[knob], *found
         state.present = row.to_knob(present)
         if not self._scheduler.native.run_briefly(move_knob, state, cc, value):
             return
         moved = [row.from_knob(state.position)]
         moved += [_moved_along(row, state, *each) for each in enumerate(others, 1)]
+        if knob.parameter == TEMPO_KEY:
+            self._tempo.set_own(time, cast(float, moved[0]), is_by_hand=True)
+        else:
+            self._timeline.add(time, functools.partial(give_values, knob, moved))
 
-        def edit(draft: Instrument) -> None:
-            if is_volume:
-                draft.set_master({"volume_db": moved[0]}, True)
-            elif len(set(moved)) == 1 or len(draft.sound.parts) != len(moved):
-                draft.set(expand(row.name, moved[0]), None)
-            else:
-                for part, each in enumerate(moved):
-                    draft.set(expand(row.name, each), part)
-
-        self._timeline.add(time, edit)
+    def waiting(self) -> dict[str, Value]:
+        """Where each knob stands that has been moved, and has no hold of its parameter."""
+        now, waiting = self._timeline.now, {}
+        for knob in self.map.bindings:
+            state = self._states.get(knob)
+            if not state or state.position < 0 or knob.mode.startswith("relative"):
+                continue
+            if found := turnable(knob, now, self._tempo.bpm):
+                present, own = (
+                    found.row.to_knob(found.values[0]),
+                    found.row.from_knob(state.position),
+                )
+                if found.row.kind != "switch" and abs(found.row.to_knob(own) - present) > 1 / 254:
+                    waiting[knob.parameter] = own
+        return waiting

@@ -114,7 +114,7 @@ class PlayerMidi:
             elif known and (has_list or not has_channels):
                 programs.select(draft, known[-1])
 
-        self._timeline.add(time, choose)
+        programs.change(self._timeline, time, choose)
 
 
 def _attempt(work: Callable[..., None], *arguments: object) -> None:

@@ -11,6 +11,7 @@ from synth.host.changes import (
     Load,
     Reset,
     SetMaster,
+    SetPart,
     SetTempo,
     SetValues,
     Update,
@@ -18,9 +19,10 @@ from synth.host.changes import (
 from synth.host.tempo import FOR_EVER_S
 from synth.patch.assignments import expand
 from synth.patch.checks import check_choice, check_integer, check_number, shown
+from synth.patch.mixing import check_part_value
 from synth.patch.setup import Sound, dumps
 from synth.patch.table import find_parameter
-from synth.patch.table.master import MASTER
+from synth.patch.table.master import ADDED, MASTER
 
 Fields = dict[str, Any]
 
@@ -47,6 +49,8 @@ def fields_of(change: HostChange) -> Fields:
             return {"update": sound}
         case SetValues(values, part):
             return {"set": dict(values), "part": part}
+        case SetPart(values, part):
+            return {"mix": dict(values), "part": part}
         case KnobKeys(keys):
             return {"knobs": sorted(keys)}
         case SetMaster(values):
@@ -80,10 +84,13 @@ def change_in(fields: Fields) -> HostChange | None:
         case {"set": dict(values), "part": int() | None as part}:
             expanded = (expand(key, value) for key, value in values.items())
             return SetValues({name: each[name] for each in expanded for name in each}, part)
+        case {"mix": dict(values), "part": int(part)}:
+            return SetPart({name: check_part_value(name, values[name]) for name in values}, part)
         case {"knobs": list(keys)}:
             return KnobKeys(frozenset(find_parameter(key).name for key in keys))
         case {"master": dict(values)}:
-            rows = {name: MASTER[check_choice("master", name, list(MASTER))] for name in values}
+            known = MASTER | ADDED
+            rows = {name: known[check_choice("master", name, list(known))] for name in values}
             return SetMaster({name: row.check(values[name]) for name, row in rows.items()})
         case {"reset": "system" | "song" as kind}:
             return Reset(kind)

@@ -7,7 +7,7 @@ from synth.engine.state.channels import CHANNELS
 from synth.host.host import Host
 from synth.host.instrument import Instrument
 from synth.host.midi.answers import reset
-from synth.host.songs.player import SongPass
+from synth.host.songs.player import SongPass, Stretch
 from synth.host.songs.score import Score
 
 _LATEST_CLOCK = 1 << 44
@@ -37,7 +37,7 @@ class Songs:
                     scheduler.engine.voice_limit = min(max(voices, 1), scheduler.voices)
 
     def play(
-        self, score: Score, start_s: float, from_s: float,
+        self, score: Score, stretch: Stretch,
         on_start: Callable[[int], None], on_end: Callable[[int], None],
     ) -> SongPass:  # fmt: skip
         def start(time: int) -> None:
@@ -46,7 +46,7 @@ class Songs:
 
         self.host.ports_in_use.update(channel // CHANNELS for channel in score.channels)
         self._passes = [each for each in self._passes if not each.has_ended]
-        self._passes.append(SongPass(self.host, score, start_s, from_s, start, on_end))
+        self._passes.append(SongPass(self.host, score, stretch, start, on_end))
         return self._passes[-1]
 
     def _clear_away(self, time: int, score: Score) -> None:

@@ -17,7 +17,7 @@ from synth.host.changes import (
     Load,
     Reset,
     SetMaster,
-    SetTempo,
+    SetPart,
     SetValues,
     Update,
 )
@@ -131,6 +131,7 @@ def _changes_to(instrument: Instrument, number: int) -> Iterator[HostChange]:
     general_midi = instrument.general_midi
     if number or (instrument.sound.is_edited and not general_midi):
         yield Load(instrument.source)
+        yield from instrument.sound.lone_mix
     if general_midi and general_midi.overrides:
         yield SetValues(general_midi.overrides, None)
     if instrument.knob_keys:
@@ -173,8 +174,6 @@ def replay(host: Host, time: int, change: HostChange, number: int, song: Song) -
         host.timelines[number].add(time, keep_and_edit)
 
     match change:
-        case SetTempo():
-            host.tempo.lead(time, change)
         case Load(str(text)) if number:
             host.load(
                 time,
@@ -192,6 +191,8 @@ def replay(host: Host, time: int, change: HostChange, number: int, song: Song) -
         case SetValues(values, part):
             waves = read_waves(values)
             borrow(lambda draft: draft.set(values, part, waves))
+        case SetPart(values, part):
+            borrow(lambda draft: draft.set_part(values, part))
         case GiveSysex(port, message):
             apply_sysex(timeline, time, port, message)
         case SetMaster(values):

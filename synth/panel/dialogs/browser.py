@@ -24,13 +24,13 @@ from synth.patch.setup import Sound
 from synth.sheet import palette
 
 _STAR = "★"
-_RANKS = {"factory": 1, "library": 2}
+_RANKS = {"factory": 1, "library": 2, "draft": 3}
 _PROGRESS_EVERY_S = 0.2
 _SETTLING_S = 0.08  # longer than a held arrow key's repeat, so that it loads nothing on its way
 
 
 class Browser(Chooser):
-    """Favourites come first, then the user's own sounds, the factory's, and the sample libraries.
+    """Favourites come first, then the user's own sounds, the factory's, libraries and drafts.
 
     A SoundFont opens into a list of its presets.
     """
@@ -166,11 +166,12 @@ class SoundBrowser(Browser):
         Binding("ctrl+e", "describe", priority=True),
         Binding("ctrl+a", "add_to_set_list", priority=True),
         Binding("ctrl+x", "shorten_set_list", priority=True),
+        Binding("ctrl+d", "delete_draft", priority=True),
         Binding("ctrl+l", "app.save_set_list", priority=True),
     ]
 
-    def __init__(self, state: Model) -> None:
-        super().__init__("Sounds", state, state.editor.sound.path)
+    def __init__(self, state: Model, heading: str = "Sounds") -> None:
+        super().__init__(heading, state, state.editor.sound.path)
 
     def preview(self, path: Path) -> Sound | Path:
         present = self.state.editor.sound
@@ -180,6 +181,8 @@ class SoundBrowser(Browser):
         self.state.editor.load(path)
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
+        if (path := self._highlighted()) and saving.is_draft(path):
+            return [*super().key_hints(), ("^d", "delete the draft", "screen.delete_draft")]
         return [*super().key_hints(), ("^e", "category and description", "screen.describe")]
 
     def keys(self, width: int, height: int) -> list[Line]:
@@ -190,9 +193,7 @@ class SoundBrowser(Browser):
             ("^l", "save", "app.save_set_list"),
         ]
         left = [Text(" set list:", palette.CYAN), *key_line(keys, 0), Text("  ")]
-        names = [
-            f"{number} {set_list.name_of(each)}" for number, each in enumerate(set_list.sounds)
-        ]
+        names = [f"{number} {set_list.title_of(number)}" for number in range(len(set_list.sounds))]
         listed, room = ", ".join(names), max(width - width_of(left) - 1, 2)
         listed = listed if len(listed) <= room else f"…{listed[1 - room :]}"
         return [*super().keys(width, height), [*left, Text(listed, palette.TEXT)]]
@@ -206,6 +207,14 @@ class SoundBrowser(Browser):
         self.state.set_list.remove(-1)
         self.redraw()
 
+    def action_delete_draft(self) -> None:
+        if path := self._highlighted():
+            self.state.editor.drafts.delete(path, self.state.editor.draft)
+            gone = self._matches[self._row]
+            self._choices = [each for each in self._choices if each is not gone]
+            self._matches = [each for each in self._matches if each is not gone]
+            self.action_move(0)
+
     def action_describe(self) -> None:
         if self._highlighted() == self.state.editor.sound.path:
             self.action_cancel()  # loading it again would set its edits aside
@@ -213,6 +222,22 @@ class SoundBrowser(Browser):
             self.action_accept()
         if not self.is_active:
             ask_for_labels(self.app, self.state)
+
+
+class SongBrowser(SoundBrowser):
+    """The chosen sound joins the set list."""
+
+    def __init__(self, state: Model) -> None:
+        super().__init__(state, "Add a song")
+
+    def choose(self, path: Path) -> None:
+        set_list = self.state.set_list
+
+        def add() -> None:
+            set_list.add(path)
+            set_list.chosen = len(set_list.sounds) - 1
+
+        self.state.editor.loader.when_ready([path], add)
 
 
 class PartBrowser(Browser):

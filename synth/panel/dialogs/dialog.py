@@ -4,6 +4,7 @@ Each is given what to do with its answer. If that raises a `SynthError`, the dia
 message and stays open with what was typed.
 """
 
+import asyncio
 import textwrap
 from collections.abc import Callable, Sequence
 from typing import ClassVar, NamedTuple
@@ -18,7 +19,15 @@ from textual.widgets import Input
 
 from synth import SynthError
 from synth.errors import plain
-from synth.panel.widgets.canvas import Canvas, Drawn, Line, Text, fitted, title_line
+from synth.panel.widgets.canvas import (
+    Canvas,
+    Drawn,
+    Line,
+    Text,
+    fitted,
+    title_line,
+    with_cause_in_view,
+)
 from synth.sheet import palette
 
 _WIDEST_COLUMN = 26
@@ -30,6 +39,7 @@ class Choice(NamedTuple):
     columns: tuple[str, ...]
     mark: str = ""  # shown before the columns
     keywords: str = ""  # searched beside them
+    labels: tuple[str, ...] = ()  # other names for it, which count as its own
 
 
 class Dialog(ModalScreen[None]):
@@ -39,6 +49,10 @@ class Dialog(ModalScreen[None]):
     def __init__(self, heading: str, keys: Sequence[tuple[str, str]]) -> None:
         super().__init__()
         self._heading, self._keys = heading, [*keys, ("esc close", "screen.cancel")]
+        self.is_ready = asyncio.Event()
+
+    def on_mount(self) -> None:
+        self.is_ready.set()
 
     def title_bar(self) -> Drawn:
         def draw(width: int, _: int) -> list[Line]:
@@ -67,15 +81,28 @@ class Dialog(ModalScreen[None]):
 
 
 class Prompt(Dialog):
+    """The application hands it each key in turn, so that none overtakes its `enter`."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "accept", priority=True)]
+
     def __init__(self, heading: str, advice: str, text: str, accept: Callable[[str], None]) -> None:
         super().__init__(heading, [("enter ok", "screen.accept")])
         self._advice, self._accept = advice, accept
         self._refusal: str | None = None
-        self._input = Input(text, compact=True)
+        self._refused_text = ""
+        self.then: Callable[[], object] = lambda: None  # once it has been answered and has closed
+        self._input = Input(text, compact=True, select_on_focus=False)
         self._input.cursor_blink = False
 
     def compose(self) -> ComposeResult:
         yield Vertical(self.title_bar(), self._input, Drawn(self._footnote, "footnote"))
+
+    def on_mount(self) -> None:
+        self.set_focus(self._input)
+        self._input.select_all()
+
+    def type(self, text: str) -> None:
+        self._input.replace(text, *self._input.selection)
 
     def answer(self) -> str:
         return self._input.value
@@ -84,7 +111,7 @@ class Prompt(Dialog):
         return self._advice
 
     def refuse(self, error: SynthError) -> None:
-        self._refusal = str(error)
+        self._refusal, self._refused_text = str(error), self._input.value
         self.redraw()
 
     def action_accept(self) -> None:
@@ -96,16 +123,17 @@ class Prompt(Dialog):
             self.refuse(error)
         else:
             self.dismiss()
-
-    def on_input_submitted(self) -> None:
-        self.action_accept()
+            self.then()
 
     def on_input_changed(self) -> None:
-        self._refusal = None
+        if self._input.value != self._refused_text:
+            self._refusal = None
         self.redraw()
 
     def _footnote(self, width: int, height: int) -> list[Line]:
-        text = plain(self._refusal or self.advice())
+        text = with_cause_in_view(plain(self._refusal or ""), height * (width - 12)) or plain(
+            self.advice()
+        )
         lines = textwrap.wrap(text, max(width - 2, 8), max_lines=height, placeholder="…")
         return [
             [Text(f" {line}", palette.RED if self._refusal else palette.LABEL)] for line in lines
@@ -185,13 +213,14 @@ class Chooser(Prompt):
 
             def distance(choice: Choice) -> list[bool]:
                 columns = [column.casefold() for column in choice.columns]
-                return [columns[0] != search, *(search not in column for column in columns)]
+                is_named = search in (columns[0], *choice.labels)
+                return [] if is_named else [search not in column for column in columns]
 
             matches = [
                 choice
                 for choice in self._choices
                 if all(
-                    word in " ".join([*choice.columns, choice.keywords]).casefold()
+                    word in " ".join([*choice.columns, choice.keywords, *choice.labels]).casefold()
                     for word in words
                 )
             ]

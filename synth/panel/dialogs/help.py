@@ -31,7 +31,7 @@ _COLUMNS = (
             ("backspace", "back to the default"),
             ("m M", "MIDI learn, unlearn"),
             ("+ -", "add to a list, remove"),
-            ("[ ]", "previous, next part"),
+            ("[ ] /", "previous, next part; split"),
             ("ctrl+z", "undo"),
             ("ctrl+y", "redo"),
         ],
@@ -50,6 +50,7 @@ _COLUMNS = (
             ("c", "last ten minutes as MIDI"),
             ("l", "play the last take"),
             ("p home", "play or pause, rewind"),
+            ("q", "mark a loop's ends"),
         ],
         "Panel": [
             ("1 to 8", "pages"),
@@ -61,7 +62,7 @@ _COLUMNS = (
 _MOUSE = "Mouse: drag a slider or roll the wheel; click a value, or a key on this page."
 _KEY_NAMES = {
     "↑": "up", "↓": "down", "←": "left", "→": "right", "pgup": "pageup", "pgdn": "pagedown",
-    "+": "plus", "-": "minus", ",": "comma", ".": "full_stop",
+    "/": "slash", "+": "plus", "-": "minus", ",": "comma", ".": "full_stop",
     "[": "left_square_bracket", "]": "right_square_bracket",
 }  # fmt: skip
 

@@ -20,7 +20,9 @@ def ask_for_name(state: Model) -> Prompt:
     if not (saving.is_users_own(editor.sound.path) or name.startswith("My ")):
         name = f"My {name}"
     advice = "It goes into your own folder, where the browser and the command line find it."
-    return Prompt("Save as", advice, name, _saver(saving.path_for, state.save_sound))
+    return Prompt(
+        "Save as", advice, name, state.for_this_sound(_saver(saving.path_for, state.save_sound))
+    )
 
 
 def ask_for_set_list_name(set_list: SetListEditor) -> Prompt:
@@ -52,17 +54,16 @@ def ask_for_labels(app: App[None], state: Model) -> None:
         elif editor.is_edited:
             state.notices.tell("ctrl+s saves the sound with its category and description")
 
-    def ask_for_description(_: None) -> None:
-        if categories:
-            advice, text = "What it sounds like, and how to play it.", editor.sound.description
-            app.push_screen(
-                Prompt("Description", advice, plain(text), lambda text: label(categories[0], text))
-            )
+    def ask_for_description() -> None:
+        advice, text = "What it sounds like, and how to play it.", editor.sound.description
+        app.push_screen(Prompt("Description", advice, plain(text), describe))
 
     categories: list[str] = []
+    describe = state.for_this_sound(lambda text: label(categories[0], text))
     advice = f"What kind of sound {editor.sound.name} is, such as keys or pads."
     prompt = Prompt("Category", advice, plain(editor.sound.category), categories.append)
-    app.push_screen(prompt, ask_for_description)
+    prompt.then = ask_for_description
+    app.push_screen(prompt)
 
 
 def _saver(

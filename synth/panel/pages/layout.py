@@ -5,9 +5,10 @@ from functools import partial
 
 from textual.widget import Widget
 
+from synth.editing.listed_songs import song_controls
 from synth.editing.master import master_controls
 from synth.editing.model import Model
-from synth.editing.sound.controls import macro_controls, macro_name_controls
+from synth.editing.sound.controls import Control, macro_controls, macro_name_controls
 from synth.editing.sound.routings import routing_controls
 from synth.editing.sound.zones import zone_controls
 from synth.panel.pages.lfo_module import LfoModule
@@ -75,23 +76,32 @@ def _effects(state: Model, is_large: bool) -> list[Widget]:
 
 
 def _parts(state: Model, is_large: bool) -> list[Widget]:
-    zone = Module(state, {"zone": partial(zone_controls, state.editor)}, palette.BLUE)
-    return [Column(PartList(state), classes="wide"), Column(zone, classes="side last")]
+    strip = Module(state, {"mixer": state.mixer.strip}, palette.CYAN, "eight-rows")
+    tabs = {"zone": partial(zone_controls, state.editor)}
+    side = [Module(state, tabs, palette.BLUE), strip]
+    if not is_large:
+        side = [Module(state, tabs | {"mixer": state.mixer.strip}, palette.BLUE)]
+    return [Column(PartList(state), classes="wide"), Column(*side, classes="side last")]
 
 
 def _song(state: Model, is_large: bool) -> list[Widget]:
     timing = _master(state, "timing", "tempo_bpm", "clock", "metronome")
     return [
-        Column(SongModule(state, "six-rows"), timing, classes="changing"),
+        Column(SongModule(state, "nine-rows"), timing, classes="changing"),
         Column(ChannelList(state), classes="side last changing"),
     ]
 
 
 def _stage(state: Model, is_large: bool) -> list[Widget]:
-    master = _master(state, "master", *MASTER, "tempo_bpm")
+    tabs: dict[str, Callable[[], list[Control]]] = {
+        "master": partial(master_controls, state.synth, *MASTER, "tempo_bpm"),
+        "entry": lambda: song_controls(state.set_list, state.synth.tempo_bpm),
+        "mixer": state.mixer.faders,
+    }
+    groups = [{tab: tabs[tab]} for tab in ("entry", "mixer", "master")] if is_large else [tabs]
     below = SideBySide(
         Column(ProgramList(state)),
-        Column(master),
+        *(Column(Module(state, group, palette.CYAN), classes="wider") for group in groups),
         Column(FootswitchList(state), classes="last"),
         classes="columns below-names",
     )

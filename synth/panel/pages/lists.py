@@ -8,11 +8,11 @@ from textual.binding import BindingType
 
 from synth import Patch, routing_targets
 from synth.editing.sound import routings, zones
-from synth.editing.sound.controls import PARAMETERS
 from synth.editing.sound.parts import Zone, parts_of, zones_of
 from synth.errors import plain
 from synth.panel.dialogs.browser import PartBrowser
-from synth.panel.dialogs.dialog import Choice, Chooser
+from synth.panel.dialogs.dialog import Chooser
+from synth.panel.dialogs.values import choice_of
 from synth.panel.widgets.canvas import Line, Text, fitted
 from synth.panel.widgets.listing import EditedListing
 from synth.patch.notes import note_name
@@ -52,18 +52,21 @@ class RoutingList(EditedListing):
 
         lines = [line("source", "target", "amount", "via")]
         for routing in self.state.editor.patch.routings[rows.start : rows.stop]:
-            amount = routings.amount_parameter(routing).format(routing.amount)
+            amount = routings.amount_row(routing).format(routing.amount)
             lines.append(line(routing.source, routing.target, amount, routing.via or ""))
         return lines
 
     async def action_add(self) -> None:
-        targets = [Choice(key, (key, PARAMETERS[key].help)) for key in routing_targets()]
+        targets = [choice_of(key) for key in routing_targets()]
 
         def add(target: str) -> None:
             routings.add_routing(self.state.editor, target)
+            self.screen.set_focus(self)
             self.screen.focus_next()
 
-        await self.app.push_screen(Chooser("Modulate what?", targets, add, "filter.cutoff_hz"))
+        await self.app.push_screen(
+            Chooser("Modulate what?", targets, self.state.for_this_sound(add), "filter.cutoff_hz")
+        )
 
     def action_remove(self) -> None:
         routings.remove_routing(self.state.editor)
@@ -90,7 +93,7 @@ class PartList(EditedListing):
         return "The other pages edit the part that is chosen here"
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
-        return [*super().key_hints()[1:], ("r", "swap sound", "swap")]
+        return [*super().key_hints()[1:], ("r", "swap", "swap"), ("/", "split", "app.split")]
 
     def cells(self, rows: range, width: int) -> list[Line]:
         map_width = (width - 56) if width >= 72 else 0
@@ -111,7 +114,12 @@ class PartList(EditedListing):
             low, high = zone.keys
             keys = " ".join(map(note_name, sorted({low, high}))) if low <= high else "none"
             name, channel = plain(part.patch.name), str(zone.channel or "all")
-            gain, key_map = f"{part.gain_db:z.1f} dB", _key_map(zone, map_width - 2)
+            gain = (
+                "muted"
+                if part.mute
+                else f"{'solo ' * part.solo}{part.gain_db:z.1f}{' dB' * (not part.solo)}"
+            )
+            key_map = _key_map(zone, map_width - 2)
             lines.append(line(str(row + 1), name, channel, keys, gain, key_map))
         return lines
 

@@ -24,10 +24,12 @@ _FEWEST_DRAWING_ROWS, _MOST_DRAWING_ROWS = 3, 18
 _SCROLL_MARK_WIDTH = 3
 _TRAVEL_A_ROW = 0.01  # a short slider has few cells, so dragging up or down trims it
 
+_OUTLASTING = ("master", "timing", "song", "entry", "output")  # a change of sound
 _KEY_ADVICE = {
     "master.volume_db": "; 9 and 0 turn it",
     "tempo": "; v taps it",
     "playing": "; p plays and pauses",
+    "loop from": "; q marks them as it plays",
 }
 
 
@@ -65,6 +67,7 @@ class Module(Rows):
         self._drawing = Drawing([])
         self._marks = VoiceMarks()
         self._grip: tuple[Offset, float] | None = None  # where a drag began, and the slider then
+        self._gripped: object = None
 
     @classmethod
     def of(cls, state: Model, *tabs: str, classes: str | None = None) -> "Module":
@@ -78,6 +81,10 @@ class Module(Rows):
     @property
     def _accent(self) -> str:
         return self._own_accent or palette.accent_of(self.tab)
+
+    @property
+    def _edits_sound(self) -> bool:
+        return self.tab not in _OUTLASTING
 
     @property
     def controls(self) -> list[Control]:
@@ -112,7 +119,8 @@ class Module(Rows):
     def hint(self) -> str:
         if (control := self.control) is None:
             return ""
-        knob = self.state.learning.knob_of(control.key)
+        learning = self.state.learning
+        knob = learning.knob_of(learning.key_in_use(control.learnt_key))
         asides = [knob] if knob else []
         if (value := self._marks.value_of(control.parameter)) is not None:
             asides.append(f"now {control.parameter.format(value)}")
@@ -134,10 +142,11 @@ class Module(Rows):
             sliders.Appearance(
                 self._accent,
                 is_selected=row == selected,
-                is_learning=control.key == state.synth.learning,
-                has_knob=state.learning.knob_of(control.key) is not None,
+                is_learning=key == state.synth.learning,
+                has_knob=state.learning.knob_of(key) is not None,
+                knob_at=state.learning.waiting.get(key),
             )
-            for row, control in enumerate(controls)
+            for row, key in enumerate(state.learning.key_in_use(c.learnt_key) for c in controls)
         ]
         # While a knob turns, all modules are asked at every frame, and only one has changed.
         drawn_from = drawing_subject(state.editor.patch, self.tab, state.synth.tempo_bpm)
@@ -163,7 +172,10 @@ class Module(Rows):
     async def action_type(self) -> None:
         if control := self.control:
             self.select(self.selected)
-            await self.app.push_screen(ask_for_value(control))
+            give = (
+                self.state.for_this_sound(control.assign) if self._edits_sound else control.assign
+            )
+            await self.app.push_screen(ask_for_value(control, give))
 
     def action_show_tab(self, tab: str) -> None:
         self.tab = tab
@@ -196,6 +208,8 @@ class Module(Rows):
             self.action_turn(1 if event.x >= width - 3 else -1)
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
+        if self._edits_sound and self._gripped != self.state.editor.subject:
+            self._grip = None
         if self._grip and (control := self.control):
             start, position = self._grip
             position += (event.x - start.x) / (self._columns.slider - 1)
@@ -250,7 +264,7 @@ class Module(Rows):
         if abs(pointed - position) * (self._columns.slider - 1) > 0.5:
             position = pointed
             self._assign(control, at_position(control.parameter, position))
-        self._grip = pointer, position
+        self._grip, self._gripped = (pointer, position), self.state.editor.subject
         self.capture_mouse()
 
     def _assign(self, control: Control, value: object) -> None:
@@ -265,8 +279,8 @@ class Module(Rows):
     def _learnable_key(self) -> str | None:
         control = self.control
         if control and not control.is_learnable:
-            raise SynthError(f"a MIDI knob can turn a parameter or the volume, not {control.key}")
-        return control.key if control else None
+            raise SynthError(f"a MIDI knob cannot turn {control.key}")
+        return control.learnt_key if control else None
 
     def _title(self, width: int) -> Line:
         texts, family = [], next(iter(self.tabs)).rstrip("0123456789")

@@ -1,18 +1,24 @@
 """The Stage page: this sound and the next in large letters, the set list and the footswitches."""
 
+import textwrap
 from collections.abc import Sequence
+from pathlib import Path
 from typing import ClassVar
 
 from textual.binding import BindingType
 
+from synth import ListedSong
 from synth.editing.model import Model
 from synth.errors import plain
+from synth.panel.dialogs.browser import SongBrowser
 from synth.panel.widgets.canvas import Canvas, Line, Text, fitted
 from synth.panel.widgets.large_text import large_text
 from synth.panel.widgets.listing import Listing
+from synth.patch.table.master import FOOTSWITCHES
 from synth.sheet import palette
 
-_FOOTSWITCHES = ("program.next", "program.previous")
+_FOOTSWITCHES = list(FOOTSWITCHES)
+_FEWEST_NAME_ROWS = 6
 _PRESENT_SHARE = 0.62  # of the height
 
 
@@ -26,13 +32,23 @@ class LargeNames(Canvas):
 
     def draw(self, width: int, height: int) -> list[Line]:
         state, set_list = self._state, self._state.set_list
-        present = ("NOW", state.synth.program, plain(state.editor.sound.name))
+        song, sound = set_list.present, plain(state.editor.sound.name)
+        present = ("NOW", state.synth.program, plain(song.title) if song and song.title else sound)
         following = ("NEXT", set_list.next_program if set_list.sounds else None, set_list.next_name)
-        if (subject := (present, following, width, height)) == self._drawn_subject:
+        if (subject := (present, following, song, sound, width, height)) == self._drawn_subject:
             return self._lines
+        notes = [
+            [Text(f" {line}", palette.TEXT)]
+            for paragraph in (song.notes if song else "").splitlines()
+            for line in textwrap.wrap(plain(paragraph), max(width - 2, 8))
+        ][: max(height - _FEWEST_NAME_ROWS, 1)]
+        height -= len(notes)
         self._drawn_subject, rows = subject, round(height * _PRESENT_SHARE)
+        caption, *letters = _name(*present, palette.AMBER, width, rows)
         return [
-            *_name(*present, palette.AMBER, width, rows),
+            [*caption, Text(_details(song, sound) if song else "", palette.CYAN)],
+            *letters,
+            *notes,
             *_name(*following, palette.LABEL, width, height - rows),
         ]
 
@@ -40,29 +56,41 @@ class LargeNames(Canvas):
 class ProgramList(Listing):
     BINDINGS: ClassVar[list[BindingType]] = [
         ("enter", "go"),
-        ("plus,equals_sign,insert", "app.browse"),
-        ("minus,delete,backspace", "remove"),
+        ("delete,backspace", "remove"),
+        ("ctrl+w", "put_away"),
         ("shift+up", "reorder(-1)"),
         ("shift+down", "reorder(1)"),
     ]
     TITLE, ACCENT = "set list", palette.AMBER
-    BUTTONS = (("+", "app.browse"), ("-", "remove"))
+    BUTTONS = (("+", "add"), ("-", "remove"))
     _program: int | None = None
 
     @property
     def count(self) -> int:
         return len(self.state.set_list.sounds)
 
+    @property
+    def selected(self) -> int:
+        return self.state.set_list.chosen
+
+    def select(self, row: int) -> None:
+        self.state.set_list.chosen = row
+
+    def enter_at(self, row: int) -> None:
+        """The selection stays, since the module beside it is editing that song."""
+        super().enter_at(self.selected)
+
     def hint(self) -> str:
         set_list = self.state.set_list
         if not self.count:
-            return "In the browser, ctrl+a adds a sound. o opens a saved list."
+            return "+ adds a song. o opens a saved list."
         name = plain(set_list.name) + (", not saved" if set_list.is_edited else "")
         return f"{name}: , and . or a program change step through it"
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
         return [
             ("enter", "go", "go"),
+            ("+", "add", "add"),
             ("-", "remove", "remove"),
             ("shift+↑↓", "move", "reorder(1)"),
             ("^l", "save", "app.save_set_list"),
@@ -80,7 +108,7 @@ class ProgramList(Listing):
             [
                 Text(f"{row:>3} "),
                 Text(
-                    fitted(set_list.name_of(set_list.sounds[row]), width - 4),
+                    fitted(set_list.title_of(row), width - 4),
                     self.ACCENT if row == self._program else palette.TEXT,
                     is_bold=row == self._program,
                 ),
@@ -92,6 +120,12 @@ class ProgramList(Listing):
         if self.count:
             self.state.prepare_for_another_sound()
             self.state.set_list.go_to(self.selected)
+
+    async def action_add(self) -> None:
+        await self.app.push_screen(SongBrowser(self.state))
+
+    def action_put_away(self) -> None:
+        self.state.set_list.put_away()
 
     def action_remove(self) -> None:
         self.state.set_list.remove(self.selected)
@@ -118,7 +152,7 @@ class FootswitchList(Listing):
     def hint(self) -> str:
         key = _FOOTSWITCHES[self.selected]
         knob = self.state.learning.knob_of(key)
-        return f"{key}{f' ({knob})' if knob else ''}: A pedal or button that changes the sound"
+        return f"{key}{f' ({knob})' if knob else ''}: A pedal or button that {FOOTSWITCHES[key]}"
 
     def key_hints(self) -> Sequence[tuple[str, str, str]]:
         return [
@@ -133,7 +167,7 @@ class FootswitchList(Listing):
             knob = (self.state.learning.knob_of(key) or "none").partition(",")[0]
             if self.state.synth.learning == key:
                 knob = "press it…"
-            label = fitted(key.removeprefix("program."), 10)
+            label = fitted(key.rpartition(".")[2], 10)
             lines.append([Text(label), Text(fitted(knob, width - 10), self.ACCENT, action="learn")])
         return lines
 
@@ -142,6 +176,17 @@ class FootswitchList(Listing):
 
     def action_unlearn(self) -> None:
         self.state.learning.forget(_FOOTSWITCHES[self.selected])
+
+
+def _details(song: ListedSong, sound: str) -> str:
+    details = [
+        song.title and sound,
+        song.tempo_bpm and f"{song.tempo_bpm:g} bpm",
+        song.transpose and f"{song.transpose:+} st",
+        song.volume_db and f"{song.volume_db:+g} dB",
+        song.backing and plain(Path(song.backing).name),
+    ]
+    return "".join(f"  {detail}" for detail in details if detail)
 
 
 def _name(

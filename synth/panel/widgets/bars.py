@@ -7,9 +7,19 @@ from rich.cells import cell_len
 from synth import Setup
 from synth.editing.model import Model
 from synth.errors import plain
-from synth.panel.widgets.canvas import Canvas, Line, Text, fitted, justified, key_line, width_of
+from synth.panel.widgets.canvas import (
+    Canvas,
+    Line,
+    Text,
+    fitted,
+    justified,
+    key_line,
+    width_of,
+    with_cause_in_view,
+)
 from synth.panel.widgets.rows import Rows
 from synth.patch.quantities import clock_time
+from synth.patch.table.master import FOOTSWITCHES
 from synth.sheet import palette
 
 _HEAVY_LOAD = 0.7
@@ -118,11 +128,15 @@ class MessageBar(_Bar):
         elif notice:
             text, colour = notice.text, palette.RED if notice.is_trouble else palette.GREEN
         elif learning:
-            act = "Press the footswitch" if learning.startswith("program.") else "Turn a MIDI knob"
-            text, colour = f"{act} for {learning}, or press esc", palette.PINK
+            act = "Press the footswitch" if learning in FOOTSWITCHES else "Turn a MIDI knob"
+            alone = "; m: this part alone" * bool(self.state.learning.own_key(learning))
+            text, colour = f"{act} for {learning}, or press esc{alone}", palette.PINK
+        elif self.state.mixer.awaits_key:
+            text, colour = "Play the lowest key of the upper sound, or press esc", palette.PINK
         else:
             text, colour = self.rows.hint() if self.rows else "", palette.LABEL
         is_cut = notice is not None and cell_len(text) > width - 2
+        text = with_cause_in_view(text, width - 9) if is_cut else text
         more = [Text(" i", palette.AMBER), Text(" more ", action="app.messages")] if is_cut else []
         return [[Text(" " + fitted(text, width - 1 - width_of(more)), colour), *more]]
 

@@ -4,6 +4,7 @@ Text reaches the screen as it is, never through markup, so names from files stay
 """
 
 import functools
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,9 @@ from textual.widget import Widget
 
 from synth.panel.widgets.colours import style_of
 from synth.sheet import palette
+
+_FOLDERS = re.compile(r"(?<![\w.])(?:[A-Za-z]:)?[/\\](?:(?:(?! [/\\])[^/\\:;])+[/\\])+")
+_PLACE = re.compile(r"(?:…/[^:;]*|\[\[\w+\]\] \d+|program \d+): ")
 
 
 class Text(NamedTuple):
@@ -36,6 +40,15 @@ def fitted(text: str, width: int) -> str:
     if cell_len(text) > width > 0:
         return set_cell_size(text, width - 1) + "…"
     return set_cell_size(text, max(width, 0))
+
+
+def with_cause_in_view(message: str, width: int) -> str:
+    """A message that is too long loses its paths' folders, and then the places before its cause."""
+    if cell_len(message) > width:
+        message = _FOLDERS.sub("…/", message)
+    while cell_len(message) > width and (place := _PLACE.match(message)):
+        message = message[place.end() :]
+    return message
 
 
 def width_of(texts: Iterable[Text]) -> int:

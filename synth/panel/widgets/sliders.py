@@ -1,13 +1,16 @@
 """How a control is laid out on its line: a label, a slider and the value."""
 
+import contextlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from rich.cells import cell_len
 
+from synth import SynthError
 from synth.editing.sound.controls import Control
 from synth.editing.turning import has_slider, is_only_typed
-from synth.panel.widgets.canvas import Line, Text, fitted
+from synth.panel.widgets.canvas import Line, Text, fitted, with_cell
+from synth.patch.parameter import Value
 from synth.sheet import palette
 
 _VALUE_WIDTH = 9  # with the margin before it
@@ -19,6 +22,7 @@ class Appearance(NamedTuple):
     is_selected: bool
     is_learning: bool
     has_knob: bool
+    knob_at: Value | None = None  # where a knob stands that has yet to reach the value
 
 
 class Columns(NamedTuple):
@@ -68,6 +72,10 @@ def control_line(control: Control, look: Appearance, columns: Columns) -> Line:
         name = fitted(" " * ((room - 2 - cell_len(name)) // 2) + name, room - 2)
         texts += [Text("◂", palette.FAINT), Text(name, accent, is_bold=True)]
         texts.append(Text("▸", palette.FAINT))
+    if look.knob_at is not None and has_slider(control.parameter) and not look.is_learning:
+        with contextlib.suppress(SynthError):  # the sound may just have changed its range
+            cell = columns.cell_at(control.parameter.to_knob(look.knob_at))
+            texts = with_cell(texts, cell, "◇", palette.PINK)
     texts.append(Text(" "))
     if look.is_selected:
         return [

@@ -26,7 +26,7 @@ def sine_arpeggio(mode="up", routings=(), **values):
     return synth(tone | own, routings, rate=RATE)
 
 
-@pytest.mark.parametrize("fingers", itertools.permutations(CHORD))
+@pytest.mark.parametrize("fingers", list(itertools.permutations(CHORD)))
 @pytest.mark.parametrize("gap_s", [0.004, 0.02])
 @pytest.mark.parametrize("mode", ["up", "down", "up-down", "played"])
 def test_the_order_of_the_fingers_does_not_matter(fingers, gap_s, mode):

@@ -87,7 +87,7 @@ def test_a_set_list_moves_with_its_sounds(tmp_path):
         ('sounds = "harp"', "must be a list"),
         ("sounds = [3]", "not a name"),
         ('name = "x"', "sounds is missing"),
-        ('format = 2\nsounds = ["harp"]', "newer"),
+        ('format = 3\nsounds = ["harp"]', "newer"),
         ('sounds = ["broken.toml"]', "program 0: .*filter.q"),
     ],
 )

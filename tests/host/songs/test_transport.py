@@ -32,7 +32,7 @@ def test_pause_play_seek_and_stop(is_live):
     assert transport.position_s == pytest.approx(0.25, abs=0.003) and instrument.active_voices == 0
     transport.play()
     run(0.32)
-    assert instrument.sounding_notes == [62]  # held by the pedal, which was caught up
+    assert instrument.sounding_notes == [61, 62]  # held by the pedal, which was caught up
     transport.seek(1.14)
     run(0.05)
     assert instrument.active_voices == 0

@@ -22,7 +22,7 @@ async def test_routings_are_added_edited_and_removed(open_panel):
         await player.until(lambda: player.synth.patch.routings == (wanted,))
         await player.sees("▸via")
         await player.press("m")
-        await player.sees("not via")
+        await player.sees("cannot turn via")
         await player.press("up", "up", "enter")
         await player.enter("gain")
         await player.sees("0.0 dB")  # two octaves mean nothing to a level

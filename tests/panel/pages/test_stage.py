@@ -33,7 +33,7 @@ async def test_keys_programs_and_a_footswitch_step_through_it(open_panel, tmp_pa
         await player.press("7")
         await player.sees("NOW 0 Saw Lead")
         await player.sees("NEXT 1 Init")
-        assert large_text("Saw Lead", 78, 5)[0] in player.screen
+        assert large_text("Saw Lead", 78, 4)[0] in player.screen
         player.synth.send(mido.Message("program_change", program=3))
         await player.sees("NEXT 0 Saw Lead")
         await player.press("b", "down")

@@ -36,6 +36,8 @@ def rewritten(old: str, new: Table, table_of: Callable[[str], Table]) -> str:
             before = read(old)
             if format_document(before) == old:
                 return fresh
+            if before.get("format") != new.get("format"):
+                break
             document = tomlkit.parse(_ABOVE_HEADER.sub(_carry, as_meant(old).rstrip("\n") + "\n"))
             if read is table_of and "part" in before:
                 document.pop("bank", None)

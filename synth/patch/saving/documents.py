@@ -52,7 +52,9 @@ def save_document(
         table = table_for(real)
         text = checked_text(format_document(table))
         if old := _earlier_text(real, seen):
-            from synth.patch.comments import rewritten  # Deferred: tomlkit is slow to import.
+            from synth.patch.saving.comments import (
+                rewritten,
+            )  # Deferred: tomlkit is slow to import.
 
             text = checked_text(rewritten(old, table, lambda text: table_of(text, real)))
     if has_unseen_change(real, seen):
@@ -80,7 +82,7 @@ def save_config(path: Path, table: Table, read: Callable[[], object]) -> None:
         warn_or_log(f"{path} could not be read, and is kept as {back_up(path).name}")
     else:
         if old := _earlier_text(path, {}):
-            from synth.patch.comments import rewritten
+            from synth.patch.saving.comments import rewritten
 
             text = rewritten(old, table, parse_document)
     write_bytes(path, checked_text(text).encode())

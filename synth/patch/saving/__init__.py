@@ -1,0 +1,1 @@
+"""Saving TOML files with their comments, and without replacing a change that has not been seen."""
