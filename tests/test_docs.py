@@ -35,8 +35,8 @@ def test_toml_examples_load(text, tmp_path):
     path.write_text(text)
     if "[[knob]]" in text:
         assert len(read_knobs(path)[0]) == text.count("[[knob]]")
-    elif "sounds = [" in text:
-        assert synth.SetList.load(path).sounds
+    elif "[[song]]" in text:
+        assert len(synth.SetList.load(path).songs) == text.count("[[song]]")
     else:
         instrument = synth.Synth(path)
         instrument.note_on(60)

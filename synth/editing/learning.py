@@ -1,5 +1,7 @@
 """MIDI learn, as the player sees it: which controller turns what, and what has just been learnt."""
 
+import contextlib
+
 from synth import Change, SynthError
 from synth.editing.notices import Notice, Notices
 from synth.editing.sound.controls import PARAMETERS
@@ -56,7 +58,8 @@ class Learning:
         before, self.waiting = self.waiting, self._synth.waiting_knobs if self._knobs else {}
         for key in self.waiting.keys() & before.keys():
             if self.waiting[key] != before[key]:
-                self._notices.show(f"turn the knob to {self._goal(key)} to take over {key}")
+                with contextlib.suppress(SynthError):  # Its part may just have gone.
+                    self._notices.show(f"turn the knob to {self._goal(key)} to take over {key}")
                 self._advice = self._notices.current
         if before.keys() - self.waiting.keys() and self._advice is self._notices.current:
             self._notices.dismiss()

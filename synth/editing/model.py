@@ -163,6 +163,9 @@ class Model:
         self._stop_listening()
 
     def _remember(self, draft: Path | None) -> None:
+        is_another_sound = self.editor.origin != self._memory.settings.sound
         master = {name: getattr(self.synth, name) for name in MASTER}
         self._memory.remember(sound=self.editor.origin, draft=draft and str(draft), **master)
         self._gig.remember()
+        if is_another_sound:  # or a restart would take the old one for a step out of the list
+            self._memory.save()

@@ -54,7 +54,8 @@ class SetListEditor:
 
     def __init__(self, editor: Editor, notices: Notices) -> None:
         self._editor, self._synth, self._notices = editor, editor.synth, notices
-        self._saved = self._listed = self._drafted = self._synth.set_list
+        self.refresh()
+        self._saved = self._drafted = self._listed
         self.draft: Path | None = None
         self._chosen = 0
         editor.drafts.is_listed = self.is_listed
@@ -62,6 +63,7 @@ class SetListEditor:
 
     def refresh(self) -> None:
         self._listed = self._synth.set_list
+        self.songs = self._listed.songs if self._listed else ()
 
     def resume(self, saved: SetList | None, draft: Path) -> None:
         """The synth's list is the draft that an earlier run has left of `saved`."""
@@ -71,10 +73,6 @@ class SetListEditor:
         """A sound's file has been written, so its name may be another, or the bank longer."""
         self._bank: list[Path] = []
         self._names: dict[str | Path, str] = {}
-
-    @property
-    def songs(self) -> tuple[ListedSong, ...]:
-        return self._listed.songs if self._listed else ()
 
     @property
     def sounds(self) -> list[str]:
@@ -205,7 +203,8 @@ class SetListEditor:
             saving.refuse_to_replace(path, listed._seen)
         make_folder(path.parent)
         listed.save(path)
-        self._synth.set_list = self._saved = self._listed = listed
+        self._synth.set_list = self._saved = listed
+        self.refresh()
         self.draft = None if self.draft and self.draft.resolve() == listed.path else self.draft
         self._drafted = None
         self.keep_draft()
@@ -227,6 +226,7 @@ class SetListEditor:
             set_list_of(self.songs, self.name).save(path)
             self.draft = path
         except SynthError as error:
+            self.draft = earlier
             self._notices.warn(f"the unsaved set list cannot be kept: {error}")
 
     def leave(self) -> None:
@@ -240,7 +240,8 @@ class SetListEditor:
         """The steps that could be undone belong to the list before."""
         self.leave()
         self._synth.set_list = listed
-        self._saved, self._listed, self._drafted, self.draft = listed, listed, listed, None
+        self._saved, self._drafted, self.draft = listed, listed, None
+        self.refresh()
         self._editor.history.drop(self)
 
     def _edit(self, songs: Sequence[ListedSong], gesture: object = None) -> None:

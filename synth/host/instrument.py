@@ -120,8 +120,9 @@ class Instrument:
     def value_of(self, target: Target) -> object:
         """What the engine should hold there. None if that belongs to a sound that has gone."""
         if isinstance(target, str):
-            is_summed = target in _TRANSPOSITIONS
-            return sum(map(self.master.get, _TRANSPOSITIONS)) if is_summed else self.master[target]  # type: ignore[arg-type]
+            if target in _TRANSPOSITIONS:
+                return sum(cast(int, self.master[name]) for name in _TRANSPOSITIONS)
+            return self.master[target]
         if isinstance(target, int):
             return self.sounds[None if target == SHARED_EFFECTS else self.place_of(target)].structs
         structs, index, name = target

@@ -23,6 +23,7 @@ from synth.patch.mixing import with_part_values
 from synth.patch.parameter import Value
 from synth.patch.patch import changed
 from synth.patch.setup import Sound, flatten, give_file_of, map_patches, patches_of
+from synth.patch.table.mixer import PartKey
 from synth.patch.wave_files import read_waves
 
 _WHOLE_SOUND = "sound"
@@ -100,6 +101,12 @@ class Editor:
         else:
             self._update(sound)
         self._record(sound, (self.part, key), has_same_parts=True)
+
+    def set_part(self, key: PartKey, value: object) -> None:
+        """Change a mixer control. Its echo brings it into the sound that is shown."""
+        self.follow()
+        self.synth.set(str(key), value)
+        self._document.has_edits = True
 
     def edit(self, change: Callable[[Sound], None], gesture: object = None) -> None:
         """Let `change` alter a copy of the sound, and play that."""
@@ -238,10 +245,10 @@ class Editor:
         if change.kind == "parameter":
             parts = self._reached if change.part is None else self._reached[change.part :][:1]
             sound = self._with_values({change.key: change.value}, parts)
-            self._record(sound, "knobs", has_same_parts=True, is_played=self._has_knob(change.key))
+            self._record(sound, "knobs", has_same_parts=True, is_played=self._has_knob(change))
         elif change.kind == "part":
             sound = with_part_values(self.sound, change.part or 0, {change.key: change.value})
-            self._record(sound, "knobs", is_played=self._has_knob(change.key))
+            self._record(sound, "knobs", is_played=self._has_knob(change))
         elif change.key == "update" and sound.path == self.sound.path:
             self._record(sound, None)
         elif change.key == "reload" and sound == self.sound:  # only its comments are new
@@ -250,10 +257,10 @@ class Editor:
         else:
             self._replace(Document(sound))
 
-    def _has_knob(self, key: str) -> bool:
-        learnt = (knob.parameter for knob in self.synth.knobs)
-        is_learnt = any(each == key or each.endswith(f".{key}") for each in learnt)
-        return is_learnt or any(key in patch.cc.values() for patch in self.patches)
+    def _has_knob(self, change: Change) -> bool:
+        keys = change.key, str(PartKey(change.part or 0, change.key))
+        is_learnt = any(knob.parameter in keys for knob in self.synth.knobs)
+        return is_learnt or any(change.key in patch.cc.values() for patch in self.patches)
 
     def _with_values(self, values: dict[str, Value], parts: list[int]) -> Sound:
         """It shares the other parts' patches, which is far quicker than a copy of a large setup."""

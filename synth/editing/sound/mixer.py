@@ -79,13 +79,13 @@ class Mixer:
         return True
 
     def _control(self, number: int, name: str, label: str) -> Control:
-        key = str(PartKey(number, name))
+        key = PartKey(number, name)
 
         def assign(value: object) -> None:
-            self._synth.set(key, value)
+            self._editor.set_part(key, value)
             self.refresh()
 
-        row, value = replace(MIXER[name], name=key), getattr(self.parts[number], name)
+        row, value = replace(MIXER[name], name=str(key)), getattr(self.parts[number], name)
         return Control(row, label, value, assign, is_learnable=True)
 
 

@@ -59,7 +59,7 @@ class Deck:
         """One that cannot be read does not keep the rest of the gig from being played."""
         backings: Backings = {}
         for name in dict.fromkeys(filter(None, (song.backing for song in songs))):
-            path, known = Path(name), self.backings.get(name)
+            path, known = Path(name).absolute(), self.backings.get(name)
             try:
                 stamp = stamp_of(path)
                 is_known = known and known[0] == stamp

@@ -18,7 +18,7 @@ from synth.patch.table.master import FOOTSWITCHES
 from synth.sheet import palette
 
 _FOOTSWITCHES = list(FOOTSWITCHES)
-_FEWEST_NAME_ROWS = 6
+_NAME_ROWS = 4  # the fewest that hold a caption and large letters
 _PRESENT_SHARE = 0.62  # of the height
 
 
@@ -41,9 +41,10 @@ class LargeNames(Canvas):
             [Text(f" {line}", palette.TEXT)]
             for paragraph in (song.notes if song else "").splitlines()
             for line in textwrap.wrap(plain(paragraph), max(width - 2, 8))
-        ][: max(height - _FEWEST_NAME_ROWS, 1)]
+        ][: max(height - _NAME_ROWS - 1, 1)]
         height -= len(notes)
-        self._drawn_subject, rows = subject, round(height * _PRESENT_SHARE)
+        self._drawn_subject = subject
+        rows = max(min(round(height * _PRESENT_SHARE), height - _NAME_ROWS), _NAME_ROWS)
         caption, *letters = _name(*present, palette.AMBER, width, rows)
         return [
             [*caption, Text(_details(song, sound) if song else "", palette.CYAN)],
