@@ -395,7 +395,7 @@ class Synth:
 
     @property
     def waiting_knobs(self) -> dict[str, Value]:
-        """Where each learnt knob stands that must first reach its parameter's value, by key."""
+        """Where each knob stands that must first reach its parameter's value, by key."""
         self._host.catch_up()
         return self._host.knobs.waiting()
 

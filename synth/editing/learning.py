@@ -55,7 +55,7 @@ class Learning:
 
     def follow(self) -> bool:
         """Says where a knob that is being turned must go. Returns whether there is anything new."""
-        before, self.waiting = self.waiting, self._synth.waiting_knobs if self._knobs else {}
+        before, self.waiting = self.waiting, self._synth.waiting_knobs
         for key in self.waiting.keys() & before.keys():
             if self.waiting[key] != before[key]:
                 with contextlib.suppress(SynthError):  # Its part may just have gone.

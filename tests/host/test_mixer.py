@@ -145,6 +145,16 @@ def test_a_knob_tells_where_it_waits():
     assert instrument.waiting_knobs == {} and instrument.get("part1.gain_db") < -5
 
 
+def test_a_macros_controller_tells_where_it_waits():
+    instrument = Synth("poly-keys")
+    for value in range(90):
+        instrument.send(cc(16, value))
+    assert instrument.waiting_knobs == {}
+    instrument.load("warm-pad")
+    instrument.send(cc(16, 88))
+    assert instrument.waiting_knobs == {"macro1.value": pytest.approx(88 / 127)}
+
+
 def test_footswitches_tap_play_and_panic():
     instrument = Synth(patch(SINE), RATE)
     for number, key in enumerate(["tempo.tap", "song.play", "panic"], 80):

@@ -21,6 +21,7 @@ from synth.engine.midi.knobs import (
 from synth.engine.state.channels import CHANNELS, UNSET
 from synth.engine.state.controls import SLOTS
 from synth.engine.state.playing import KnobTable, LearntKnob
+from synth.host.instrument import Instrument
 from synth.host.midi.controller_file import (
     LSB_OFFSET,
     MODES,
@@ -37,10 +38,11 @@ from synth.host.timeline import Timeline
 from synth.jit.structs import address_of, shared
 from synth.patch.checks import clamp
 from synth.patch.parameter import Parameter, Value, knob_steps
+from synth.patch.table import PARAMETERS
 from synth.patch.table.master import FOOTSWITCHES
 
 _CURVES = {"linear": LINEAR, "log": LOGARITHMIC, "time": TIME, "fader": FADER}
-_NULL = 127
+_NULL, _HALF_STEP = 127, 0.51 / 127
 _log = logging.getLogger("synth")
 _FOR_PYTHON = LearntKnob.new()
 _FOR_PYTHON.slot = UNSET
@@ -234,7 +236,8 @@ class LearntKnobs:
 
     def waiting(self) -> dict[str, Value]:
         """Where each knob stands that has been moved, and has no hold of its parameter."""
-        now, waiting = self._timeline.now, {}
+        now = self._timeline.now
+        waiting = self._waiting_patch_knobs(now)
         for knob in self.map.bindings:
             state = self._states.get(knob)
             if not state or state.position < 0 or knob.mode.startswith("relative"):
@@ -244,6 +247,21 @@ class LearntKnobs:
                     found.row.to_knob(found.values[0]),
                     found.row.from_knob(state.position),
                 )
-                if found.row.kind != "switch" and abs(found.row.to_knob(own) - present) > 1 / 254:
+                if (
+                    found.row.kind != "switch"
+                    and abs(found.row.to_knob(own) - present) > _HALF_STEP
+                ):
                     waiting[knob.parameter] = own
+        return waiting
+
+    def _waiting_patch_knobs(self, now: Instrument) -> dict[str, Value]:
+        """The macros' controllers, and those of the first part's own `[cc]`."""
+        part, channels, waiting = now.sound.parts[0], self._scheduler.engine.channels, {}
+        for cc, name in part.knobs.items():
+            values = [channels[index].knob_values[cc] for index in range(CHANNELS)]
+            positions, row = [(value - 1) / 127 for value in values if value], PARAMETERS[name]
+            if positions and name in SLOTS:
+                present = row.to_knob(part.patch[name])
+                if all(abs(position - present) > _HALF_STEP for position in positions):
+                    waiting[name] = row.from_knob(positions[0])
         return waiting
