@@ -23,7 +23,8 @@ class GigMemory:
         """It is written at once, since the process may be killed right after a footswitch."""
         # A song or a clock moves the tempo all the time, which is not worth wearing out a disk for.
         bpm, transport = self._synth.tempo_bpm, self._synth.transport
-        if bpm == self._bpm and not (transport and transport.is_playing):
+        is_another_song = self._groups()[0] not in self._remembered
+        if (bpm == self._bpm or is_another_song) and not (transport and transport.is_playing):
             self._settled_bpm = bpm
         self._bpm, before, self._remembered = bpm, self._remembered, self._groups()
         if changed := [group for group in self._remembered if group not in before]:
@@ -35,6 +36,7 @@ class GigMemory:
         listed, count = self._set_list, len(self._set_list.sounds)
         path, draft = listed.path if count else None, listed.draft
         song = self._song.path if self._song.is_backing else None
+        bpm = round(self._settled_bpm, 1)
         return [
             {
                 "set_list": path and str(path),
@@ -42,5 +44,5 @@ class GigMemory:
                 "program": (listed.next_program - 1) % count if count else None,
             },
             {"song": song and str(song)},
-            {"tempo_bpm": None if self._settled_bpm == USUAL_BPM else round(self._settled_bpm, 1)},
+            {"tempo_bpm": None if bpm == USUAL_BPM and not count else bpm},
         ]

@@ -80,6 +80,23 @@ def test_the_list_its_place_the_tempo_and_the_song_come_back(is_saved, tmp_path)
     assert again.synth.tempo_bpm == 97
 
 
+def test_the_tempo_is_written_together_with_the_place(tmp_path):
+    songs = [ListedSong("harp", tempo_bpm=70), ListedSong("init", tempo_bpm=90)]
+    SetList(songs).save(path := tmp_path / "friday.toml")
+    model = reopen(set_list=path)
+    with model.live:
+        model.keep_what_is_due()
+        model.set_list.step(1)
+        model.keep_what_is_due()
+    kill(model := reopen())
+    assert (model.synth.program, model.synth.tempo_bpm) == (1, 90)
+    model = reopen()
+    model.synth.tempo_bpm = 120
+    kill(model)
+    kill(model := reopen())
+    assert model.synth.tempo_bpm == 120
+
+
 def test_a_list_that_has_gone_is_a_warning_and_stays_remembered(tmp_path):
     SetList(["harp", "init"]).save(path := tmp_path / "friday.toml")
     kill(reopen(set_list=path))

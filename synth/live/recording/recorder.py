@@ -65,12 +65,16 @@ class Recorder:
         files = _claim_all([path for path in (audio, midi) if path])
         if not self._running:
             self._start_s = clock / rate
-        if audio and audio_format:
-            self._asked[AudioTake], self._encoding = audio, encoding
-            self._takes.append(AudioTake(files[0], audio_format, self._tap, clock))
-        if midi:
-            self._asked[MidiTake] = midi
-            self._takes.append(MidiTake(files[-1], self._host, clock))
+        started: list[Take] = []
+        try:
+            if audio and audio_format:
+                self._asked[AudioTake], self._encoding = audio, encoding
+                started.append(AudioTake(files[0], audio_format, self._tap, clock))
+            if midi:
+                self._asked[MidiTake] = midi
+                started.append(MidiTake(files[-1], self._host, clock))
+        finally:
+            self._takes += started  # together, since `files` is read without the lock
         return files
 
     def save_until(self, clock: int) -> None:
