@@ -1,6 +1,7 @@
 """MIDI through a real kernel's sequencer, from its virtual sound card and from other programs."""
 
 import contextlib
+import math
 import os
 import subprocess
 import time
@@ -11,6 +12,7 @@ import psutil
 import pytest
 
 from synth import Synth, SynthWarning, devices
+from synth.live.midi.bridge import process
 from tests.rig import wait_for
 
 pytestmark = pytest.mark.skipif("IS_ALSA_RIG" not in os.environ, reason="see make test-alsa")
@@ -54,11 +56,11 @@ def keyboard(name):
 
 @contextlib.contextmanager
 def running(*command):
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as program:
         try:
-            yield process
+            yield program
         finally:
-            process.kill()
+            program.kill()
 
 
 def holding(key):
@@ -162,7 +164,9 @@ def test_a_port_that_another_program_keeps_is_taken_when_it_is_free(instrument):
             wait_for(lambda: live.midi_inputs == CARD_PORTS)
 
 
-def test_a_note_off_that_is_lost_in_a_flood_hangs_no_note(instrument, live):
+def test_a_note_off_that_is_lost_in_a_flood_hangs_no_note(instrument, live, monkeypatch):
+    # Writing the flood to a paused reader takes ten seconds, which would count as a hang.
+    monkeypatch.setattr(process, "_SILENCE_LIMIT_S", math.inf)
     (bridge,) = (child for child in psutil.Process().children() if "listen" in child.cmdline())
     play(0, 0x90, 60, 100)
     sounds(instrument, 60)

@@ -27,6 +27,7 @@ class AlsaListener:
         self._declined: set[Address] = set()  # disconnected by hand
         self._sysex: dict[Address, bytes] = {}  # begun, and not yet ended
         self._reported: dict[str, Any] = {}
+        self._beaten_at = 0.0
 
     def list_once(self) -> None:
         ports = self._sequencer.ports().values()
@@ -34,17 +35,17 @@ class AlsaListener:
 
     def listen(self) -> None:
         self._sequencer.open_port(pipes.VIRTUAL_PORT)
-        beaten_at = scanned_at = 0.0
+        scanned_at = 0.0
         while True:
             ready, _, _ = select.select([sys.stdin, self._sequencer], [], [], pipes.HEARTBEAT_S)
-            if (now := time.monotonic()) >= beaten_at + pipes.HEARTBEAT_S:
-                beaten_at = now
-                pipes.beat()
+            now = time.monotonic()
+            self._beat_if_due()
             if sys.stdin in ready:
                 self._order, self._reported = pipes.read_order(), {}
             is_retry_due = bool(self._reported.get("refused")) and now > scanned_at + pipes.RETRY_S
             has_changed = sys.stdin in ready or is_retry_due
             for event in self._sequencer.events():
+                self._beat_if_due()  # a long flood is no hang
                 if isinstance(event, Arrival):
                     self._hear(event)
                 else:
@@ -53,6 +54,11 @@ class AlsaListener:
             if has_changed:
                 scanned_at = now
                 self._scan()
+
+    def _beat_if_due(self) -> None:
+        if (now := time.monotonic()) >= self._beaten_at + pipes.HEARTBEAT_S:
+            self._beaten_at = now
+            pipes.beat()
 
     def _hear(self, arrival: Arrival) -> None:
         stamp_ns, (sender, data) = pipes.now_ns(), arrival
