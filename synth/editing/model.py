@@ -3,12 +3,15 @@
 import collections
 import os
 from collections.abc import Callable
+from concurrent.futures import Future
 from pathlib import Path
+from typing import TypeVar
 
 from synth import Change, Live, Synth, SynthError
 from synth.editing.connections import Connections
 from synth.editing.files import SONG_SUFFIXES, dropped_path
 from synth.editing.gig import GigMemory
+from synth.editing.jobs import ModelJobs
 from synth.editing.learning import Learning
 from synth.editing.notices import Notices
 from synth.editing.set_lists import SetListEditor, is_set_list
@@ -21,6 +24,8 @@ from synth.editing.sound.parts import zones_of
 from synth.formats.files import take_path
 from synth.formats.libraries.names import is_audio, is_library, split_preset
 from synth.patch.table.master import MASTER
+
+Result = TypeVar("Result")
 
 
 class Model:
@@ -39,6 +44,9 @@ class Model:
         self.connections = Connections(live, memory, notices, midi)
         self.mixer = Mixer(self.editor, notices)
         self._gig = GigMemory(synth, self.set_list, self.song, memory, keeps_last_gig)
+        self.jobs = ModelJobs()
+        self.revision = 0  # It goes up when there is something new to draw.
+        self.recorded: dict[Path, None] = {}  # the takes of this run
         self._recording: list[Path] = []
         self._callers_takes = live.recording  # whoever began them reports them at the end
 
@@ -47,8 +55,8 @@ class Model:
         """One that the chosen part listens to, from 0."""
         return (zones_of(self.editor.sound)[self.editor.part].channel or 1) - 1
 
-    def follow(self) -> bool:
-        """Take in the synth's changes. Returns whether a view has anything new to draw."""
+    def follow(self) -> None:
+        """Take in the synth's changes."""
         has_changed = self.editor.loader.follow() or bool(self._changes)
         kinds = set()
         while self._changes:
@@ -62,12 +70,25 @@ class Model:
                 takes = [path for path in self._recording if path.suffix in SONG_SUFFIXES]
                 self.song.last_take = next(iter(takes), self.song.last_take)
         self._recording = self.live.recording or self._recording
+        self.recorded |= dict.fromkeys(self._recording)
         has_changed |= self.editor.follow() | self.learning.follow() | self.mixer.follow()
         if kinds & {"sound", "part"}:
             self.mixer.refresh()
         if "set_list" in kinds:
             self.set_list.refresh()
-        return has_changed
+        self.revision += has_changed
+
+    def do(self, work: Callable[[], Result]) -> "Future[Result]":
+        """For a view on another thread. The other views then draw what it has done."""
+
+        def job() -> Result:
+            if self.editor.is_auditioning:
+                self.editor.end_audition()
+            self.follow()
+            self.revision += 1
+            return work()
+
+        return self.jobs.submit(job)
 
     def for_this_sound(self, accept: Callable[[str], None]) -> Callable[[str], None]:
         """A dialog's answer is refused if a program change has come while it was being typed."""
@@ -86,6 +107,10 @@ class Model:
         """A General MIDI song would otherwise move to that sound."""
         if self.synth.is_general_midi:
             self.song.move_to_backing()
+
+    def step(self, steps: int) -> None:
+        self.prepare_for_another_sound()
+        self.set_list.step(steps)
 
     def open(self, text: str, section: str = "osc1") -> None:
         """By its path, as typed or dropped. An audio file goes to the source in `section`."""
@@ -139,6 +164,7 @@ class Model:
         self.song.last_take = path = self.live.save_recent_midi(
             take_path(self.editor.sound.name, ".mid")
         )
+        self.recorded[path] = None
         self.notices.tell_of_file(f"saved the last ten minutes of playing to {path}")
 
     def panic(self) -> None:

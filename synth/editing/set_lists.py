@@ -194,6 +194,10 @@ class SetListEditor:
             raise SynthError("there is no set list")
         self._begin_with(None)
 
+    def path_for(self, name: str) -> Path:
+        """Under its old name, it goes back to the file that it came from."""
+        return self.path if self.path and name == self.name else set_list_path(name)
+
     def save(self, path: Path, name: str, may_replace: bool = False) -> None:
         if not self.sounds:
             raise SynthError("the set list is empty")

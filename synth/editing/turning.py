@@ -19,6 +19,11 @@ def is_only_typed(parameter: Parameter) -> bool:
     return parameter.kind in ("partials", "steps", "text", "library")
 
 
+def names_file(parameter: Parameter, value: object) -> bool:
+    """Whether `value` may be a path, which no remote control is allowed to give."""
+    return parameter.kind in ("wave", "library") and value not in parameter.choices
+
+
 def turned(parameter: Parameter, value: Value, steps: float) -> Value:
     """`value` moved by `steps`, and stopped at the ends of its range."""
     direction = 1 if steps > 0 else -1

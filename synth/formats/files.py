@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from synth.errors import SynthError, SystemFailure, warn
+from synth.formats.fence import check_fence
 
 _LONGEST_STEM = 48
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
@@ -64,6 +65,7 @@ def _identity(path: str | Path) -> tuple[int, int] | None:
 
 
 def note_input(path: str | Path) -> None:
+    check_fence(path)
     if _inputs is not None and (identity := _identity(path)):
         _inputs.add(identity)
 
@@ -91,7 +93,10 @@ def take_path(sound_name: str, suffix: str) -> Path:
 
 def find_file(path: str | Path, folder: Path | None = None) -> Path:
     """The existing file that `path` means, even if it was typed on another operating system."""
-    for spelling in (str(path), str(path).replace("\\", "/")):
+    spellings = str(path), str(path).replace("\\", "/")
+    for spelling in spellings:
+        check_fence(_expand(spelling, folder))
+    for spelling in spellings:
         with suppress(OSError, ValueError, RuntimeError):
             found = _match_case(_expand(spelling, folder))
             if found is not None and found.is_dir():

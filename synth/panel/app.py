@@ -1,5 +1,7 @@
 """The Textual application: its clock, its note keys, and the commands of the whole panel."""
 
+import asyncio
+import contextlib
 import time
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -70,6 +72,14 @@ class Panel(App[None]):
         return self.main_screen
 
     def on_mount(self) -> None:
+        jobs, loop = self.state.jobs, asyncio.get_running_loop()
+
+        def wake() -> None:
+            with contextlib.suppress(RuntimeError):  # The panel has closed.
+                loop.call_soon_threadsafe(jobs.run)
+
+        jobs.wake = wake
+        wake()
         self.set_interval(_FRAME_S, self._advance)
         self.set_interval(_SAVE_CHECK_S, self.state.keep_what_is_due)
         self._gate_timer = self.set_interval(_GATE_CHECK_S, self._close_gates, pause=True)
@@ -136,8 +146,7 @@ class Panel(App[None]):
         ask_for_labels(self, self.state)
 
     def action_step(self, steps: int) -> None:
-        self.state.prepare_for_another_sound()
-        self.state.set_list.step(steps)
+        self.state.step(steps)
 
     def action_step_part(self, steps: int) -> None:
         self.state.editor.choose_part(self.state.editor.part + steps)

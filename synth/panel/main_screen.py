@@ -72,7 +72,7 @@ class MainScreen(Screen[None]):
         self._changing: list[Canvas] = []
         self._modules: list[Module] = []
         self._building = asyncio.Lock()  # a key and a resize may both ask for a page
-        self._frames = 0
+        self._frames = self._revision = 0
         self._notice = state.notices.current
 
     def compose(self) -> ComposeResult:
@@ -137,6 +137,7 @@ class MainScreen(Screen[None]):
     def redraw(self) -> None:
         """Bring everything but the live displays up to date."""
         self._state.follow()
+        self._revision = self._state.revision
         self._keys.channel = self._state.channel
         bars = (self._name_bar, self._page_bar, self._message_bar, self._status_bar, self._keys_bar)
         for canvas in (*self._canvases, *bars):
@@ -148,7 +149,8 @@ class MainScreen(Screen[None]):
         self._frames += 1
         notes = state.synth.sounding_notes if state.synth.active_voices else []
         is_slow_frame = self._frames % (_STATUS_EVERY_FRAMES * (1 if notes else 2)) == 0
-        if state.follow():
+        state.follow()
+        if state.revision != self._revision:
             self.redraw()
         if state.notices.current is not self._notice:
             self._notice = state.notices.current

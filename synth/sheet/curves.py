@@ -1,5 +1,6 @@
 """The curves that a patch's settings describe, for the panel and the sheet to draw."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -36,6 +37,11 @@ def number(patch: Patch, key: str) -> float:
 
 def decibels(amplitude: NDArray[np.floating]) -> Curve:
     return np.asarray(20 * np.log10(np.maximum(amplitude, 1e-9)), np.float64)
+
+
+def frequency_share(hz: float) -> float:
+    """How far across a frequency axis it lies."""
+    return math.log(hz / LOWEST_HZ) / math.log(HIGHEST_HZ / LOWEST_HZ)
 
 
 def filters_in_use(patch: Patch) -> list[str]:

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from synth.editing.favourites import favourites
+from synth.editing.browsing.favourites import favourites
 from synth.editing.notices import Notices
 from synth.editing.settings import Memory, Settings
 from synth.formats.files import config_folder

@@ -42,7 +42,7 @@ class Editor:
         self._document = Document(synth.patch, synth.is_general_midi)
         self.history = UndoHistory()
         self.drafts, self.loader = Drafts(notices), Loader(synth, notices)
-        self._is_auditioning = False
+        self.is_auditioning = False
         self._program_before_audition: int | None = None
         self._show(self._document.saved)
 
@@ -157,16 +157,16 @@ class Editor:
 
         def audition() -> None:
             self.follow()
-            if not self._is_auditioning:
+            if not self.is_auditioning:
                 self._program_before_audition = self.synth.program if self.synth.set_list else None
             self._load(sound)
-            self._is_auditioning = True
+            self.is_auditioning = True
 
         self.loader.when_ready([sound, self.sound], audition)  # The edited sound will come back.
 
     def end_audition(self) -> None:
         self.loader.cancel()
-        if self._is_auditioning:
+        if self.is_auditioning:
             try:
                 if self._program_before_audition is None or not self.synth.set_list:
                     self._play(self._document, self.sound)
@@ -174,7 +174,7 @@ class Editor:
                     self._select(self._program_before_audition)
                     self._update(self.sound)
             finally:
-                self._is_auditioning = False
+                self.is_auditioning = False
 
     def undo(self) -> None:
         self._take_step(is_undo=True)
@@ -211,7 +211,7 @@ class Editor:
             is_outdated = subject in self._awaited or _WHOLE_SOUND in self._awaited
             if change.key in ("load", GENERAL_MIDI):
                 self._was_told_general_midi = change.key == GENERAL_MIDI
-            if is_outdated or self._is_auditioning:
+            if is_outdated or self.is_auditioning:
                 continue
             before = self.sound
             # Our own parameter is taken in again, in case another's came just before it.

@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 from synth import SynthError, SystemFailure, patches, user_patch_folder
+from synth.errors import plain
 from synth.formats.files import file_stem, make_folder
 from synth.formats.libraries.names import is_library
 from synth.patch.folders import GENERAL_MIDI
@@ -37,6 +38,11 @@ def is_users_own(path: Path | None) -> bool:
     if path is None or is_draft(path) or is_library(path):
         return False
     return path.resolve().is_relative_to(user_patch_folder().resolve())
+
+
+def name_to_offer(sound: Sound) -> str:
+    name = plain(sound.name)
+    return name if is_users_own(sound.path) or name.startswith("My ") else f"My {name}"
 
 
 def path_for(name: str) -> Path:

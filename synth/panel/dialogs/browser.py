@@ -9,31 +9,26 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.timer import Timer
 
-from synth import SynthError, patches
-from synth.bank.catalogue import library_info
-from synth.editing.favourites import favourites, set_favourite
+from synth import SynthError
+from synth.editing.browsing.catalogue import preset_entries, sound_entries
+from synth.editing.browsing.favourites import set_favourite
 from synth.editing.model import Model
 from synth.editing.sound import saving
-from synth.editing.sound.parts import lasting_name, read_sound
-from synth.formats.libraries.names import is_font, is_library, split_preset
+from synth.editing.sound.parts import lasting_name
+from synth.formats.libraries.names import is_font, split_preset
 from synth.panel.dialogs.dialog import Choice, Chooser
 from synth.panel.dialogs.naming import ask_for_labels
 from synth.panel.widgets.canvas import Drawn, Line, Text, key_line, width_of
-from synth.patch.libraries import library_files, library_folders
 from synth.patch.setup import Sound
 from synth.sheet import palette
 
 _STAR = "★"
-_RANKS = {"factory": 1, "library": 2, "draft": 3}
 _PROGRESS_EVERY_S = 0.2
 _SETTLING_S = 0.08  # longer than a held arrow key's repeat, so that it loads nothing on its way
 
 
 class Browser(Chooser):
-    """Favourites come first, then the user's own sounds, the factory's, libraries and drafts.
-
-    A SoundFont opens into a list of its presets.
-    """
+    """A SoundFont opens into a list of its presets."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("tab", "toggle_playing", priority=True),
@@ -265,37 +260,21 @@ class PartBrowser(Browser):
 
 def _choices(has_numbers: bool) -> list[Choice]:
     """The bank's program numbers do not hold while there is a set list."""
-    starred, choices = favourites(), {}
-    presets = filter(None, (read_sound(name) for name in sorted(starred) if split_preset(name)[1]))
-    for program, sound in enumerate(
-        [*patches(), *map(library_info, library_files(library_folders()))]
-    ):
-        path = sound.path.resolve()
-        origin = "factory" if sound.is_factory else "draft" if saving.is_draft(path) else "yours"
-        origin = "library" if is_library(path) else origin
-        columns = (sound.path.stem, sound.category, origin, sound.description)
-        number = f"{program if sound.is_factory else '':>3}" * has_numbers
-        choice = Choice(str(path), columns, f" {number} ")
-        choices[path] = _starred(choice, not starred.isdisjoint({str(path), sound.name}))
-    for preset in presets:
-        assert preset.path
-        columns = (preset.name, preset.category, "library", preset.path.name)
-        choices[preset.path] = _starred(
-            Choice(str(preset.path), columns, " " * (2 + 3 * has_numbers)), True
-        )
-    return sorted(
-        choices.values(), key=lambda each: (each.mark[0] != _STAR, _RANKS.get(each.columns[2], 0))
-    )
+    choices = []
+    for each in sound_entries():
+        number = f"{'' if each.program is None else each.program:>3}" * has_numbers
+        choice = Choice(str(each.path), each.columns, f" {number} ")
+        choices.append(_starred(choice, each.is_favourite))
+    return choices
 
 
 def _preset_choices(font: Path) -> list[Choice]:
-    starred = favourites()
     return [
         _starred(
-            Choice(str(each.path), (each.description, split_preset(each.path)[1], font.name), "  "),
-            str(each.path) in starred,
+            Choice(str(each.path), (each.name, each.category, each.description), "  "),
+            each.is_favourite,
         )
-        for each in patches(font)
+        for each in preset_entries(font)
     ]
 
 

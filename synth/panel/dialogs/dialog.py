@@ -18,6 +18,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Input
 
 from synth import SynthError
+from synth.editing.browsing.search import matching
 from synth.errors import plain
 from synth.panel.widgets.canvas import (
     Canvas,
@@ -206,25 +207,9 @@ class Chooser(Prompt):
         self.action_move(1)
 
     def _narrowed(self) -> list[Choice]:
-        """Those that hold every word typed. A match in the name counts for more."""
         search = self._input.value.casefold().strip()
         if search != self._search:
-            words = search.split()
-
-            def distance(choice: Choice) -> list[bool]:
-                columns = [column.casefold() for column in choice.columns]
-                is_named = search in (columns[0], *choice.labels)
-                return [] if is_named else [search not in column for column in columns]
-
-            matches = [
-                choice
-                for choice in self._choices
-                if all(
-                    word in " ".join([*choice.columns, choice.keywords, *choice.labels]).casefold()
-                    for word in words
-                )
-            ]
-            self._search, self._matches, self._row = search, sorted(matches, key=distance), 0
+            self._search, self._matches, self._row = search, matching(self._choices, search), 0
         return self._matches
 
     def _listing(self, width: int, height: int) -> list[Line]:

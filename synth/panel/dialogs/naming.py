@@ -7,7 +7,7 @@ from textual.app import App
 
 from synth import SynthError
 from synth.editing.model import Model
-from synth.editing.set_lists import SetListEditor, set_list_path
+from synth.editing.set_lists import SetListEditor
 from synth.editing.sound import saving
 from synth.errors import plain
 from synth.panel.dialogs.dialog import Prompt
@@ -15,10 +15,7 @@ from synth.patch.setup import Sound
 
 
 def ask_for_name(state: Model) -> Prompt:
-    editor = state.editor
-    name = plain(editor.sound.name)
-    if not (saving.is_users_own(editor.sound.path) or name.startswith("My ")):
-        name = f"My {name}"
+    name = saving.name_to_offer(state.editor.sound)
     advice = "It goes into your own folder, where the browser and the command line find it."
     return Prompt(
         "Save as", advice, name, state.for_this_sound(_saver(saving.path_for, state.save_sound))
@@ -28,13 +25,8 @@ def ask_for_name(state: Model) -> Prompt:
 def ask_for_set_list_name(set_list: SetListEditor) -> Prompt:
     if not set_list.sounds:
         raise SynthError("the set list is empty; ctrl+a in the browser adds a sound")
-
-    def path_for(name: str) -> Path:
-        """Under its old name, it goes back to the file that it came from."""
-        return set_list.path if set_list.path and name == set_list.name else set_list_path(name)
-
     advice = "Later, o on the panel opens it, and so does synth play --set-list NAME."
-    save = _saver(path_for, set_list.save)
+    save = _saver(set_list.path_for, set_list.save)
     return Prompt("Save the set list", advice, plain(set_list.name), save)
 
 

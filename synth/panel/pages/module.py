@@ -15,10 +15,11 @@ from synth.editing.turning import COARSE, FINE, at_position, has_slider, turned
 from synth.panel.dialogs.values import ask_for_value
 from synth.panel.widgets import sliders
 from synth.panel.widgets.canvas import Line, Text, justified
-from synth.panel.widgets.drawings import CURVES, EFFECTS, Drawing, draw_section, drawing_subject
+from synth.panel.widgets.drawings import CURVES, Drawing, draw_section
 from synth.panel.widgets.rows import Changed, Place, Rows
 from synth.panel.widgets.voice_marks import VoiceMarks
 from synth.sheet import palette
+from synth.sheet.plots import EFFECTS, plot_subject
 
 _FEWEST_DRAWING_ROWS, _MOST_DRAWING_ROWS = 3, 18
 _SCROLL_MARK_WIDTH = 3
@@ -149,7 +150,7 @@ class Module(Rows):
             for row, key in enumerate(state.learning.key_in_use(c.learnt_key) for c in controls)
         ]
         # While a knob turns, all modules are asked at every frame, and only one has changed.
-        drawn_from = drawing_subject(state.editor.patch, self.tab, state.synth.tempo_bpm)
+        drawn_from = plot_subject(state.editor.patch, self.tab, state.synth.tempo_bpm)
         subject = (self.tab, controls, looks, drawn_from, width, height)
         if subject != self._drawn_subject:
             self._drawn_subject = subject

@@ -2,7 +2,7 @@ import mido
 from textual import events
 
 from synth import Part, Patch, Setup, patches, user_patch_folder
-from synth.editing.favourites import favourites
+from synth.editing.browsing.favourites import favourites
 from tests.measure import patch
 
 

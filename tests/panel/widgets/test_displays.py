@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from synth.panel.widgets.displays import spectrum_db, steady_wave
 from synth.panel.widgets.plotting import bars, trace
+from synth.sheet.signals import spectrum_db, steady_wave
 from tests.measure import RATE
 
 

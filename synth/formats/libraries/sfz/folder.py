@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from synth.formats.fence import check_fence
 from synth.formats.file_copy import Stamp, stamp_of
 
 
@@ -16,6 +17,7 @@ class Folder:
 
     def find(self, name: str) -> Path | None:
         exact = Path(os.path.normpath(self._path / name.replace("\\", "/")))
+        check_fence(exact)
         found = self._in_any_case(exact)
         self.stamps[found or exact] = stamp_of(found or exact)
         return None if found is None or os.path.isdir(found) else found  # noqa: PTH112, which never raises

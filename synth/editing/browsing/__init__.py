@@ -1,0 +1,1 @@
+"""Finding sounds, songs and takes, and taking in new ones."""
