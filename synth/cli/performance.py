@@ -56,12 +56,13 @@ class Performance:
         self.is_told_to_stop = True
 
     def wait(
-        self, synth: "Synth", live: "Live", is_done: Callable[[], bool], shows_status: bool
-    ) -> None:
+        self, synth: "Synth", live: "Live", is_done: Callable[[], bool], shows_status: bool,
+        pause: Callable[[float], None] = time.sleep,
+    ) -> None:  # fmt: skip
         interval_s = _STATUS_EVERY_S if is_on_terminal() else _LOGGED_STATUS_EVERY_S
         status_due = time.monotonic() + interval_s
         while live.is_running and not self.is_told_to_stop and not is_done():
-            time.sleep(_POLL_S)
+            pause(_POLL_S)
             if shows_status and time.monotonic() >= status_due:
                 status_due = time.monotonic() + interval_s
                 show_status(_status(synth, live)[: shutil.get_terminal_size().columns - 1])

@@ -3,7 +3,7 @@ import functools
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,13 +13,16 @@ from synth.cli.completion import complete_sound
 from synth.cli.options import FILE, Seconds, SoundOptions, sound_options
 from synth.cli.output import announce, say
 from synth.cli.performance import Performance
+from synth.cli.remotes import Remotes
 from synth.formats.libraries.progress import watching_loads
 from synth.patch.table.master import CLOCKS, MASTER
 
 if TYPE_CHECKING:
+    from synth import Live, Synth
     from synth.editing.model import Model
 
 _LONGEST_TAIL_S, _REMEMBER_EVERY_S = 15.0, 0.25
+_PORT = click.IntRange(0, 65535)
 
 
 @click.command()
@@ -81,6 +84,18 @@ _LONGEST_TAIL_S, _REMEMBER_EVERY_S = 15.0, 0.25
 @click.option(
     "--no-panel", is_flag=True, help="One quiet status line, in place of the front panel."
 )
+@click.option("--web", type=_PORT, metavar="PORT", help="Serve the panel as a page for a browser.")
+@click.option(
+    "--open", "opens_page", is_flag=True, help="Open that page in this computer's browser."
+)
+@click.option("--osc", type=_PORT, metavar="PORT", help="Take OSC messages on this UDP port.")
+@click.option(
+    "--listen",
+    default="127.0.0.1",
+    show_default=True,
+    metavar="ADDRESS",
+    help="Where the page and OSC listen. 0.0.0.0 lets a tablet on the network in.",
+)
 @sound_options(default_voices=64)
 def play(
     patch: str | None,
@@ -99,6 +114,10 @@ def play(
     fresh: bool,
     resume: bool,
     no_panel: bool,
+    web: int | None,
+    opens_page: bool,
+    osc: int | None,
+    listen: str,
     options: SoundOptions,
 ) -> None:
     """Play live. PATCH is a factory name, gm, or a patch, setup, SoundFont, SFZ or MIDI file."""
@@ -110,7 +129,12 @@ def play(
     if loop and not song:
         raise click.UsageError("--loop needs a song: give one with --file")
     has_panel = not no_panel and sys.stdin.isatty() and sys.stdout.isatty()
-    opening = Opening(has_model := has_panel or resume, fresh)
+    if opens_page and web is None:
+        raise click.UsageError("--open needs a page: give its port with --web")
+    remotes = click.get_current_context().with_resource(Remotes(web, osc, listen))
+    has_view = has_panel or web is not None
+    has_model = has_view or resume or osc is not None
+    opening = Opening(has_view or resume, fresh)
     keep_warnings = opening.notices.noting_warnings if has_panel else contextlib.nullcontext
     if not has_panel:
         opening.notices.echo = lambda notice: say("warning: " * notice.is_trouble + notice.text)
@@ -140,35 +164,37 @@ def play(
         record=record,
         record_midi=record_midi,
         format=options.format,
-        reconnect=reconnect or has_panel,
+        reconnect=reconnect or has_view,
     )
     with Performance() as performance:
         with keep_warnings():
             live = opening.connect(start, device, block, midi, invert_pedal)
         with live:
             takes = live.recording
-            announce(
-                f"ready: {opening.name} {'waiting for' if live.is_waiting else 'on'} {live.device},"
-                f" {synth.sample_rate} Hz,"
-                f" block {live.block}, latency {live.latency_s * 1000:.1f} ms;"
-                f" MIDI: {', '.join(live.midi_inputs) or 'waiting for a keyboard'}"
-            )
-            if has_panel:
-                from synth.panel.launch import run_panel
+            with contextlib.ExitStack() as views:
+                if has_model:
+                    with keep_warnings():
+                        model = opening.model(live)
+                        if not has_panel:  # which closes the model itself
+                            views.callback(model.close)
+                        views.enter_context(remotes.serving(model, opens_page))
+                announce(_ready_line(opening.name, synth, live))
+                if has_panel:
+                    from synth.panel.launch import run_panel
 
-                with keep_warnings():
-                    model = opening.model(live)
-                with watching_loads(None):  # The panel shows its own progress.
-                    lines = run_panel(model, lambda: performance.is_told_to_stop or is_done())
-                for line in lines:
-                    announce(line)
-            elif resume:
-                with _remembering(opening.model(live)) as remember:
-                    performance.wait(
-                        synth, live, lambda: remember() or is_done(), shows_status=True
-                    )
-            else:
-                performance.wait(synth, live, is_done, shows_status=True)
+                    with watching_loads(None):  # The panel shows its own progress.
+                        lines = run_panel(
+                            model,
+                            lambda: performance.is_told_to_stop or is_done(),
+                            remotes.page_lines,
+                        )
+                    for line in lines:
+                        announce(line)
+                elif has_model:
+                    with model.notices.listening():
+                        performance.wait(synth, live, is_done, True, _in_place_of_panel(model))
+                else:
+                    performance.wait(synth, live, is_done, shows_status=True)
             takes = list(dict.fromkeys(takes + live.stop_recording()))
     for take in takes:
         announce(f"recorded {take}")
@@ -177,23 +203,27 @@ def play(
     performance.raise_failure(live)
 
 
-@contextlib.contextmanager
-def _remembering(model: "Model") -> Iterator[Callable[[], bool]]:
-    """Gives what must be called often, in place of a view."""
+def _ready_line(name: str, synth: "Synth", live: "Live") -> str:
+    return (
+        f"ready: {name} {'waiting for' if live.is_waiting else 'on'} {live.device},"
+        f" {synth.sample_rate} Hz, block {live.block}, latency {live.latency_s * 1000:.1f} ms;"
+        f" MIDI: {', '.join(live.midi_inputs) or 'waiting for a keyboard'}"
+    )
+
+
+def _in_place_of_panel(model: "Model") -> Callable[[float], None]:
+    """Gives a pause, in which this thread does the model's work."""
     due_s = 0.0
 
-    def remember() -> bool:
+    def pause(pause_s: float) -> None:
         nonlocal due_s
+        model.jobs.run(pause_s)
         if time.monotonic() >= due_s:
             due_s = time.monotonic() + _REMEMBER_EVERY_S
             model.follow()
             model.keep_what_is_due()
-        return False
 
-    try:
-        yield remember
-    finally:
-        model.close()
+    return pause
 
 
 def _sound_and_song(patch: str | None, song: Path | None) -> tuple[str | None, Path | None]:

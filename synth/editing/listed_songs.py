@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from synth import Parameter, SynthError
+from synth import ListedSong, Parameter, SynthError
 from synth.editing.files import SONG_SUFFIXES, dropped_path
 from synth.editing.set_lists import SetListEditor
 from synth.editing.sound.controls import Control
 from synth.editing.sound.parts import lasting_name
+from synth.errors import plain
 from synth.formats.files import find_file
 from synth.patch.folders import find_sound
 from synth.patch.table.master import ADDED, TIMING
@@ -64,3 +65,15 @@ def _song_file(typed: str) -> str | None:
     if path.suffix.lower() not in SONG_SUFFIXES:
         raise SynthError(f"a backing must be a MIDI file, which {path.name} is not")
     return os.path.realpath(path)
+
+
+def song_details(song: ListedSong, sound_name: str) -> list[str]:
+    """What it sets, in a few words each."""
+    details = [
+        song.title and sound_name,
+        song.tempo_bpm and f"{song.tempo_bpm:g} bpm",
+        song.transpose and f"{song.transpose:+} st",
+        song.volume_db and f"{song.volume_db:+g} dB",
+        song.backing and plain(Path(song.backing).name),
+    ]
+    return [str(detail) for detail in details if detail]

@@ -108,6 +108,13 @@ class Model:
         if self.synth.is_general_midi:
             self.song.move_to_backing()
 
+    def add_song(self, sound: Path) -> None:
+        def add() -> None:
+            self.set_list.add(sound)
+            self.set_list.chosen = len(self.set_list.sounds) - 1
+
+        self.editor.loader.when_ready([sound], add)
+
     def step(self, steps: int) -> None:
         self.prepare_for_another_sound()
         self.set_list.step(steps)
@@ -158,6 +165,7 @@ class Model:
         if not was_recording:
             audio = take_path(self.editor.sound.name, ".wav")
             files = self.live.record(audio, midi=audio.with_suffix(".mid"))
+            self.recorded |= dict.fromkeys(files)
             self.notices.tell(f"recording to {files[0]}")
 
     def capture_playing(self) -> None:
@@ -166,6 +174,17 @@ class Model:
         )
         self.recorded[path] = None
         self.notices.tell_of_file(f"saved the last ten minutes of playing to {path}")
+
+    def cancel(self) -> None:
+        """Stop waiting for a knob, a key or a library."""
+        self.synth.learn(None)
+        self.mixer.cancel()
+        self.editor.loader.cancel()
+        self.notices.dismiss()
+
+    def undo(self) -> None:
+        if not self.learning.give_wheel_back():
+            self.editor.undo()
 
     def panic(self) -> None:
         self.synth.panic()

@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 from textual import events
@@ -21,7 +21,7 @@ from synth.editing.sound import saving
 from synth.editing.turning import turned
 from synth.panel.dialogs.browser import SoundBrowser
 from synth.panel.dialogs.dialog import Dialog, Prompt
-from synth.panel.dialogs.help import Help, Messages
+from synth.panel.dialogs.help import Help, Messages, PageAddress
 from synth.panel.dialogs.naming import ask_for_labels, ask_for_name, ask_for_set_list_name
 from synth.panel.dialogs.opening import FileChooser
 from synth.panel.input.key_reports import KeyboardFlags, KeyUp
@@ -64,6 +64,7 @@ class Panel(App[None]):
         self.keys = TypingKeys(state.synth)
         self.main_screen = MainScreen(state, self.keys)
         state.notices.advice = _ADVICE
+        self.page_lines: Sequence[str] = ()
         self.failure: Exception | None = None
         self.register_theme(_THEME)
         self.theme = _THEME.name
@@ -195,8 +196,7 @@ class Panel(App[None]):
         self.state.song.play_last_take()
 
     def action_undo(self) -> None:
-        if not self.state.learning.give_wheel_back():
-            self.state.editor.undo()
+        self.state.undo()
 
     def action_redo(self) -> None:
         self.state.editor.redo()
@@ -212,13 +212,15 @@ class Panel(App[None]):
         self.state.panic()
 
     def action_cancel(self) -> None:
-        self.state.synth.learn(None)
-        self.state.mixer.cancel()
-        self.state.editor.loader.cancel()
-        self.state.notices.dismiss()
+        self.state.cancel()
 
     async def action_help(self) -> None:
         await self.push_screen(Help())
+
+    async def action_show_address(self) -> None:
+        if not self.page_lines:
+            raise SynthError("there is no page; synth play --web 8000 serves one")
+        await self.push_screen(PageAddress(self.page_lines))
 
     async def action_messages(self) -> None:
         await self.push_screen(Messages(self.state.notices))

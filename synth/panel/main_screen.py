@@ -53,6 +53,7 @@ class MainScreen(Screen[None]):
         ("space", "app.panic"),
         ("escape", "app.cancel"),
         ("i", "app.messages"),
+        ("ctrl+p", "app.show_address"),
         ("question_mark,f1", "app.help"),
     ]
 

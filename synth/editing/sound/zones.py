@@ -1,5 +1,6 @@
 """A setup's parts: adding and removing them, and the controls of the chosen one's zone."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -56,6 +57,18 @@ def with_part_swapped(sound: Sound, part: int, path: Path) -> Setup:
     sound = sound.copy()
     parts_of(sound)[part].patch = load_sound(path)
     return sound
+
+
+def put_in_part(
+    editor: Editor, path: Path, build: Callable[[Sound, Path], Sound], part: int
+) -> None:
+    """`build` makes the setup in which that sound is part number `part`."""
+
+    def put() -> None:
+        editor.rebuild(lambda sound: build(sound, path))
+        editor.choose_part(part)
+
+    editor.loader.when_ready([path], put)
 
 
 def remove_part(editor: Editor) -> None:

@@ -15,6 +15,7 @@ from synth.editing.browsing.favourites import set_favourite
 from synth.editing.model import Model
 from synth.editing.sound import saving
 from synth.editing.sound.parts import lasting_name
+from synth.editing.sound.zones import put_in_part
 from synth.formats.libraries.names import is_font, split_preset
 from synth.panel.dialogs.dialog import Choice, Chooser
 from synth.panel.dialogs.naming import ask_for_labels
@@ -226,13 +227,7 @@ class SongBrowser(SoundBrowser):
         super().__init__(state, "Add a song")
 
     def choose(self, path: Path) -> None:
-        set_list = self.state.set_list
-
-        def add() -> None:
-            set_list.add(path)
-            set_list.chosen = len(set_list.sounds) - 1
-
-        self.state.editor.loader.when_ready([path], add)
+        self.state.add_song(path)
 
 
 class PartBrowser(Browser):
@@ -249,13 +244,7 @@ class PartBrowser(Browser):
         return self._build(self.state.editor.sound, path)
 
     def choose(self, path: Path) -> None:
-        editor = self.state.editor
-
-        def choose() -> None:
-            editor.rebuild(lambda sound: self._build(sound, path))
-            editor.choose_part(self._part)
-
-        editor.loader.when_ready([path], choose)
+        put_in_part(self.state.editor, path, self._build, self._part)
 
 
 def _choices(has_numbers: bool) -> list[Choice]:

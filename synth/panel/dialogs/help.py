@@ -1,6 +1,7 @@
 """The page of all the keys, and the page of past messages."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import ClassVar
 
 from textual import events
@@ -9,6 +10,7 @@ from textual.binding import BindingType
 from textual.containers import Vertical
 
 from synth.editing.notices import Notices
+from synth.errors import plain
 from synth.panel.dialogs.dialog import Dialog
 from synth.panel.widgets.canvas import Drawn, Line, Text, fitted
 from synth.sheet import palette
@@ -55,6 +57,7 @@ _COLUMNS = (
         "Panel": [
             ("1 to 8", "pages"),
             ("i", "past messages"),
+            ("ctrl+p", "the browser's address"),
             ("ctrl+q", "quit; edits are kept"),
         ],
     },
@@ -105,6 +108,17 @@ class Messages(_Page):
             for notice in self._notices.history[::-1][:height]
             for line in textwrap.wrap(notice.text, max(width - 2, 8), subsequent_indent="  ")
         ] or [[Text(" There have been none.")]]
+
+
+class PageAddress(_Page):
+    BINDINGS: ClassVar[list[BindingType]] = [("ctrl+p,enter", "cancel")]
+
+    def __init__(self, page_lines: Sequence[str]) -> None:
+        super().__init__("The page for a browser", [])
+        self._page_lines = page_lines
+
+    def lines(self, width: int, height: int) -> list[Line]:
+        return [[Text(plain(line).center(width), palette.TEXT)] for line in self._page_lines]
 
 
 def _column(groups: dict[str, list[tuple[str, str]]], key_width: int, width: int) -> list[Line]:

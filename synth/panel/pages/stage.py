@@ -2,12 +2,11 @@
 
 import textwrap
 from collections.abc import Sequence
-from pathlib import Path
 from typing import ClassVar
 
 from textual.binding import BindingType
 
-from synth import ListedSong
+from synth.editing.listed_songs import song_details
 from synth.editing.model import Model
 from synth.errors import plain
 from synth.panel.dialogs.browser import SongBrowser
@@ -46,8 +45,9 @@ class LargeNames(Canvas):
         self._drawn_subject = subject
         rows = max(min(round(height * _PRESENT_SHARE), height - _NAME_ROWS), _NAME_ROWS)
         caption, *letters = _name(*present, palette.AMBER, width, rows)
+        details = song_details(song, sound) if song else []
         return [
-            [*caption, Text(_details(song, sound) if song else "", palette.CYAN)],
+            [*caption, *(Text(f"  {detail}", palette.CYAN) for detail in details)],
             *letters,
             *notes,
             *_name(*following, palette.LABEL, width, height - rows),
@@ -177,17 +177,6 @@ class FootswitchList(Listing):
 
     def action_unlearn(self) -> None:
         self.state.learning.forget(_FOOTSWITCHES[self.selected])
-
-
-def _details(song: ListedSong, sound: str) -> str:
-    details = [
-        song.title and sound,
-        song.tempo_bpm and f"{song.tempo_bpm:g} bpm",
-        song.transpose and f"{song.transpose:+} st",
-        song.volume_db and f"{song.volume_db:+g} dB",
-        song.backing and plain(Path(song.backing).name),
-    ]
-    return "".join(f"  {detail}" for detail in details if detail)
 
 
 def _name(

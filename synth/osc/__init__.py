@@ -1,0 +1,1 @@
+"""OSC's addresses, for TouchOSC and live coders."""

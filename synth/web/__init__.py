@@ -1,0 +1,1 @@
+"""The browser's view. The page itself is in `page/`."""
