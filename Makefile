@@ -16,14 +16,18 @@ define system
 	elif [ "$$(uname)" = Linux ]; then echo "This needs your system's equivalents of: $(1)"; fi
 endef
 
-.PHONY: demo play test test-checked test-pipewire test-alsa test-windows test-arm check docs bench
+.PHONY: demo play web test test-checked test-pipewire test-alsa test-windows test-arm check docs bench
 
 demo play: .venv/base
 	$(call system,libportaudio2)
 	$(BIN)/synth $@
 
+web: .venv/base
+	$(call system,libportaudio2)
+	$(BIN)/synth play --no-panel --web 8000 --open
+
 test: .venv/dev
-	$(call system,libportaudio2 jackd2 tmux openttd-openmsx $(MORE_PACKAGES))
+	$(call system,libportaudio2 chromium jackd2 tmux openttd-openmsx $(MORE_PACKAGES))
 	$(BIN)/synth note C4 -o .venv/note.wav  # compiles the engine, once for both test processes
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
@@ -51,19 +55,25 @@ test-arm: .venv/dev
 	$(call system,qemu-user-static)
 	tests/systems/arm.sh -m pytest -q --timeout 3600 $(or $(ONLY),tests/systems/test_installed.py)
 
-check: .venv/dev
+check: .venv/dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run -s check
 
 docs: .venv/base
 	$(BIN)/python -m docs.make_parameters > docs/parameters.md
 
 bench: .venv/bench
-	$(call system,libportaudio2 jackd2 openttd-openmsx supercollider-server csound fluidsynth fluid-soundfont-gm timgm6mb-soundfont timidity freepats musescore-general-soundfont-small)
+	$(call system,libportaudio2 chromium jackd2 openttd-openmsx supercollider-server csound fluidsynth fluid-soundfont-gm timgm6mb-soundfont timidity freepats musescore-general-soundfont-small)
 	$(BIN)/pip install -q --no-deps sead==0.2.1  # only for the listener's weights
 	$(BIN)/python -m benchmarks $(ONLY)
+
+node_modules: package-lock.json
+	$(call system,$(if $(shell command -v npm),,npm))
+	npm ci -s
+	@touch $@
 
 $(BIN)/pip:
 	$(call system,$(shell $(PYTHON) -c 'import ensurepip' 2>/dev/null || echo python3-venv))

@@ -8,8 +8,8 @@ import llvmlite.binding as llvm
 
 NAMES = (
     "speed", "scaling", "costs", "effects", "slowest_blocks", "start", "busy_python", "latency",
-    "panel", "sound_quality", "loudness", "instruments", "listener", "libraries", "songs",
-    "batch", "soak",
+    "panel", "page", "sound_quality", "loudness", "instruments", "listener", "libraries",
+    "songs", "batch", "soak",
 )  # fmt: skip
 
 

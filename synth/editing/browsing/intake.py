@@ -57,9 +57,8 @@ class Intake:
                 tempfile.mkdtemp(prefix=".dropped-", dir=config_folder())
             ).resolve()
             free_bytes = shutil.disk_usage(self._waiting).free
-        self._room_bytes = max(
-            min(limit_bytes(), free_bytes - _SPARE_DISK_BYTES), free_bytes // 100
-        )
+        disk_bytes = max(free_bytes - _SPARE_DISK_BYTES, free_bytes // 100)
+        self._room_bytes = min(limit_bytes(), disk_bytes)
         self._files: list[Path] = []
         self._file_bytes = self._total_bytes = 0
 

@@ -1,0 +1,107 @@
+"""What the browser's page costs the synth, and how soon a touch is heard.
+
+`synth play --web` runs on a JACK server. Its Edit page is open in Chromium, which shares the
+machine at the lowest priority, while another program plays chords. A touch is timed from the sending
+of the page's message to the first sample of its effect on the audio port.
+"""
+
+import asyncio
+import contextlib
+import random
+import tempfile
+import time
+
+import aiohttp
+import numpy as np
+import psutil
+from playwright.async_api import async_playwright
+
+from benchmarks.panel import PLAYING_S, SETTLING_S, SILENCE_S, SOUND, performance, share_of_a_core
+from tests.remote import CHROMIUM, OFFLINE, PageSocket, page_address
+from tests.rig import RATE, JackServer, Keyboard, Listener, Player
+
+TOUCHES = 200
+AT_ONCE = ("--set", "env1.t1=0", "--set", "env1.t4=0.002", "--set", "osc1.wave=sine")
+
+
+@contextlib.contextmanager
+def playing(server, *arguments):
+    with tempfile.TemporaryDirectory() as folder:
+        environment = server.environment | {"XDG_CONFIG_HOME": folder}
+        with Player(*arguments, "--web", 0, environment=environment, cwd=folder) as player:
+            time.sleep(SETTLING_S)
+            yield player
+
+
+@contextlib.asynccontextmanager
+async def edit_page(player):
+    async with async_playwright() as driver:
+        browser = await driver.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        page = await browser.new_page(viewport={"width": 1440, "height": 900})
+        await page.goto(page_address(player) + "#edit")
+        await asyncio.sleep(2)
+        for process in psutil.Process().children(recursive=True):
+            for thread in process.threads() if "chrom" in process.name() else ():
+                psutil.Process(thread.id).nice(19)
+        yield
+
+
+def costs(player, keyboard):
+    """In silence, and playing, and the underruns meanwhile."""
+    process = psutil.Process(player.process.pid)
+    silent = share_of_a_core(process, lambda: time.sleep(SILENCE_S))
+    before = keyboard.underruns
+    played = share_of_a_core(process, lambda: keyboard.play(*performance()))
+    return np.array([silent, played, keyboard.underruns - before])
+
+
+async def delays_ms(server, page, start, stop):
+    listener, sent = Listener(server), []
+    for _ in range(TOUCHES):
+        await page.do("ping")
+        sent.append(listener.client.frame_time)
+        await page.send(**start)
+        await asyncio.sleep(0.05)
+        await page.send(**stop)
+        await asyncio.sleep(random.uniform(0.15, 0.17))
+    moves = np.abs(np.diff(listener.finish()[:, 0], prepend=0))
+    sounding = np.append(listener.frames[moves > 0.001 * moves.max()], listener.frames[-1])
+    return 1000 * (sounding[np.searchsorted(sounding, np.array(sent) - 128)] - sent) / RATE
+
+
+async def measure(server):
+    with Keyboard(server) as keyboard, playing(server, SOUND) as player:
+        keyboard.wait_until_heard()
+        closed = opened = 0
+        for _ in range(2):
+            closed += await asyncio.to_thread(costs, player, keyboard) / 2
+            async with edit_page(player):
+                opened += await asyncio.to_thread(costs, player, keyboard) / 2
+    with playing(server, "init", *AT_ONCE) as player:
+        async with edit_page(player), aiohttp.ClientSession() as http:
+            page = PageSocket(await http.ws_connect(page_address(player) + "socket"))
+            key = {"do": "note", "note": 81}
+            knob = {"do": "turn", "module": "osc1", "key": "osc1.level"}
+            keys = await delays_ms(server, page, key | {"velocity": 127}, key | {"velocity": 0})
+            await page.do(**knob, position=0)
+            await page.send(**key, velocity=127)
+            knobs = await delays_ms(server, page, knob | {"position": 1}, knob | {"position": 0})
+    return closed, opened, {"key": keys, "knob": knobs}
+
+
+def rows() -> list[tuple[str, str, str]]:
+    with JackServer("bench", waits_for_clients=False) as server:
+        closed, opened, delays = asyncio.run(measure(server))
+    table = [
+        (
+            f"From a {name} to its sound: median, 95% and 99%",
+            "{:.1f}, {:.1f} and {:.1f} ms".format(*np.percentile(times_ms, [50, 95, 99])),
+            "10 ms",
+        )
+        for name, times_ms in delays.items()
+    ]
+    for name, without, share in zip(("in silence", "playing"), closed, opened, strict=False):
+        added = f"{share - without:.1%} of a core ({share:.1%} with it, {without:.1%} without)"
+        table.append((f"An open Edit page, {name}", added, "under 5%"))
+    counts = f"{2 * opened[2]:.0f} open, {2 * closed[2]:.0f} closed"
+    return [*table, (f"Underruns in {2 * PLAYING_S} s of playing", counts, "no more when open")]
