@@ -1,8 +1,8 @@
 """What the browser's page costs the synth, and how soon a touch is heard.
 
-`synth play --web` runs on a JACK server. Its Edit page is open in Chromium, which shares the
-machine at the lowest priority, while another program plays chords. A touch is timed from the sending
-of the page's message to the first sample of its effect on the audio port.
+`synth play --web` runs on a JACK server, while another program plays chords. Its Edit page is
+open in Chromium on the same machine, or on a socket that only asks for what a tablet would.
+A touch is timed from the sending of the page's message to its first sample on the audio port.
 """
 
 import asyncio
@@ -20,7 +20,7 @@ from benchmarks.panel import PLAYING_S, SETTLING_S, SILENCE_S, SOUND, performanc
 from tests.remote import CHROMIUM, OFFLINE, PageSocket, page_address
 from tests.rig import RATE, JackServer, Keyboard, Listener, Player
 
-TOUCHES = 200
+TOUCHES, ROUNDS = 200, 2
 AT_ONCE = ("--set", "env1.t1=0", "--set", "env1.t4=0.002", "--set", "osc1.wave=sine")
 
 
@@ -44,6 +44,18 @@ async def edit_page(player):
             for thread in process.threads() if "chrom" in process.name() else ():
                 psutil.Process(thread.id).nice(19)
         yield
+
+
+@contextlib.asynccontextmanager
+async def tablet(player):
+    async with aiohttp.ClientSession() as http:
+        page = PageSocket(await http.ws_connect(page_address(player) + "socket"))
+        drawing = asyncio.create_task(page.sees(lambda: False))
+        yield
+        drawing.cancel()
+
+
+PAGES = {"no page": contextlib.nullcontext, "a tablet's page": tablet, "Chromium": edit_page}
 
 
 def costs(player, keyboard):
@@ -72,11 +84,10 @@ async def delays_ms(server, page, start, stop):
 async def measure(server):
     with Keyboard(server) as keyboard, playing(server, SOUND) as player:
         keyboard.wait_until_heard()
-        closed = opened = 0
-        for _ in range(2):
-            closed += await asyncio.to_thread(costs, player, keyboard) / 2
-            async with edit_page(player):
-                opened += await asyncio.to_thread(costs, player, keyboard) / 2
+        runs = dict.fromkeys(PAGES, 0)
+        for name in [*PAGES] * ROUNDS:
+            async with PAGES[name](player):
+                runs[name] += await asyncio.to_thread(costs, player, keyboard)
     with playing(server, "init", *AT_ONCE) as player:
         async with edit_page(player), aiohttp.ClientSession() as http:
             page = PageSocket(await http.ws_connect(page_address(player) + "socket"))
@@ -86,12 +97,12 @@ async def measure(server):
             await page.do(**knob, position=0)
             await page.send(**key, velocity=127)
             knobs = await delays_ms(server, page, knob | {"position": 1}, knob | {"position": 0})
-    return closed, opened, {"key": keys, "knob": knobs}
+    return runs, {"key": keys, "knob": knobs}
 
 
 def rows() -> list[tuple[str, str, str]]:
     with JackServer("bench", waits_for_clients=False) as server:
-        closed, opened, delays = asyncio.run(measure(server))
+        runs, delays = asyncio.run(measure(server))
     table = [
         (
             f"From a {name} to its sound: median, 95% and 99%",
@@ -100,8 +111,8 @@ def rows() -> list[tuple[str, str, str]]:
         )
         for name, times_ms in delays.items()
     ]
-    for name, without, share in zip(("in silence", "playing"), closed, opened, strict=False):
-        added = f"{share - without:.1%} of a core ({share:.1%} with it, {without:.1%} without)"
-        table.append((f"An open Edit page, {name}", added, "under 5%"))
-    counts = f"{2 * opened[2]:.0f} open, {2 * closed[2]:.0f} closed"
-    return [*table, (f"Underruns in {2 * PLAYING_S} s of playing", counts, "no more when open")]
+    for name, (silent, played, underruns) in runs.items():
+        shares = f"{silent / ROUNDS:.1%} of a core in silence, {played / ROUNDS:.1%} playing"
+        result = f"{shares}; {underruns:.0f} underruns in {ROUNDS * PLAYING_S} s"
+        table.append((f"With {name}", result, "under 5% more, and no more underruns"))
+    return table

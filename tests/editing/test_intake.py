@@ -68,8 +68,8 @@ def test_a_set_list_stays_with_its_sounds():
 @pytest.mark.parametrize(
     "name",
     [
-        "../a.toml", "/a.toml", "a/../../b.toml", "a\\b.toml", "c:a.toml", ".a.toml", "", "a\0.toml",
-        "\x1b[2J.toml", "nul.toml", "a" * 300 + ".toml", "a/" * 9 + "b.toml",
+        "../a.toml", "/a.toml", "a/../../b.toml", "a\\b.toml", "c:a.toml", ".a.toml", "",
+        "a\0.toml", "\x1b[2J.toml", "nul.toml", "a" * 300 + ".toml", "a/" * 9 + "b.toml",
     ],
 )  # fmt: skip
 def test_a_name_that_could_lead_elsewhere_is_refused(config, name):
