@@ -7,9 +7,11 @@ stays low enough, and for long enough, that the later peaks of a beating chord m
 
 import math
 
-from synth.dsp.stereo import Stereo
+from synth.dsp.maths import at_least
+from synth.dsp.stereo import Stereo, sizes_at
 from synth.dsp.timing import Span
-from synth.jit import F32, Array, Struct, inline, kernel
+from synth.jit import F32, LANES, Array, Struct, inline, kernel
+from synth.jit.vectors import any_lane, floats
 
 _DC_CUTOFF_HZ, _NO_DC = 5.0, 1e-9
 _THRESHOLD, _MARGIN = 10 ** (-1 / 20), 10 ** (-0.5 / 20)
@@ -63,10 +65,12 @@ def _wanted_gain(state: Limiter, size: float, sample_rate: float) -> float:
 @kernel
 def limit(state: Limiter, left: Array[F32], right: Array[F32], span: Span) -> None:
     """One gain for both sides. For mono, `right` is `left`."""
-    is_over = state.peak > 0.0
-    for i in range(span.count):
-        is_over |= (abs(left[i]) > _THRESHOLD) | (abs(right[i]) > _THRESHOLD)
-    if not is_over:
+    peak = floats(0.0)
+    for i in range(0, span.count, LANES):
+        peak = at_least(
+            at_least(sizes_at(left, i, span.count), sizes_at(right, i, span.count)), peak
+        )
+    if state.peak == 0.0 and not any_lane(peak >= _THRESHOLD):
         return
     sample_rate = span.sample_rate
     share = 1.0 / (_ATTACK_S * sample_rate + 0.5)

@@ -4,6 +4,8 @@ The modes are in rising order, and the upper ones die first, so only those up to
 rings are run.
 """
 
+from typing import Annotated
+
 from synth.dsp.maths import LANE_NUMBERS, OCTAVES_PER_DB, exp2, scramble
 from synth.dsp.modal_modes import (
     BLOCKS_AT_ONCE,
@@ -40,7 +42,7 @@ class Modal(Struct):
     tuning: Tuning
     present_tuning: Tuning
     burst: Burst
-    modes: Modes
+    modes: Annotated[Array[Modes], LANES]  # the one thing that is not kept a voice to a lane
 
 
 @kernel
@@ -90,17 +92,17 @@ def aim_modal(
     aim(state.level, settings.level, pace)
     if pace.manner == MEASURING:
         return
-    modes, tuning, struck = state.modes, state.tuning, state.is_struck & pace.lanes
+    tuning, struck = state.tuning, state.is_struck & pace.lanes
     _read_tuning(tuning, settings, note, is_released, pace)
     tuning.key = where(struck, note, tuning.key)
     retuned = _take_up_tuning(state, pace.lanes) | struck
     for lane in range(LANES):
-        count = state.ringing_blocks[lane]
+        modes, count = state.modes[lane], state.ringing_blocks[lane]
         if struck[lane]:
             excite_modes(modes, shape.blocks, shape.block_count, settings, tuning, lane)
             count = max(count, shape.block_count)
         if count > 0 and pace.lanes[lane]:
-            count = drop_silent_blocks(modes, count, lane)
+            count = drop_silent_blocks(modes, count)
             # A change of shape comes with a pace of no samples.
             if retuned[lane] or pace.samples == 0:
                 tune_modes(modes, shape.blocks, count, tuning, lane)
@@ -118,9 +120,9 @@ def run_modal(state: Modal, out: Array[Floats], spare: Array[Floats], span: Span
     for lane in range(LANES):
         count = state.ringing_blocks[lane]
         for first in range(0, count, BLOCKS_AT_ONCE):
-            run_modes(state.modes, first, lane, spare, span.count)
+            run_modes(state.modes[lane], first, spare, span.count)
         for i in range(0, span.count, LANES):
             out[i + lane] = sum_each(spare + i) if count > 0 else floats(0.0)
     for i in range(0, span.count, LANES):
         transpose(out + i, out + i)
-    run_burst(state.burst, out, span.count)
+    run_burst(state.burst, out, spare, span.count)

@@ -3,9 +3,8 @@
 A mode is a phasor that turns and shrinks a little every sample. That holds its pitch in 32 bits at
 any rate, and its level when the pitch moves.
 
-Modes are stored like any state, a voice to a lane. But they do not depend on one another, so they
-are worked on in blocks of eight of one voice. Then a lone cymbal costs an eighth of a chord, and a
-treble note does not pay for the partials of a bass note.
+Modes do not depend on one another, so a vector holds eight of one voice. Then a lone cymbal costs
+an eighth of a chord, and a treble note does not pay for the partials of a bass note.
 """
 
 from typing import Annotated
@@ -21,14 +20,12 @@ from synth.dsp.maths import (
     rotation,
     triangle,
 )
-from synth.jit import F32, LANES, Array, Floats, Ints, Struct, inline, kernel
-from synth.jit.primitives import gather, scatter
-from synth.jit.vectors import any_lane, floats, ints, square_root, swap_lanes, where
+from synth.jit import LANES, Array, Floats, Ints, Struct, inline, kernel
+from synth.jit.vectors import any_lane, floats, square_root, swap_lanes, where
 
 MOST_MODES = 128
 BLOCKS_AT_ONCE = 4  # Each block waits for its own last sample, and four of them fill that wait.
 ALONE, FIRST_STRING, SECOND_STRING = range(3)
-_ONE_LANE = tuple(range(0, LANES * LANES, LANES))
 _INAUDIBLE_POWER = 1e-8
 _CENT = 2 ** (1 / 1200) - 1
 # Losses are in halvings of the amplitude.
@@ -69,11 +66,17 @@ class ModeBlock(Struct):
     string: Ints
 
 
+class EightModes(Struct):
+    real: Floats
+    imaginary: Floats  # what is heard
+    cosine: Floats
+    sine: Floats
+
+
 class Modes(Struct):
-    real: Annotated[Array[F32], MOST_MODES * LANES]
-    imaginary: Annotated[Array[F32], MOST_MODES * LANES]  # what is heard
-    cosine: Annotated[Array[F32], MOST_MODES * LANES]
-    sine: Annotated[Array[F32], MOST_MODES * LANES]
+    """Of one voice."""
+
+    blocks: Annotated[Array[EightModes], MOST_MODES // LANES]
 
 
 class Tuning(Struct):
@@ -91,16 +94,6 @@ class Tuning(Struct):
     ceiling_hz: Floats
     period_s: Floats
     key: Floats  # as it was struck
-
-
-@inline
-def _read(values: Array[F32], block: int, lane: int) -> Floats:
-    return gather(values + (block * LANES * LANES + lane), ints(_ONE_LANE))
-
-
-@inline
-def _write(values: Array[F32], block: int, lane: int, new: Floats) -> None:
-    scatter(values + (block * LANES * LANES + lane), ints(_ONE_LANE), new)
 
 
 @inline
@@ -156,7 +149,7 @@ def excite_modes(
     for index in range(count):
         strength = _excitation(blocks[index], settings, tuning, lane)
         strength *= scale * _string_share(blocks[index], tuning, lane)
-        _write(modes.real, index, lane, strength)
+        modes.blocks[index].real = strength
 
 
 @inline
@@ -189,23 +182,18 @@ def tune_modes(
         loss = where(hz < ceiling_hz, loss, _ULTRASONIC_LOSS_PER_S) * period_s
         radius = exp2(-at_least(loss, floats(_LEAST_LOSS_PER_SAMPLE)))
         cosine, sine = rotation(radius, at_most(hz, ceiling_hz) * (2.0 * period_s))
-        _write(modes.cosine, index, lane, cosine)
-        _write(modes.sine, index, lane, sine)
+        modes.blocks[index].cosine, modes.blocks[index].sine = cosine, sine
 
 
 @kernel
-def drop_silent_blocks(modes: Modes, count: int, lane: int) -> int:
+def drop_silent_blocks(modes: Modes, count: int) -> int:
     """From the top down. Returns how many are left."""
     while count > 0:
-        real, imaginary = (
-            _read(modes.real, count - 1, lane),
-            _read(modes.imaginary, count - 1, lane),
-        )
-        if any_lane(real * real + imaginary * imaginary > _INAUDIBLE_POWER):
+        top = modes.blocks[count - 1]
+        if any_lane(top.real * top.real + top.imaginary * top.imaginary > _INAUDIBLE_POWER):
             break
         count -= 1
-        _write(modes.real, count, lane, floats(0.0))
-        _write(modes.imaginary, count, lane, floats(0.0))
+        top.real = top.imaginary = floats(0.0)
     return count
 
 
@@ -213,9 +201,8 @@ Phasors = tuple[Floats, Floats, Floats, Floats]
 
 
 @inline
-def _load(modes: Modes, block: int, lane: int) -> Phasors:
-    real, imaginary = _read(modes.real, block, lane), _read(modes.imaginary, block, lane)
-    return real, imaginary, _read(modes.cosine, block, lane), _read(modes.sine, block, lane)
+def _load(block: EightModes) -> Phasors:
+    return block.real, block.imaginary, block.cosine, block.sine
 
 
 @inline
@@ -225,21 +212,20 @@ def _turned(phasors: Phasors) -> Phasors:
 
 
 @inline
-def _store(modes: Modes, block: int, lane: int, phasors: Phasors) -> None:
-    _write(modes.real, block, lane, phasors[0])
-    _write(modes.imaginary, block, lane, phasors[1])
+def _store(block: EightModes, phasors: Phasors) -> None:
+    block.real, block.imaginary = phasors[0], phasors[1]
 
 
 @kernel
-def run_modes(modes: Modes, first: int, lane: int, sums: Array[Floats], count: int) -> None:
+def run_modes(modes: Modes, first: int, sums: Array[Floats], count: int) -> None:
     """Add BLOCKS_AT_ONCE blocks to `sums`, or start it with them if they are the lowest."""
-    a, b = _load(modes, first, lane), _load(modes, first + 1, lane)
-    c, d = _load(modes, first + 2, lane), _load(modes, first + 3, lane)
+    blocks = modes.blocks + first
+    a, b, c, d = _load(blocks[0]), _load(blocks[1]), _load(blocks[2]), _load(blocks[3])
     for i in range(count):
         heard = (a[1] + b[1]) + (c[1] + d[1])
         sums[i] = heard if first == 0 else sums[i] + heard
         a, b, c, d = _turned(a), _turned(b), _turned(c), _turned(d)
-    _store(modes, first, lane, a)
-    _store(modes, first + 1, lane, b)
-    _store(modes, first + 2, lane, c)
-    _store(modes, first + 3, lane, d)
+    _store(blocks[0], a)
+    _store(blocks[1], b)
+    _store(blocks[2], c)
+    _store(blocks[3], d)

@@ -80,31 +80,34 @@ def aim_burst(burst: Burst, settings: ModalSettings, pace: Pace) -> None:
 @inline
 def _lowpass(x: Floats, state: Floats, gain: Floats) -> tuple[Floats, Floats]:
     """The output, and the next state."""
-    high = (x - state) * (1.0 / (1.0 + gain))
-    return state + high * (gain * (1.0 + _LEAK)), state + high * (2.0 * gain)
+    change, share = x - state, gain / (1.0 + gain)
+    return state + change * (share * (1.0 + _LEAK)), state + change * (2.0 * share)
 
 
 @inline
 def _highpass(x: Floats, state: Floats, gain: Floats) -> tuple[Floats, Floats]:
-    high = (x - state) * (1.0 / (1.0 + gain))
-    return high, state + high * (2.0 * gain)
+    """Likewise. The output is still to be divided by 1 + gain."""
+    change = x - state
+    return change, state + change * (2.0 * gain / (1.0 + gain))
 
 
 @kernel
-def run_burst(burst: Burst, out: Array[Floats], count: int) -> None:
-    """Add to `out`."""
+def run_burst(burst: Burst, out: Array[Floats], noise: Array[Floats], count: int) -> None:
+    """Add to `out`. `noise` is working memory."""
     if not any_lane(burst.level > 0.0):
         return
     level, fall, scale, counter = burst.level, burst.fall, burst.scale, burst.counter
     low_cut, colour, hardness, states = burst.low_cut, burst.colour, burst.hardness, burst.states
     s0, s1, s2, s3, s4 = states[0], states[1], states[2], states[3], states[4]
+    passed = 1.0 / (1.0 + low_cut)
     for i in range(count):
-        x, s0 = _lowpass(random_at(counter + i) * (level * scale), s0, colour)
+        noise[i], level = random_at(counter + i) * (level * scale), level * fall
+    for i in range(count):
+        x, s0 = _lowpass(noise[i], s0, colour)
         x, s1 = _lowpass(x, s1, hardness)
         x, s2 = _lowpass(x, s2, hardness)
         x, s3 = _highpass(x, s3, low_cut)
-        x, s4 = _highpass(x, s4, low_cut)
-        out[i] += x
-        level *= fall
+        x, s4 = _highpass(x * passed, s4, low_cut)
+        out[i] += x * passed
     burst.level, burst.counter = level, counter + count
     states[0], states[1], states[2], states[3], states[4] = s0, s1, s2, s3, s4

@@ -2,10 +2,11 @@
 
 from typing import Annotated
 
+from synth.dsp.maths import LANE_NUMBERS, at_least
 from synth.dsp.timing import LONGEST_SPAN, Span
 from synth.jit import F32, LANES, Array, Floats, Struct, inline, kernel
 from synth.jit.primitives import load, store
-from synth.jit.vectors import floats, ints, where
+from synth.jit.vectors import any_lane, floats, ints, magnitude, where
 
 SILENCE = 1e-6
 _ABSURD = 1e6
@@ -41,16 +42,21 @@ def add_ramped(target: Stereo, source: Stereo, start: float, end: float, span: S
         store(target.right, i, load(target.right, i) + load(source.right, i) * gain)
 
 
+@inline
+def sizes_at(samples: Array[F32], first: int, count: int) -> Floats:
+    """Of eight samples, with 0 for those past the first `count`."""
+    return where(ints(LANE_NUMBERS) < count - first, magnitude(load(samples, first)), 0.0)
+
+
 @kernel
 def listen(tail: Tail, audio: Stereo, count: int) -> bool:
     """Note whether there is sound. Returns False if a sample is not a sane number."""
-    is_heard, is_broken = False, False
-    for i in range(count):
-        size = abs(audio.left[i]) + abs(audio.right[i])
-        is_heard |= size > SILENCE
-        is_broken |= not size < _ABSURD
-    tail.is_heard |= is_heard
-    return not is_broken
+    peak = total = floats(0.0)
+    for i in range(0, count, LANES):
+        size = sizes_at(audio.left, i, count) + sizes_at(audio.right, i, count)
+        peak, total = at_least(size, peak), total + size * 0.0  # Only the sum keeps a NaN.
+    tail.is_heard |= any_lane(peak > SILENCE)
+    return not any_lane(~(peak + total < _ABSURD))
 
 
 @kernel

@@ -9,8 +9,8 @@ from synth.dsp.maths import at_least, at_most
 from synth.jit import F32, Array, Floats, Mask, Struct, inline, kernel
 from synth.jit.vectors import floats, magnitude, where
 
-# Short enough that all the working buffers stay in the first-level cache.
-LONGEST_SPAN = 64
+# A whole frame at 48 kHz. The buffers that a voice works in still fit the first-level cache.
+LONGEST_SPAN = 144
 # What is defined in samples keeps, at higher rates, the sound that it has at this one.
 REFERENCE_RATE = 48000
 MOST_OVERSAMPLING = 4

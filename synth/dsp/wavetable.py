@@ -4,12 +4,14 @@ from typing import Annotated
 
 from synth.dsp.maths import clamp, larger, smaller, smoothstep
 from synth.dsp.timing import LONGEST_SPAN, MEASURING, Pace, Ramp, Span
-from synth.jit import F32, I32, Array, Floats, Ints, Struct, inline, kernel
-from synth.jit.primitives import gather4_stored, gather_ints
+from synth.jit import F32, I32, LANES, Array, Floats, Ints, Struct, inline, kernel
+from synth.jit.primitives import gather4, gather4_stored, gather_ints, store, words_of
 from synth.jit.vectors import any_lane, floats, ints, where
 
 MOST_HARMONICS = 1024
 GUARD_SAMPLES = 3
+SEVERAL_LANES = -1
+_ONE_LANE = tuple(range(0, LANES * LANES, LANES))
 
 
 class Wavetable(Struct):
@@ -34,6 +36,8 @@ class TableReader(Struct):
 class TablePlaces(Struct):
     """Working memory for one span."""
 
+    lone_lane: int  # the only one that has a voice, or SEVERAL_LANES
+    lone_wave: Annotated[Array[F32], LONGEST_SPAN]
     entries: Annotated[Array[Ints], LONGEST_SPAN]
     next_entries: Annotated[Array[Ints], LONGEST_SPAN]  # in the following frame
     blends: Annotated[Array[Floats], LONGEST_SPAN]
@@ -74,6 +78,23 @@ def _spline(a: Floats, b: Floats, c: Floats, d: Floats, t: Floats) -> Floats:
 
 
 @kernel
+def _read_lone_voice(
+    table: Wavetable, copy: TableCopy, phases: Array[Ints], out: Array[Floats],
+    places: TablePlaces, count: int,
+) -> None:  # fmt: skip
+    """Its own samples take the eight lanes. The empty lanes then get the same wave."""
+    lane, wave, words = places.lone_lane, places.lone_wave, words_of(phases)
+    start, bits = ints(copy.start[lane]), ints(max(copy.bits[lane], 1))
+    between, per_entry = (ints(1) << (32 - bits)) - 1, floats(ints(1) << bits) * 2.0**-32
+    for i in range(0, count, LANES):
+        phase = gather_ints(words + (i * LANES + lane), ints(_ONE_LANE))
+        a, b, c, d = gather4(table.samples, start + (phase >> (32 - bits)))
+        store(wave, i, _spline(a, b, c, d, floats(phase & between) * per_entry))
+    for i in range(count):
+        out[i] = floats(wave[i])
+
+
+@kernel
 def _read_copy(
     table: Wavetable,
     copy: TableCopy,
@@ -88,6 +109,9 @@ def _read_copy(
     bits = larger(copy.bits, ints(1))  # an empty lane has 0, and a shift by 32 means nothing
     shift, entries, blends = 32 - bits, places.entries, places.blends
     between, per_entry = (ints(1) << shift) - 1, floats(ints(1) << bits) * 2.0**-32
+    if frame_count == 1 and places.lone_lane != SEVERAL_LANES:
+        _read_lone_voice(table, copy, phases, out, places, count)
+        return
     if frame_count == 1:
         for i in range(count):
             entries[i] = start + (phases[i] >> shift)

@@ -5,7 +5,7 @@ from synth.dsp.maths import LANE_NUMBERS
 from synth.engine.state.channels import UNSET, Bus, Channel, Group, PartState, Voice
 from synth.engine.state.engine import Engine
 from synth.jit import LANES, Mask, inline, kernel
-from synth.jit.primitives import as_words, clear
+from synth.jit.primitives import as_words, clear, copy
 from synth.jit.structs import address_of, bytes_in
 from synth.jit.vectors import ints
 
@@ -59,7 +59,9 @@ def free_bus(engine: Engine, bus: Bus) -> None:
 
 @inline
 def lane_words(group: Group) -> int:
-    return (bytes_in(group.lanes) - group.shape.unused_lane_bytes) // 4
+    """Those that the group uses, and that are kept a voice to a lane."""
+    modes_bytes = LANES * bytes_in(group.lanes.modal.modes[0])
+    return (bytes_in(group.lanes) - max(group.shape.unused_lane_bytes, modes_bytes)) // 4
 
 
 @kernel
@@ -103,6 +105,9 @@ def clear_lane(group: Group, lane: int) -> None:
     words = as_words(group.lanes)
     for index in range(lane, lane_words(group), LANES):
         words[index] = 0
+    if group.shape.modal.in_use:
+        modes = group.lanes.modal.modes[lane]
+        clear(address_of(modes), bytes_in(modes))
     group.settings_version = UNSET
 
 
@@ -170,6 +175,8 @@ def _move_voice(voice: Voice, group: Group) -> None:
     source, target = as_words(old_group.lanes) + old_lane, as_words(group.lanes) + voice.lane
     for index in range(0, lane_words(group), LANES):
         target[index] = source[index]
+    if group.shape.modal.in_use:
+        copy(group.lanes.modal.modes[voice.lane], old_group.lanes.modal.modes[old_lane])
     group.settings_version = UNSET
     _unseat(old_group, old_lane)
 

@@ -158,6 +158,7 @@ for _view, _item in [
     define(_view)(_whole_struct)
 
 
+primitive(primitives.words_of, _WORDS(ArrayPointer(Ints)))(lambda builder, vectors: vectors)
 primitive(primitives.bytes_at, ArrayPointer(U8)(types.int64))(from_number)
 primitive(structs.address_of, lambda pointer: types.int64(pointer))(as_number)
 

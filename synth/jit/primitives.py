@@ -60,6 +60,10 @@ def as_numbers(struct: Struct) -> Array[float]: ...
 def as_words(struct: Struct) -> Array[I32]: ...
 
 
+def words_of(vectors: Array[Ints]) -> Array[I32]:
+    """The same memory, a lane at a time."""
+
+
 def bytes_at(address: int) -> Array[U8]: ...
 
 

@@ -6,8 +6,8 @@ from synth.dsp.master import block_dc, is_at_rest, limit
 from synth.engine.mix.sends import are_sends_awake, begin_sends_frame, run_sends, silence_sends
 from synth.engine.mix.volume import aim_volume, apply_volume
 from synth.engine.state.engine import Engine
-from synth.jit import kernel
-from synth.jit.primitives import copy
+from synth.jit import LANES, kernel
+from synth.jit.primitives import copy, load, store
 
 MUTE_NONE, MUTE_WANTED, MUTE_FADING = range(3)
 
@@ -43,7 +43,8 @@ def run_master(engine: Engine) -> None:
     scratch, span = engine.scratch, engine.span
     master, mono = scratch.master, scratch.mono
     dry = scratch.dry
-    copy(dry, master)
+    if engine.tail_mute == MUTE_FADING:
+        copy(dry, master)
     run_sends(engine)
     block_dc(engine.dc_blocker, master, span)
     if engine.tail_mute == MUTE_FADING:
@@ -51,8 +52,8 @@ def run_master(engine: Engine) -> None:
             master.left[i] += (dry.left[i] - master.left[i]) * span.progress[i]
             master.right[i] += (dry.right[i] - master.right[i]) * span.progress[i]
     apply_volume(engine, master)
-    for i in range(span.count):
-        mono[i] = (master.left[i] + master.right[i]) * math.sqrt(0.5)
+    for i in range(0, span.count, LANES):
+        store(mono, i, (load(master.left, i) + load(master.right, i)) * math.sqrt(0.5))
     if not engine.bypasses_limiter:
         limit(engine.mono_limiter, mono, mono, span)
         limit(engine.limiter, master.left, master.right, span)

@@ -92,7 +92,7 @@ class Expression(Struct):
 
 
 class Lanes(Struct):
-    """Eight voices. It holds vectors alone, and a lane of zeros is an empty, silent lane."""
+    """Eight voices. Up to its modes it holds vectors alone, and a lane of zeros is empty."""
 
     is_occupied: Mask
     is_struck: Mask  # but its modulation has not started yet

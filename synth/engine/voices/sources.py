@@ -5,7 +5,7 @@ With a library, a voice either plays one of its regions or the patch's computed 
 
 from synth.dsp.delay_lines import LINE_PADDING
 from synth.dsp.drawbars import aim_drawbars, run_drawbars, strike_drawbars
-from synth.dsp.maths import scramble
+from synth.dsp.maths import LANE_NUMBERS, scramble
 from synth.dsp.modal import aim_modal, run_modal, strike_modal
 from synth.dsp.noise import aim_noise, run_held_noise, run_white_noise
 from synth.dsp.oscillator import STRING, aim_oscillator, run_oscillator, start_phases
@@ -13,16 +13,17 @@ from synth.dsp.plucked_string import pluck
 from synth.dsp.region_modulators import FOR_EVER
 from synth.dsp.sampler import REGION_ENVELOPES, aim_sampler, choke, run_sampler, steady_samples
 from synth.dsp.timing import Pace, Ramp
+from synth.dsp.wavetable import SEVERAL_LANES
 from synth.engine.pools import all_lanes, only
 from synth.engine.state.channels import LONG_AGO, Group, Voice
 from synth.engine.state.engine import Engine
 from synth.engine.state.regions import LibraryState
 from synth.engine.state.voices import OSCILLATORS, Lanes, PatchShape, VoiceSettings
 from synth.engine.voices.regions import follow_controllers
-from synth.jit import Array, Floats, Ints, Mask, inline, kernel
+from synth.jit import LANES, Array, Floats, Ints, Mask, inline, kernel
 from synth.jit.primitives import clear
 from synth.jit.structs import address_of, bytes_in
-from synth.jit.vectors import any_lane, floats, ints, where
+from synth.jit.vectors import any_lane, count_lanes, floats, ints, lowest, where
 
 _LONGEST_RELEASE_S, _PLAIN_RELEASE_S = 100.0, 0.2
 _FAINT = 0.25
@@ -197,6 +198,13 @@ def _is_full(level: Ramp, group: Group) -> bool:
     return not any_lane(group.lanes.is_occupied & ((level.value != 1.0) | (level.step != 0.0)))
 
 
+@inline
+def _lone_lane(lanes: Lanes) -> int:
+    if count_lanes(lanes.is_occupied) != 1:
+        return SEVERAL_LANES
+    return lowest(where(lanes.is_occupied, ints(LANE_NUMBERS), LANES))
+
+
 @kernel
 def _run_computed(engine: Engine, group: Group) -> None:
     """Last to first, since each source may modulate the one before it."""
@@ -222,6 +230,7 @@ def _run_computed(engine: Engine, group: Group) -> None:
         if not own.in_use:
             continue
         buffers = scratch.oscillator
+        buffers.places.lone_lane = _lone_lane(lanes)
         is_whole_mix = index == 0 and is_first and not shape.is_stereo
         is_whole_mix = is_whole_mix and own.is_heard and _is_full(oscillator.level, group)
         wave = scratch.left if is_whole_mix else wave
@@ -267,10 +276,14 @@ def run_sources(engine: Engine, group: Group) -> None:
 
 
 @inline
-def run_unheard(lanes: Lanes, unheard: Mask) -> None:
+def run_unheard(group: Group, unheard: Mask) -> None:
     """These lanes will be put back as they are, so they must write to no memory outside them."""
+    lanes = group.lanes
     for index in range(OSCILLATORS):
         lanes.oscillators[index].string.only_listens |= unheard
+    if group.shape.modal.in_use:
+        lanes.modal.ringing_blocks = where(unheard, 0, lanes.modal.ringing_blocks)
+        lanes.modal.is_struck &= ~unheard
 
 
 @kernel

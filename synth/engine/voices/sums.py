@@ -53,7 +53,7 @@ def _run_ahead(engine: Engine, group: Group, new: Mask, frame_left: int) -> None
         saved[index] = state[index]
     lanes.amplifier.fade.value = where(new, lanes.amplifier.fade.value, 0.0)
     lanes.amplifier.fade.step = where(new, lanes.amplifier.fade.step, -1.0)
-    run_unheard(lanes, ~new)
+    run_unheard(group, ~new)
     _clear_sums(engine, oversampling, DECIMATOR_DELAY)
     run_group(engine, group, engine.span.clock - DECIMATOR_DELAY, frame_left, DECIMATOR_DELAY)
     for index in range(lane_words(group) // LANES):
