@@ -17,6 +17,7 @@ from synth.formats.audio.levels import TruePeak, dithered
 from synth.formats.files import replacing
 from synth.host.host import Host
 from synth.host.interruptions import uninterrupted
+from synth.host.second_core import has_core_to_spare
 
 Audio = NDArray[np.float32]
 Progress = Callable[[float], None]
@@ -33,8 +34,9 @@ def stretches(
     start = scheduler.clock
     earliest_end = start + scheduler.sample_at(seconds)
     end = earliest_end + scheduler.sample_at(tail_s)
+    is_shared = host.may_use_second_core and has_core_to_spare()
     while (clock := scheduler.clock) < end:
-        audio = host.render(min(STRETCH_FRAMES, end - clock), channels, is_limited)
+        audio = host.render(min(STRETCH_FRAMES, end - clock), channels, is_limited, is_shared)
         if scheduler.engine.has_died_away and scheduler.clock > earliest_end:
             end = max(earliest_end, scheduler.engine.last_sound_at, clock)
         yield audio[: end - clock]

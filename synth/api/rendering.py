@@ -29,6 +29,9 @@ class RenderingSynth(Synth):
         self._host.call(lambda: use_own_tuning(self._host, song))
         return self._play_song(self._deck.prepare(song, None, is_backing=False), None)
 
+    def keep_to_one_core(self) -> None:
+        self._host.may_use_second_core = False
+
     def stretches(
         self, seconds: float | None, tail_s: float, channels: int = 2,
         progress: Progress | None = None, is_limited: bool = True,

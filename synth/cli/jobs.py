@@ -32,10 +32,6 @@ class Outcome(NamedTuple, Generic[Result]):
     warnings: list[str]
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-
-
 def _attempt(number: int, job: Job[Result], tell: Callable[[float], None]) -> Outcome[Result]:
     result: Result | SynthError
     with warnings.catch_warnings(record=True) as caught, watching_loads(lambda _: tell(0)):

@@ -43,7 +43,7 @@ class _Extension(click.Choice):  # type: ignore[type-arg]
     "--jobs",
     type=click.IntRange(min=1),
     metavar="N",
-    help="How many processes render.  [default: one for each core]",
+    help="How many cores render.  [default: all]",
 )
 @click.option("--stems", is_flag=True, help="A file for each channel, in place of the mix.")
 @click.option(
@@ -73,13 +73,13 @@ def render(
     options: SoundOptions,
 ) -> None:
     """Render MIDI files to audio."""
-    from synth.cli.jobs import core_count
     from synth.cli.song_jobs import SongJob
     from synth.formats.files import note_input, sparing_inputs, writing_to
+    from synth.host.second_core import core_count
 
     folder = _folder(output, len(songs), extension, stems)
     paths = _paths_in(folder, songs, extension or "wav") if folder else {songs[0]: Path(output)}
-    work = [SongJob(song, path, patch, tail, options) for song, path in paths.items()]
+    work = [SongJob(song, path, patch, tail, options, jobs == 1) for song, path in paths.items()]
     with sparing_inputs():
         if len(work) == 1 and not stems and not folder:
             with work[0].playing() as (synth, length_s):

@@ -45,6 +45,7 @@ class SongJob:
     patch: str | None
     tail_s: float
     options: SoundOptions
+    keeps_to_one_core: bool = False
 
     @contextmanager
     def playing(self) -> Iterator[tuple[RenderingSynth, float]]:
@@ -54,6 +55,8 @@ class SongJob:
             soundfont = soundfont_for(song, sound, self.options.soundfont)
             options = dataclasses.replace(self.options, soundfont=soundfont)
             synth = options.make_synth(sound, self.output)
+            if self.keeps_to_one_core:
+                synth.keep_to_one_core()
             if self.options.tempo_bpm is not None:
                 synth.clock = "internal"  # or else the song's own tempo would take over
             yield synth, synth.play_alone(song)

@@ -17,11 +17,12 @@ from synth.engine.midi.messages import acts_on_its_sample
 from synth.engine.midi.questions import end_long_waits, must_wait
 from synth.engine.midi.triggers import play_releases
 from synth.engine.mix.bus import begin_bus_frame, run_bus
-from synth.engine.mix.inserts import has_inserts
+from synth.engine.mix.inserts import has_inserts, mix_bus
 from synth.engine.mix.master import (
     begin_master_frame,
     run_master,
 )
+from synth.engine.mix.second_core import share_buses
 from synth.engine.mix.sends import are_sends_ringing
 from synth.engine.mix.volume import add_metronome
 from synth.engine.state.engine import Engine, Tap
@@ -91,9 +92,13 @@ def _run_span(engine: Engine) -> None:
     if engine.is_idle:
         clear(address_of(mono), 4 * LONGEST_SPAN)
         return
-    bus = engine.buses
+    bus, core = engine.buses, engine.second_core
+    if core is not None:
+        share_buses(engine, core)
     while bus is not None:
-        run_bus(engine, bus)
+        if core is None:
+            run_bus(engine, bus)
+        mix_bus(engine, bus)
         bus = bus.next
     run_master(engine)
 

@@ -1,5 +1,6 @@
 """Owns the instruments of one engine. Every call into the host goes through `Host.call`."""
 
+import contextlib
 import functools
 import itertools
 import threading
@@ -23,6 +24,7 @@ from synth.host.midi.player import PlayerMidi
 from synth.host.midi.programs import LoadedList, Programs
 from synth.host.publisher import Publisher
 from synth.host.scheduler import Scheduler
+from synth.host.second_core import CoreLoan
 from synth.host.tempo import TempoControls
 from synth.host.timeline import Timeline
 from synth.host.writer import Writer
@@ -51,6 +53,8 @@ class Host:
         self.player = PlayerMidi(self.timeline, self.programs, self.knobs)
         scheduler.listeners += [self.publisher.hear, self.player.hear]
         self.ports_in_use = {0}
+        self.may_use_second_core = True
+        self._loan: CoreLoan | None = None
         self._has_left_live = threading.Event()
         self.tempo.start()
         self.knobs.start()
@@ -86,12 +90,17 @@ class Host:
             self.call(lambda: self.scheduler.is_live or self.scheduler.render(0))
 
     def render(
-        self, frames: int, channels: int = 2, is_limited: bool = True
+        self,
+        frames: int,
+        channels: int = 2,
+        is_limited: bool = True,
+        uses_second_core: bool = False,
     ) -> NDArray[np.float32]:
         def render() -> NDArray[np.float32]:
             self.scheduler.engine.bypasses_limiter = not is_limited
             try:
-                return self.scheduler.render(frames, channels)
+                with self._second_core() if uses_second_core else contextlib.nullcontext():
+                    return self.scheduler.render(frames, channels)
             finally:
                 self.scheduler.engine.bypasses_limiter = False
                 self.free_unused()
@@ -99,6 +108,10 @@ class Host:
         return self.call(render)
 
     # The methods below need the lock.
+
+    def _second_core(self) -> contextlib.AbstractContextManager[None]:
+        self._loan = self._loan or CoreLoan(self.scheduler.engine)
+        return self._loan.running()
 
     def use_programs(self, programs: LoadedList) -> None:
         self.programs.use(self.timeline, programs)
@@ -121,6 +134,7 @@ class Host:
         journal.state = MidiState(scheduler.is_mpe)
         self._writer.leave_engine()
         scheduler.start(sample_rate, clock)
+        self._loan = None
         for timeline in self.timelines.values():
             timeline.restart(rate_ratio)
         self.tempo.start()

@@ -199,6 +199,11 @@ def _release(builder: Any, counter: Any, value: Any) -> None:
     builder.store_atomic(value, _counter_at(builder, counter), "release", 8)
 
 
+@primitive(primitives.exchange, types.int64(_COUNTER, types.int64))
+def _exchange(builder: Any, counter: Any, value: Any) -> Any:
+    return builder.atomic_rmw("xchg", _counter_at(builder, counter), value, "acq_rel")
+
+
 @primitive(primitives.call, lambda *given: types.int64(*[types.int64] * len(given)))
 def _call(builder: Any, address: Any, *arguments: Any) -> Any:
     shape = ir.FunctionType(INT64, [INT64] * len(arguments))

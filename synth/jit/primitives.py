@@ -80,6 +80,10 @@ def acquire(counter: Array[int]) -> int:
 def release(counter: Array[int], value: int) -> None: ...
 
 
+def exchange(counter: Array[int], value: int) -> int:
+    """`acquire` and `release` in one step, which no other thread can come between."""
+
+
 def call(function_address: int, *arguments: int) -> int:
     """Call a C function whose arguments and result are integers or pointers."""
 

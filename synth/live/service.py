@@ -1,11 +1,11 @@
 """The service thread's work: it feeds the engine, answers it, and saves the takes."""
 
 from synth.engine.live.callback import wait_for_change
-from synth.engine.live.clock import SystemClock
 from synth.engine.live.stream import Stream
+from synth.engine.system_clock import SystemClock
 from synth.errors import warn_or_log
 from synth.host.host import Host
-from synth.live.clock import connect_clock
+from synth.host.system_clock import connect_clock
 from synth.live.playback import LOOK_AHEAD_S, Playback
 from synth.live.recording.recorder import Recorder
 from synth.live.threads import Every

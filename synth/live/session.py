@@ -16,10 +16,10 @@ from synth.errors import SynthError, SystemFailure, plain, warn_or_log
 from synth.formats.files import claim_new
 from synth.host.host import Host
 from synth.host.interruptions import uninterrupted
+from synth.host.system_clock import connect_clock
 from synth.live import endings
 from synth.live.audio.devices import SILENT
 from synth.live.audio.outputs import OutputRequest
-from synth.live.clock import connect_clock
 from synth.live.jack.connection import JackConnection
 from synth.live.jack.transport import TransportReader
 from synth.live.midi.ports import POLL_S, MidiPorts

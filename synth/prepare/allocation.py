@@ -14,7 +14,7 @@ from synth.engine.state.channels import (
     Voice,
 )
 from synth.engine.state.controls import BEND_SLOT, SLOTS, VOICE_SLOTS
-from synth.engine.state.engine import Engine
+from synth.engine.state.engine import MOST_BUSES, Engine
 from synth.engine.state.events import Event
 from synth.engine.voices.shape_change import MOST_CROSSFADES
 from synth.jit import LANES
@@ -27,7 +27,7 @@ from synth.prepare.voices.strings import allocate_strings
 
 _COMMANDS, _QUEUED_EVENTS, _ECHOES, _HELD = 1 << 14, 1 << 14, 1 << 17, 1 << 10
 _MOST_FADING_VOICES, _FEWEST_FADING_VOICES = 256, 16
-_MOST_BUSES, _BUSES_FOR_TAILS = 512, 32
+_BUSES_FOR_TAILS = 32
 
 
 class EngineMemory:
@@ -67,7 +67,7 @@ class EngineMemory:
         engine, pools = self.engine, self.engine.pools
         engine.voice_limit = voices
         pools.voice_capacity = voices + min(max(voices, _FEWEST_FADING_VOICES), _MOST_FADING_VOICES)
-        pools.bus_capacity = min(pools.voice_capacity + _BUSES_FOR_TAILS, _MOST_BUSES)
+        pools.bus_capacity = min(pools.voice_capacity + _BUSES_FOR_TAILS, MOST_BUSES)
         # A bus may have two groups that are not full: one for its old shape, one for its new.
         pools.group_capacity = (
             pools.voice_capacity // LANES + 2 * pools.bus_capacity + MOST_CROSSFADES

@@ -1,6 +1,5 @@
 """The functions that PortAudio, JACK and Python's threads call."""
 
-from synth.engine.live.clock import SystemClock, now_ns, sleep_ns
 from synth.engine.live.inputs import LOW_32_BITS
 from synth.engine.live.jack import (
     REGISTRATIONS_KEPT,
@@ -11,6 +10,7 @@ from synth.engine.live.jack import (
 )
 from synth.engine.live.stream import OutputState, enter_stream, fill_block, leave_stream
 from synth.engine.live.transport import read_transport
+from synth.engine.system_clock import SystemClock, now_ns, sleep_ns
 from synth.jit import F32, I32, U8, Array, Struct, entry
 from synth.jit.primitives import acquire, call, clear
 from synth.jit.structs import address_of

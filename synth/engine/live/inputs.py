@@ -22,8 +22,8 @@ from synth.engine.codes import (
     SYSTEM_RESET,
 )
 from synth.engine.events import MIDI, SYSEX, SYSEX_PIECE_BYTES, push, slot_at, space_in
-from synth.engine.live.clock import SystemClock, now_ns
 from synth.engine.state.events import Event, Ring
+from synth.engine.system_clock import SystemClock, now_ns
 from synth.jit import I32, U8, Array, Ref, Struct, entry, inline, kernel
 from synth.jit.primitives import call, copy, release
 from synth.jit.structs import address_of

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from synth.engine.live.clock import SystemClock, now_ns
 from synth.engine.live.inputs import LOW_32_BITS, Input, receive
 from synth.engine.live.stream import OutputState, enter_stream, fill_block, leave_stream
 from synth.engine.live.timing import follow_cycle
 from synth.engine.live.transport import JackTransport
+from synth.engine.system_clock import SystemClock, now_ns
 from synth.jit import F32, I32, Array, Struct, inline, kernel
 from synth.jit.primitives import acquire, bytes_at, call
 from synth.jit.structs import address_of

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from synth.engine.live.clock import SystemClock, now_ns
 from synth.engine.live.inputs import Input
 from synth.engine.live.timing import Timing, follow_clock, take_input
 from synth.engine.renderer import render, take_commands
 from synth.engine.state.engine import Engine
+from synth.engine.system_clock import SystemClock, now_ns
 from synth.engine.voices.stealing import shed_quietest
 from synth.jit import F32, LANES, Array, Ref, Struct, inline, kernel
 from synth.jit.primitives import acquire, release

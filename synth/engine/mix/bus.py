@@ -2,7 +2,13 @@
 
 from synth.dsp.stereo import end_frame
 from synth.engine.controls import read_controls, smooth_controls
-from synth.engine.mix.inserts import aim_inserts, has_inserts, has_rung_out, mix_bus, start_inserts
+from synth.engine.mix.inserts import (
+    aim_inserts,
+    has_inserts,
+    has_rung_out,
+    run_inserts,
+    start_inserts,
+)
 from synth.engine.pools import (
     all_lanes,
     free_bus,
@@ -91,10 +97,11 @@ def begin_bus_frame(engine: Engine, bus: Bus) -> None:
 
 @kernel
 def run_bus(engine: Engine, bus: Bus) -> None:
+    """It changes nothing that another bus reads, so two may run at once."""
     group = bus.groups
     while group is not None:
         start_struck_voices(engine, group, engine.span.frame_left)
         group = group.next
     start_inserts(engine, bus)
-    sum_voices(engine, bus, engine.scratch.bus)
-    mix_bus(engine, bus, engine.scratch.bus)
+    sum_voices(engine, bus, bus.audio)
+    run_inserts(engine, bus)

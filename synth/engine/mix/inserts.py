@@ -144,15 +144,20 @@ def _run(engine: Engine, bus: Bus, audio: Stereo) -> None:
 
 
 @kernel
-def mix_bus(engine: Engine, bus: Bus, audio: Stereo) -> None:
-    inserts, span = bus.inserts, engine.span
-    if not inserts.has_started:
-        return
-    _run(engine, bus, audio)
-    if not listen(inserts.tail, audio, span.count):
-        engine.faults += 1
-        _stop(inserts)
-        return
-    end = 0.0 if bus.is_fading_out else 1.0
-    add_ramped(engine.scratch.master, audio, 1.0, end, span)
-    feed_sends(engine, bus, audio, end)
+def run_inserts(engine: Engine, bus: Bus) -> None:
+    inserts = bus.inserts
+    bus.is_heard = inserts.has_started
+    if bus.is_heard:
+        _run(engine, bus, bus.audio)
+        bus.is_heard = listen(inserts.tail, bus.audio, engine.span.count)
+        if not bus.is_heard:
+            engine.faults += 1
+            _stop(inserts)
+
+
+@kernel
+def mix_bus(engine: Engine, bus: Bus) -> None:
+    if bus.is_heard:
+        end = 0.0 if bus.is_fading_out else 1.0
+        add_ramped(engine.scratch.master, bus.audio, 1.0, end, engine.span)
+        feed_sends(engine, bus, bus.audio, end)

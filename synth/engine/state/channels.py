@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from synth.dsp.decimator import Decimator
+from synth.dsp.stereo import Stereo
 from synth.engine.state.controls import CONTROL_SLOTS, Controls
 from synth.engine.state.effects import Inserts, Sends
 from synth.engine.state.matrix import LFOS
@@ -193,6 +194,9 @@ class Bus(Struct):
     is_fading_out: bool
     phrase_at: int  # when a key last went down with no other held
     lfo_cycles: Annotated[Array[float], LFOS]
+    turn: Annotated[Array[int], 1]  # of the last span for which one of two cores has taken it
+    is_heard: bool  # in this span
+    audio: Stereo
     inserts: Inserts
     sends: Sends | None  # those of a sound that has been left; None is the present ones
     before: Controls  # a frame ago

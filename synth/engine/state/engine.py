@@ -28,9 +28,10 @@ from synth.engine.state.events import Event, Questions, Queue, Ring
 from synth.engine.state.playing import ClockFollower, KnobTable, Master, Tempo
 from synth.engine.state.regions import RegionNote
 from synth.engine.state.voices import VoiceBuffers
+from synth.engine.system_clock import SystemClock
 from synth.jit import F32, I32, U8, Array, Ref, Struct
 
-MOST_ARPEGGIOS, SENDS = 128, 3
+MOST_ARPEGGIOS, MOST_BUSES, SENDS = 128, 512, 3
 
 
 class Tap(Struct):
@@ -42,7 +43,6 @@ class Tap(Struct):
 
 class Scratch(Struct):
     voices: VoiceBuffers
-    bus: Stereo
     dry: Stereo
     wet: Stereo
     resonators: ResonatorSums
@@ -74,6 +74,22 @@ class Pools(Struct):
     chorus_size: int
 
 
+class SecondCore(Struct):
+    """Offline, another thread may render some of the buses of each span."""
+
+    # Each of the two counters fills a cache line, since a thread spins on it.
+    offer: Annotated[Array[int], 8]
+    spans_done: Annotated[Array[int], 8]
+    engine: Ref["Engine"]  # not the real one: it has only a span and working memory
+    clock: SystemClock
+    own_clock: SystemClock  # the first core's
+    spans_taken: int
+    spans_to_rest: int
+    turn: int
+    bus_count: int
+    buses: Annotated[Array[Ref[Bus]], MOST_BUSES]
+
+
 class Engine(Struct):
     scratch: Scratch
     span: Span
@@ -90,6 +106,7 @@ class Engine(Struct):
     echoes: Ring  # each event again, with the sample it took effect at
     questions: Questions
     tap: Tap | None
+    second_core: SecondCore | None
 
     sound: Ref[SoundState]  # the last one given to all channels; the sends follow it
     instruments: Annotated[Array[InstrumentState], INSTRUMENTS]

@@ -17,8 +17,8 @@ from pathlib import Path
 
 from synth.engine.live.callback import ErrorFilter, filter_error
 from synth.host.native import native_code
+from synth.host.system_clock import function_address
 from synth.jit.structs import address_of
-from synth.live.clock import function_address
 from synth.live.quiet import glibc, printing_to
 from synth.live.threads import Stopwatch, keep_for_ever
 

@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.engine.live.callback import audio_callback, run_silent_clock
-from synth.engine.live.clock import SystemClock
 from synth.engine.live.stream import OutputState, Stream
 from synth.engine.live.timing import Timing
+from synth.engine.system_clock import SystemClock
 from synth.errors import SystemFailure
 from synth.host.native import native_code
+from synth.host.system_clock import connect_clock
 from synth.jit.structs import address_of
 from synth.live.audio.devices import SILENT, full_name
 from synth.live.audio.listing import WASAPI, Device
 from synth.live.audio.portaudio import PortAudio, Refusal
-from synth.live.clock import connect_clock
 from synth.live.jack.client import JackClient
 from synth.live.threads import keep_for_ever
 

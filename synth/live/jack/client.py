@@ -11,8 +11,8 @@ from typing import Any, Self
 from synth.engine.live import callback
 from synth.engine.live.jack import JackState
 from synth.host.native import native_code
+from synth.host.system_clock import connect_clock, function_address
 from synth.jit.structs import address_of
-from synth.live.clock import connect_clock, function_address
 from synth.live.jack import isolation
 from synth.live.jack.library import NO_START_SERVER
 from synth.live.threads import Worker, keep_for_ever

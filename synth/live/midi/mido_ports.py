@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from synth.engine.live.clock import SystemClock
 from synth.engine.live.inputs import SOURCES, Input, receive_now
+from synth.engine.system_clock import SystemClock
 from synth.errors import warn_or_log
 from synth.host.native import native_code
-from synth.live.clock import connect_clock
+from synth.host.system_clock import connect_clock
 
 _SOURCES = range(192, SOURCES)
 _POLL_S, _CLOSE_LIMIT_S = 0.001, 1.0

@@ -8,12 +8,12 @@ import pytest
 from synth import Synth
 from synth.engine.events import MIDI, SYSEX, pop_events
 from synth.engine.live.callback import audio_callback
-from synth.engine.live.clock import SystemClock
 from synth.engine.live.inputs import receive_now
 from synth.engine.live.stream import INPUTS, OutputState, Stream
+from synth.engine.system_clock import SystemClock
 from synth.host.native import native_code
 from synth.host.scheduler import EVENT
-from synth.live.clock import connect_clock
+from synth.host.system_clock import connect_clock
 from synth.prepare.blocks import allocate_ring
 from tests.measure import host_of
 

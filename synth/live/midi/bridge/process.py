@@ -13,8 +13,8 @@ from typing import Any
 
 from synth.engine.live.inputs import Input, PipeReader, read_pipe
 from synth.host.native import native_code
+from synth.host.system_clock import function_address
 from synth.jit.loader import import_path
-from synth.live.clock import function_address
 from synth.live.midi.bridge import pipes
 from synth.live.threads import Stopwatch, keep_for_ever
 

@@ -5,7 +5,7 @@ import sys
 import time
 from typing import Any
 
-from synth.engine.live.clock import SystemClock
+from synth.engine.system_clock import SystemClock
 
 
 def function_address(function: Any) -> int:
