@@ -16,13 +16,13 @@ from synth.engine.midi.arpeggiator import run_arpeggios
 from synth.engine.midi.messages import acts_on_its_sample
 from synth.engine.midi.questions import end_long_waits, must_wait
 from synth.engine.midi.triggers import play_releases
-from synth.engine.mix.bus import begin_bus_frame, run_bus
+from synth.engine.mix.bus import begin_bus_frame
 from synth.engine.mix.inserts import has_inserts, mix_bus
 from synth.engine.mix.master import (
     begin_master_frame,
     run_master,
 )
-from synth.engine.mix.second_core import share_buses
+from synth.engine.mix.second_core import work_on_buses
 from synth.engine.mix.sends import are_sends_ringing
 from synth.engine.mix.volume import add_metronome
 from synth.engine.state.engine import Engine, Tap
@@ -82,6 +82,7 @@ def _begin_frame(engine: Engine) -> None:
         following = bus.next
         begin_bus_frame(engine, bus)
         bus = following
+    work_on_buses(engine, True)
     begin_master_frame(engine)
 
 
@@ -92,12 +93,9 @@ def _run_span(engine: Engine) -> None:
     if engine.is_idle:
         clear(address_of(mono), 4 * LONGEST_SPAN)
         return
-    bus, core = engine.buses, engine.second_core
-    if core is not None:
-        share_buses(engine, core)
+    work_on_buses(engine, False)
+    bus = engine.buses
     while bus is not None:
-        if core is None:
-            run_bus(engine, bus)
         mix_bus(engine, bus)
         bus = bus.next
     run_master(engine)

@@ -64,6 +64,7 @@ def bus_for(engine: Engine, part: PartState, channel: Channel) -> Bus:
 
 @kernel
 def begin_bus_frame(engine: Engine, bus: Bus) -> None:
+    """`aim_bus` comes next, unless the bus has gone."""
     group = bus.groups
     while group is not None:
         group.crossfade = 0
@@ -88,6 +89,14 @@ def begin_bus_frame(engine: Engine, bus: Bus) -> None:
         can_follow = group.crossfade == 0 and group.shape.library is bus.part.shape.library
         if group.shape is not bus.part.shape and can_follow:
             change_shape(engine, group)
+        group = group.next
+
+
+@kernel
+def aim_bus(engine: Engine, bus: Bus) -> None:
+    """Like `run_bus`, it changes nothing that another bus reads, so two may run at once."""
+    group = bus.groups
+    while group is not None:
         smooth_expressions(group.lanes)
         begin_sources_frame(engine, group)
         begin_steps(engine, group, all_lanes(), engine.span.frame_size)
@@ -97,7 +106,6 @@ def begin_bus_frame(engine: Engine, bus: Bus) -> None:
 
 @kernel
 def run_bus(engine: Engine, bus: Bus) -> None:
-    """It changes nothing that another bus reads, so two may run at once."""
     group = bus.groups
     while group is not None:
         start_struck_voices(engine, group, engine.span.frame_left)

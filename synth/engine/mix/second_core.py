@@ -1,10 +1,11 @@
-"""Shares the buses of a span between two cores. Live play never does, since this waits.
+"""Shares the buses between two cores, if there is a second. Live play has none, since this waits.
 
 The first core works from the front of the list and the second from the back, until they meet. The
 buses are mixed afterwards, in their order, so the samples are the same whichever core took which.
 """
 
-from synth.engine.mix.bus import run_bus
+from synth.engine.mix.bus import aim_bus, run_bus
+from synth.engine.state.channels import Bus
 from synth.engine.state.engine import Engine, SecondCore
 from synth.engine.system_clock import SystemClock, now_ns, sleep_ns
 from synth.jit import entry, inline, kernel
@@ -20,7 +21,7 @@ from synth.jit.primitives import (
 NO_OFFER, OFFERED, DISMISSED = range(3)
 _SPIN_NS, _NAP_NS = 300_000, 100_000
 # A wait this long means that other programs want the core, which is then left to them for a time.
-_STALL_NS, _SPANS_TO_REST = 1_500_000, 2000
+_STALL_NS, _TASKS_TO_REST = 1_500_000, 4000
 
 
 @inline
@@ -30,33 +31,41 @@ def _pause(clock: SystemClock, since_ns: int) -> None:
 
 
 @kernel
+def _work_on(engine: Engine, bus: Bus, is_aiming: bool) -> None:
+    if is_aiming:
+        aim_bus(engine, bus)
+    else:
+        run_bus(engine, bus)
+
+
+@kernel
 def _run_buses(engine: Engine, core: SecondCore, place: int, step: int) -> None:
     while 0 <= place < core.bus_count and exchange(core.buses[place].turn, core.turn) != core.turn:
-        run_bus(engine, core.buses[place])
+        _work_on(engine, core.buses[place], core.is_aiming)
         place += step
 
 
 @kernel
 def _await_second_core(engine: Engine, core: SecondCore) -> None:
-    core.spans_taken += 1
+    core.tasks_taken += 1
     since_ns = now_ns(core.own_clock)
-    while acquire(core.spans_done) != core.spans_taken:
+    while acquire(core.tasks_done) != core.tasks_taken:
         _pause(core.own_clock, since_ns)
     if now_ns(core.own_clock) - since_ns > _STALL_NS:
-        core.spans_to_rest = _SPANS_TO_REST
+        core.tasks_to_rest = _TASKS_TO_REST
     engine.last_sound_at = max(engine.last_sound_at, core.engine.last_sound_at)
     engine.faults, core.engine.faults = engine.faults + core.engine.faults, 0
 
 
 @kernel
-def share_buses(engine: Engine, core: SecondCore) -> None:
+def _share(engine: Engine, core: SecondCore) -> None:
     core.turn, core.bus_count = core.turn + 1, 0
     bus = engine.buses
     while bus is not None:
         core.buses[core.bus_count], bus = bus, bus.next
         core.bus_count += 1
-    core.spans_to_rest = max(core.spans_to_rest - 1, 0)
-    is_offered = core.bus_count > 1 and core.spans_to_rest == 0
+    core.tasks_to_rest = max(core.tasks_to_rest - 1, 0)
+    is_offered = core.bus_count > 1 and core.tasks_to_rest == 0
     if is_offered:
         copy(core.engine.span, engine.span)
         core.engine.last_sound_at = engine.last_sound_at
@@ -64,6 +73,19 @@ def share_buses(engine: Engine, core: SecondCore) -> None:
     _run_buses(engine, core, 0, 1)
     if is_offered and exchange(core.offer, NO_OFFER) != OFFERED:
         _await_second_core(engine, core)
+
+
+@kernel
+def work_on_buses(engine: Engine, is_aiming: bool) -> None:
+    """Aim each for a frame, or run each for a span."""
+    bus, core = engine.buses, engine.second_core
+    if core is not None:
+        core.is_aiming = is_aiming
+        _share(engine, core)
+        return
+    while bus is not None:
+        _work_on(engine, bus, is_aiming)
+        bus = bus.next
 
 
 @entry
@@ -75,7 +97,7 @@ def run_second_core(core: SecondCore) -> None:
         offer = exchange(core.offer, NO_OFFER) if acquire(core.offer) != NO_OFFER else NO_OFFER
         if offer == OFFERED:
             _run_buses(core.engine, core, core.bus_count - 1, -1)
-            release(core.spans_done, core.spans_done[0] + 1)
+            release(core.tasks_done, core.tasks_done[0] + 1)
             since_ns = now_ns(core.clock)
         elif offer == NO_OFFER:
             _pause(core.clock, since_ns)

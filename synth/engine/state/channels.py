@@ -194,7 +194,7 @@ class Bus(Struct):
     is_fading_out: bool
     phrase_at: int  # when a key last went down with no other held
     lfo_cycles: Annotated[Array[float], LFOS]
-    turn: Annotated[Array[int], 1]  # of the last span for which one of two cores has taken it
+    turn: Annotated[Array[int], 1]  # of the last task for which one of two cores has taken it
     is_heard: bool  # in this span
     audio: Stereo
     inserts: Inserts

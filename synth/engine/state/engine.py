@@ -75,17 +75,18 @@ class Pools(Struct):
 
 
 class SecondCore(Struct):
-    """Offline, another thread may render some of the buses of each span."""
+    """Offline, another thread may render some of the buses."""
 
     # Each of the two counters fills a cache line, since a thread spins on it.
     offer: Annotated[Array[int], 8]
-    spans_done: Annotated[Array[int], 8]
+    tasks_done: Annotated[Array[int], 8]
     engine: Ref["Engine"]  # not the real one: it has only a span and working memory
     clock: SystemClock
     own_clock: SystemClock  # the first core's
-    spans_taken: int
-    spans_to_rest: int
+    tasks_taken: int
+    tasks_to_rest: int
     turn: int
+    is_aiming: bool
     bus_count: int
     buses: Annotated[Array[Ref[Bus]], MOST_BUSES]
 
