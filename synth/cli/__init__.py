@@ -1,6 +1,7 @@
 """The `synth` command. Each command imports what it needs when it runs, so `--help` is quick."""
 
 import errno
+import gc
 import os
 import signal
 import sys
@@ -88,6 +89,8 @@ def _run() -> int:
 def main() -> NoReturn:
     # Nothing here gains from threads in NumPy, and starting them takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Starting makes a great many objects, and few become garbage.
+    gc.set_threshold(50_000)
     # A render that is stopped then removes its unfinished file, as after Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -1,5 +1,6 @@
 """Keeps a live command going until it is done or told to stop, and lets it end in good order."""
 
+import math
 import shutil
 import signal
 import time
@@ -13,7 +14,8 @@ from synth.patch.quantities import clock_time
 if TYPE_CHECKING:
     from synth import Live, Synth
 
-_POLL_S, _STATUS_EVERY_S, _LOGGED_STATUS_EVERY_S = 0.02, 0.5, 60.0
+_POLL_S, _STATUS_EVERY_S, _LOGGED_STATUS_EVERY_S = 0.1, 0.5, 60.0
+_SHORTEST_PAUSE_S = 0.005
 _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 
 
@@ -57,12 +59,13 @@ class Performance:
 
     def wait(
         self, synth: "Synth", live: "Live", is_done: Callable[[], bool], shows_status: bool,
-        pause: Callable[[float], None] = time.sleep,
+        pause: Callable[[float], None] = time.sleep, end_s: float = math.inf,
     ) -> None:  # fmt: skip
+        """If `is_done` waits for a time on the synth's clock, `end_s` keeps it from being late."""
         interval_s = _STATUS_EVERY_S if is_on_terminal() else _LOGGED_STATUS_EVERY_S
         status_due = time.monotonic() + interval_s
         while live.is_running and not self.is_told_to_stop and not is_done():
-            pause(_POLL_S)
+            pause(max(min(_POLL_S, end_s - synth.time_s), _SHORTEST_PAUSE_S))
             if shows_status and time.monotonic() >= status_due:
                 status_due = time.monotonic() + interval_s
                 show_status(_status(synth, live)[: shutil.get_terminal_size().columns - 1])

@@ -192,9 +192,11 @@ def play(
                         announce(line)
                 elif has_model:
                     with model.notices.listening():
-                        performance.wait(synth, live, is_done, True, _in_place_of_panel(model))
+                        performance.wait(
+                            synth, live, is_done, True, _in_place_of_panel(model), end_s
+                        )
                 else:
-                    performance.wait(synth, live, is_done, shows_status=True)
+                    performance.wait(synth, live, is_done, shows_status=True, end_s=end_s)
             takes = list(dict.fromkeys(takes + live.stop_recording()))
     for take in takes:
         announce(f"recorded {take}")

@@ -65,6 +65,7 @@ class Scheduler:
         self.last_action_s = 0.0
         self.listeners: list[Callable[[Events], None]] = []
         self.after_echoes: Callable[[], None] = lambda: None
+        self.after_scheduling: Callable[[float], None] = lambda _: None
         self._waiting: list[tuple[float, int, Action]] = []
         self._numbers = itertools.count()
         self._echoes = np.zeros(_ECHO_BATCH, EVENT)
@@ -112,6 +113,7 @@ class Scheduler:
         if is_awaited:
             self.last_action_s = max(self.last_action_s, time_s)
         heapq.heappush(self._waiting, (time_s, next(self._numbers), action))
+        self.after_scheduling(time_s)
 
     def cancel_all(self) -> None:
         self._waiting.clear()

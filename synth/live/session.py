@@ -1,6 +1,7 @@
 """`Live`: a running stream, with its MIDI inputs and its recordings."""
 
 import contextlib
+import functools
 import threading
 from collections.abc import Sequence
 from os import PathLike
@@ -22,7 +23,7 @@ from synth.live.audio.devices import SILENT
 from synth.live.audio.outputs import OutputRequest
 from synth.live.jack.connection import JackConnection
 from synth.live.jack.transport import TransportReader
-from synth.live.midi.ports import POLL_S, MidiPorts
+from synth.live.midi.ports import MidiPorts
 from synth.live.midi.selection import check_inverted_pedals, check_selection
 from synth.live.playback import Playback
 from synth.live.quiet import fill_standard_error
@@ -37,7 +38,7 @@ from synth.patch.checks import check_integer, check_path
 
 File = str | PathLike[str]
 
-_WATCH_EVERY_S, _RELOAD_EVERY_S = 0.05, 0.15
+_WATCH_EVERY_S, _RELOAD_EVERY_S = 0.08, 0.2
 
 
 def _check_block(block: object) -> int:
@@ -92,18 +93,20 @@ class Live:
         self._ports.start()
         self._transport.watch()
         button = RecordButton(self._host, lambda: self.recording, self.record, self.stop_recording)
-        self._host.knobs.buttons["take.record"] = button.press
-        jobs = [
-            (button.answer, _WATCH_EVERY_S),
-            (Service(self._host, self._stream, self._playback, self._recorder).tick, 0.0),
-            (self._playback.watch, _WATCH_EVERY_S),
-            (self._ports.watch, POLL_S),
-            (self._transport.watch, _RELOAD_EVERY_S),
-            (Reloader(self._host).check, _RELOAD_EVERY_S),
+        service = Service(self._host, self._stream, self._playback, self._recorder)
+        self._scheduler.after_scheduling = service.hear_of_action
+        repeater = functools.partial(Repeater, fail=self._note_error)
+        self._threads = [
+            presses := repeater(button.answer, None),
+            repeater(service.tick, 0.0, wake=service.waiter.ring),
+            repeater(self._playback.watch, _WATCH_EVERY_S),
+            repeater(self._ports.watch, _WATCH_EVERY_S),
+            repeater(self._transport.watch, _RELOAD_EVERY_S),
+            repeater(Reloader(self._host).check, _RELOAD_EVERY_S),
         ]
-        for job, pause_s in jobs:
-            self._threads.append(Repeater(job, pause_s, self._note_error))
-            self._threads[-1].start()
+        self._host.knobs.buttons["take.record"] = lambda _: presses.ask()
+        for thread in self._threads:
+            thread.start()
 
     def _join_engine(self) -> None:
         engine = self._scheduler.engine
@@ -274,5 +277,6 @@ class Live:
             if self._ports.hear in scheduler.listeners:
                 scheduler.listeners.remove(self._ports.hear)
                 self._host.publisher.journal.listeners.remove(self._history.hear)
+            scheduler.after_scheduling = lambda _: None
             scheduler.engine.tap, scheduler.engine.is_mono = None, False
             self._host.leave_live()

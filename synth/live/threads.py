@@ -1,6 +1,7 @@
 """Threads that outlive their own errors, and calls into libraries that may never return."""
 
 import concurrent.futures
+import contextlib
 import ctypes
 import logging
 import queue
@@ -26,17 +27,27 @@ def keep_for_ever(memory: object) -> None:
 
 
 class Repeater(threading.Thread):
-    """Does one job again and again, with a pause between."""
+    """Does one job again and again, with a pause between. With no pause, only when it is asked."""
 
     def __init__(
-        self, job: Callable[[], None], pause_s: float, fail: Callable[[BaseException], None]
-    ) -> None:
+        self, job: Callable[[], None], pause_s: float | None, fail: Callable[[BaseException], None],
+        wake: Callable[[], None] = lambda: None,
+    ) -> None:  # fmt: skip
+        """`wake` is for a job that does its own waiting."""
         super().__init__(daemon=True)
-        self._job, self._pause_s, self._fail = job, pause_s, fail
-        self._stopping = threading.Event()
+        self._job, self._pause_s, self._fail, self._wake = job, pause_s, fail, wake
+        self._requests: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self._is_stopping = False
+
+    def ask(self) -> None:
+        self._requests.put(None)
 
     def run(self) -> None:
-        while not self._stopping.wait(self._pause_s):
+        while True:
+            with contextlib.suppress(queue.Empty):
+                self._requests.get(timeout=self._pause_s)
+            if self._is_stopping:
+                return
             try:
                 self._job()
             except Warning as warning:  # it was turned into an error
@@ -45,7 +56,9 @@ class Repeater(threading.Thread):
                 self._fail(error)
 
     def stop(self) -> None:
-        self._stopping.set()
+        self._is_stopping = True
+        self.ask()
+        self._wake()
 
     def finish(self) -> None:
         self.stop()

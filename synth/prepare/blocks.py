@@ -1,6 +1,9 @@
 """Blocks of memory for the kernels."""
 
+import ctypes
+import functools
 import mmap
+import sys
 from typing import Any
 
 import numpy as np
@@ -11,9 +14,20 @@ from synth.engine.state.events import Event, Ring
 from synth.jit import Array
 from synth.jit.structs import aligned_bytes, bytes_in, shared
 
+_MADV_POPULATE_WRITE = 23
+
+
+@functools.cache
+def _c_library() -> ctypes.CDLL:
+    return ctypes.CDLL(None)
+
 
 def touch_pages(memory: NDArray[Any]) -> None:
     """Have the system supply the pages now, and not when the audio thread first needs them."""
+    if sys.platform == "linux":  # All at once is twice as quick, on a kernel that can do it.
+        start = memory.ctypes.data // mmap.PAGESIZE * mmap.PAGESIZE
+        length = ctypes.c_size_t(memory.ctypes.data + memory.nbytes - start)
+        _c_library().madvise(ctypes.c_void_p(start), length, _MADV_POPULATE_WRITE)
     memory.reshape(-1).view(np.uint8)[:: mmap.PAGESIZE] |= 0
 
 

@@ -17,7 +17,6 @@ from synth.jit.structs import address_of
 
 _OUTPUT_UNDERFLOW = 4
 _LONGEST_CATCH_UP_NS = 250_000_000
-_POLL_NS = 1_000_000
 _CANCEL_ENABLE, _STANDARD_ERROR = 0, 2
 _COMPLAINT = tuple(b"Expression '")  # how each of PortAudio's begins
 
@@ -50,14 +49,6 @@ def run_silent_clock(output: OutputState, clock: SystemClock, out: Array[F32], b
             start_ns, flags = start_ns - early_ns, _OUTPUT_UNDERFLOW
         audio_callback(0, out, block, 0, flags, output)
         blocks += 1
-
-
-@entry
-def wait_for_change(clock: SystemClock, counter: Array[int], seen: int, limit_ns: int) -> None:
-    """The audio thread can wake nobody, so this polls, without the GIL."""
-    deadline_ns = now_ns(clock) + limit_ns
-    while acquire(counter) == seen and now_ns(clock) < deadline_ns:
-        sleep_ns(clock, _POLL_NS)
 
 
 @entry

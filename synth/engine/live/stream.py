@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from synth.engine.live.doorbell import Doorbell, ring_if_needed
 from synth.engine.live.inputs import Input
 from synth.engine.live.timing import Timing, follow_clock, take_input
 from synth.engine.renderer import render, take_commands
@@ -23,6 +24,7 @@ class Stream(Struct):
 
     engine: Ref[Engine]
     clock: SystemClock
+    doorbell: Doorbell
     inputs: Annotated[Array[Input], INPUTS]
 
     voices: int
@@ -112,3 +114,4 @@ def fill_block(output: OutputState, out: Array[F32], frames: int) -> None:
     render(engine, out, frames, output.channels)
     _manage_load(stream, (now_ns(stream.clock) - started_ns) / 1e9 / block_s, block_s)
     stream.blocks += 1
+    ring_if_needed(stream.doorbell, engine)

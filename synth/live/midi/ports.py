@@ -28,7 +28,6 @@ from synth.prepare.blocks import allocate_ring, touch_pages
 NO_MIDI_SYSTEM = (
     "no MIDI system was found; load ALSA's sequencer (sudo modprobe snd-seq) or start JACK"
 )
-POLL_S = 0.025
 _RING_EVENTS = 1 << 15
 _RETRY_S, _CLOSE_LIMIT_S = 0.5, 2.0
 _ACTIVE_SENSING_LIMIT_S = 0.3
@@ -46,6 +45,7 @@ class MidiPorts:
         self._jack_input.is_jack = True
         for each in self._inputs:
             touch_pages(allocate_ring(each.ring, _RING_EVENTS))
+        self._sensing = [np.asarray(port.sends_active_sensing) for port in self._inputs]
         self._mido = MidoPorts(mido_input)
         self._jack: JackPorts | None = None
         self._bridge: BridgePorts | None = None
@@ -175,8 +175,8 @@ class MidiPorts:
     def _fallen_silent(self, now_s: float, gone: set[int]) -> set[int]:
         """A keyboard that has sent Active Sensing promises to send something every 300 ms."""
         silent = set()
-        for port in self._inputs:
-            for source in np.flatnonzero(np.asarray(port.sends_active_sensing)).tolist():
+        for port, flags in zip(self._inputs, self._sensing, strict=True):
+            for source in flags.nonzero()[0].tolist():
                 count = port.message_counts[source]
                 last_count, heard_s = self._last_heard.get(source, (-1, 0.0))
                 if count != last_count and source not in gone:

@@ -12,22 +12,15 @@ _log = logging.getLogger("synth")
 
 
 class RecordButton:
-    """A press is only noted, since ending a take waits for the thread that hears the press."""
+    """It needs a thread of its own, since ending a take waits for the one that hears the press."""
 
     def __init__(
         self, host: Host, files: Callable[[], list[Path]], start: Callable[..., list[Path]],
         stop: Callable[[], list[Path]],
     ) -> None:  # fmt: skip
         self._host, self._files, self._start, self._stop = host, files, start, stop
-        self._presses = self._answered = 0
-
-    def press(self, _time: int) -> None:
-        self._presses += 1
 
     def answer(self) -> None:
-        if self._answered == self._presses:
-            return
-        self._answered += 1
         was_recording = bool(self._files())
         try:
             for path in self._stop():  # which also clears away a take that failed
