@@ -7,9 +7,9 @@ import sys
 import llvmlite.binding as llvm
 
 NAMES = (
-    "speed", "scaling", "costs", "effects", "slowest_blocks", "start", "busy_python", "latency",
-    "panel", "page", "sound_quality", "loudness", "instruments", "listener", "libraries",
-    "songs", "batch", "soak",
+    "speed", "scaling", "costs", "effects", "slowest_blocks", "start", "idle", "busy_python",
+    "latency", "panel", "page", "sound_quality", "loudness", "instruments", "listener",
+    "libraries", "songs", "batch", "soak",
 )  # fmt: skip
 
 

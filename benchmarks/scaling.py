@@ -17,6 +17,6 @@ def rows() -> work.Rows:
             )
             results.append(f"{ours / count:.2f} ns ({theirs / ours:.1f}x)")
         measure = f"Voices: {count:,}; blocks of {str(BLOCKS)[1:-1]}"
-        yield measure, "; ".join(results), "at least 1x" if count >= 8 else ""
+        yield measure, "; ".join(results), "at least 1x" if count >= 8 else "0.5x"
     idle = voices.ns_per_frame(voices.holding(voices.reference(), 0), 128, 100)
     yield "Silence, block 128", f"{idle * work.RATE / 1e9:.4%} of a core", "nearly free"

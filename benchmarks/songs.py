@@ -40,6 +40,7 @@ class Comparison:
     name: str
     length_s: float
     our_s: float
+    one_core_s: float
     their_s: float
     lufs: float
     limited_share: float
@@ -125,10 +126,19 @@ def agreement(ours, theirs):
 def compare(song):
     length_s, hung_voices = play_out(song)  # First, so that no timed run has to compile.
     our_s, ours = run_timed(our_command, song)
+    one_core_s, _ = run_timed(lambda *files: [*our_command(*files), "--jobs", "1"], song)
     their_s, theirs = run_timed(fluidsynth_command, song)
     levels = integrated_lufs(ours), limited_share(ours)
     return Comparison(
-        song.stem, length_s, our_s, their_s, *levels, hung_voices, features(ours), features(theirs)
+        song.stem,
+        length_s,
+        our_s,
+        one_core_s,
+        their_s,
+        *levels,
+        hung_voices,
+        features(ours),
+        features(theirs),
     )
 
 
@@ -138,8 +148,8 @@ def _spread(values, style, unit=""):
 
 
 def summarize(songs):
-    long = [song for song in songs if song.length_s > 60]
-    wins = sum(song.our_s < song.their_s for song in long)
+    ratios = [song.their_s / song.our_s for song in songs]
+    on_one_core = [song.their_s / song.one_core_s for song in songs]
     our_speeds = [song.length_s / song.our_s for song in songs]
     their_speeds = [song.length_s / song.their_s for song in songs]
     matched = np.array([agreement(song.ours, song.theirs) for song in songs])
@@ -150,7 +160,8 @@ def summarize(songs):
     return [
         ("Songs: speed, in multiples of real time", _spread(our_speeds, ".0f", "x"), ""),
         ("Songs: FluidSynth's speed", _spread(their_speeds, ".0f", "x"), ""),
-        ("Songs over a minute: faster than FluidSynth", f"{wins} of {len(long)}", "all"),
+        ("Songs: against FluidSynth", _spread(ratios, ".2f", "x"), "2.5x, and all over 1"),
+        ("... with --jobs 1", _spread(on_one_core, ".2f", "x"), ""),
         ("Songs: loudness", _spread([song.lufs for song in songs], ".1f", " LUFS"), ""),
         ("Songs: time in the limiter", _spread([s.limited_share for s in songs], ".2%"), "rare"),
         ("Songs: hung notes", str(sum(song.hung_voices for song in songs)), "0"),

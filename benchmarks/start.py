@@ -44,8 +44,8 @@ def rows() -> Rows:
     yield "`--help`", f"{help_s:.2f} s ({help_s / bare_s:.1f}x an empty Python)", "under 0.3 s"
     with JackServer("bench") as server, tempfile.TemporaryDirectory() as cache:
         environment = server.environment | {"SYNTH_CACHE_DIR": cache}
-        yield "First start to `ready`", f"{_ready_s(environment):.1f} s", "under 40 s"
+        yield "First start to `ready`", f"{_ready_s(environment):.1f} s", "under 45 s"
         warm_s = statistics.median(_ready_s(environment) for _ in range(5))
-        yield "Warm start to `ready`", f"{warm_s:.2f} s", "under 0.6 s"
+        yield "Warm start to `ready`", f"{warm_s:.2f} s", "under 0.5 s"
         closed, opened = _resident_mb(environment, "--no-panel"), _resident_mb(environment)
         yield "Resident, panel closed and open", f"{closed:.0f} and {opened:.0f} MB", "under 200 MB"

@@ -37,12 +37,13 @@ def _heard(voice: Voice) -> float:
 
 @inline
 def _worth(engine: Engine, voice: Voice, bass_key: int, loudest: float) -> float:
+    """The voice's `worth` must hold how much it is heard."""
     weight = _KEY_HELD if voice.is_key_down else _PEDAL_HELD
     if voice.is_released or voice.is_choked:
         weight = _RELEASED
     elif voice.key == bass_key:
         weight *= _BASS
-    return weight * (loudest if _is_new(engine, voice) else _heard(voice))
+    return weight * (loudest if _is_new(engine, voice) else voice.worth)
 
 
 @kernel
@@ -53,7 +54,8 @@ def _least_missed(engine: Engine) -> Voice:
         voice = engine.active[place]
         if not (voice.is_fading or voice.is_released or voice.group.bus.part.is_drum):
             bass_key = min(bass_key, voice.key)
-        loudest = max(loudest, _heard(voice))
+        voice.worth = _heard(voice)
+        loudest = max(loudest, voice.worth)
     victim, least = engine.active[0], 1e30
     for place in range(engine.active_count):
         voice = engine.active[place]
