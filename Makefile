@@ -16,7 +16,7 @@ define system
 	elif [ "$$(uname)" = Linux ]; then echo "This needs your system's equivalents of: $(1)"; fi
 endef
 
-.PHONY: demo play web test test-checked test-pipewire test-alsa test-windows test-arm check docs bench
+.PHONY: demo play web test test-checked test-lowest test-pipewire test-alsa test-windows test-arm check docs lock bench
 
 demo play: .venv/base
 	$(call system,libportaudio2)
@@ -60,10 +60,16 @@ check: .venv/dev node_modules
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/check-jsonschema --quiet --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	npm run -s check
 
 docs: .venv/base
 	$(BIN)/python -m docs.make_parameters > docs/parameters.md
+
+lock: | $(BIN)/pip
+	$(BIN)/pip install -q uv
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --extra dev --no-annotate $(UPGRADE) \
+	    --custom-compile-command 'make lock' pyproject.toml -o requirements.lock
 
 bench: .venv/bench
 	$(call system,libportaudio2 chromium jackd2 openttd-openmsx supercollider-server csound fluidsynth fluid-soundfont-gm timgm6mb-soundfont timidity freepats musescore-general-soundfont-small)
@@ -79,6 +85,7 @@ $(BIN)/pip:
 	$(call system,$(shell $(PYTHON) -c 'import ensurepip' 2>/dev/null || echo python3-venv))
 	$(PYTHON) -m venv .venv
 
-.venv/base .venv/dev .venv/bench: .venv/%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e '.$(if $(filter base,$*),,[$*])'
+.venv/base .venv/dev .venv/bench: .venv/%: pyproject.toml requirements.lock | $(BIN)/pip
+	$(BIN)/pip install -q -c requirements.lock -e '.$(if $(filter base,$*),,[$*])'
+	$(BIN)/python -m compileall -q synth
 	@touch $@

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from synth.patch.set_list import ListedSong, SetList
     from synth.patch.setup import Part, Setup
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Change", "ListedSong", "Live", "Modulation", "Parameter", "Part", "Patch", "Routing",
     "SetList", "Setup", "Synth", "SynthError", "SynthWarning", "SystemFailure", "Transport",

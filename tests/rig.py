@@ -142,8 +142,15 @@ class Keyboard:
 class MidoKeyboard(mido.ports.BaseInput):
     """An input port that needs no MIDI system."""
 
+    _marks = itertools.count()
+
     def play(self, *messages):
         self._messages.extend(mido.Message.from_bytes(message) for message in messages)
+
+    def play_until_heard(self, live, *messages):
+        mark = next(self._marks) % 128
+        self.play(*messages, [0xBF, 3, mark])
+        wait_for(lambda: live.recent_messages()[-1:] == [f"ch 16 CC 3 = {mark}"])
 
 
 class Listener:

@@ -39,8 +39,7 @@ def sweep(device, handler, steps):
         gc.collect()
         s.note_on(69)
         assert s.render(2000).any()
-    time.sleep(0.1)
-    return interrupted, threading.active_count()
+    return interrupted
 """
 
 
@@ -49,9 +48,10 @@ def sweep(device, handler, steps):
 def test_ctrl_c_at_any_instant_of_play_or_close_leaves_a_usable_synth(server, device):
     with Prompt(server.environment) as prompt:
         prompt(f"exec({SWEEP!r})")
-        interrupted, threads = prompt(f"sweep({device!r}, interrupt, 8)")
-        assert interrupted >= 4 and threads == 1
-        assert prompt(f"sweep({device!r}, lambda *_: live and live.close(), 4)") == (0, 1)
+        assert prompt(f"sweep({device!r}, interrupt, 8)") >= 4
+        prompt.until("threading.active_count() == 1")
+        assert prompt(f"sweep({device!r}, lambda *_: live and live.close(), 4)") == 0
+        prompt.until("threading.active_count() == 1")
     assert all(soundfile.info(path).samplerate == 48000 for path in Path().glob("*.wav"))
 
 

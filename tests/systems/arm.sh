@@ -21,7 +21,7 @@ if [[ -z ${IS_ARM_READY:-} ]]; then
     build_once "$root" build
     uv pip install -q --python-platform aarch64-manylinux_2_28 --target "$root/packages" \
         --python-version "$(readlink "$root/usr/bin/python3" | tr -d a-z)" \
-        --reinstall-package livesynth "$checkout" "${test_packages[@]}"
+        -c "$checkout/requirements.lock" --reinstall-package livesynth "$checkout" "${test_packages[@]}"
     export IS_ARM_READY=1 PYTHONPATH=$root/packages SYNTH_CACHE_DIR=$root/cache${COMPILE_ON_ARM:-}
 fi
 # Python takes this script for itself, so its children are emulated too.

@@ -50,6 +50,13 @@ def hz_of(path):
     return pitch_hz(audio[rate // 10 : rate // 2, 0], rate=rate)
 
 
+def seconds_in(path):
+    try:
+        return soundfile.info(path).duration
+    except soundfile.LibsndfileError:  # its header is not written yet
+        return 0
+
+
 def test_the_command_renders_a_note():
     command = [sys.executable, "-m", "synth", "note", "A4", "--patch", "init", *SINE]
     subprocess.run([*command, "-o", "a.flac"], check=True, capture_output=True)
@@ -89,7 +96,7 @@ def test_ctrl_c_and_closing_the_console_finish_the_take(event, tmp_path):
         [sys.executable, *start, "play", "init", *SINE, *options], **pipes
     ) as play:
         assert play.stdout.readline().startswith(b"ready")
-        time.sleep(0.7)
+        wait_for(lambda: seconds_in("take.flac") > 0.6)
         if sys.platform == "win32":
             (tmp_path / "go").touch()
         else:

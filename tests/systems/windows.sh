@@ -17,7 +17,7 @@ build() {
 }
 build_once "$root" build
 "${install[@]}" --target "$root/python/Lib/site-packages" --reinstall-package livesynth \
-    "$checkout" "${test_packages[@]}"
+    -c "$checkout/requirements.lock" "$checkout" "${test_packages[@]}"
 
 # Wine's WASAPI and MME play on PulseAudio.
 if command -v pulseaudio >/dev/null; then

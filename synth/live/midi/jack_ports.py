@@ -76,14 +76,14 @@ class JackPorts:
         taken = {self._state.ports[0].source, *self.sources}
         return next(number for number in self._numbers if number not in taken)
 
-    def _link(self, sender: bytes, is_patched: bool) -> None:
+    def _link(self, sender: bytes, is_patched: bool, is_muted: bool) -> None:
         taken = {link.index for link in self._links.values()}
         index = min(set(range(1, MOST_JACK_PORTS + 1)) - taken)
         if index == MOST_JACK_PORTS or not self._port(index):
             return
         virtual, own, source = self._state.ports[0], self._state.ports[index], self._new_source()
         # What it has already sent to the virtual port was heard under that port's number.
-        own.source, own.is_muted = virtual.source if is_patched else source, False
+        own.source, own.is_muted = virtual.source if is_patched else source, is_muted
         if self.client.connect(sender, self.client.name_of(self._port(index))):
             self._links[sender] = _Link(index, sender in self._senders_to(index))
             virtual.source = source if is_patched else virtual.source
@@ -127,12 +127,13 @@ class JackPorts:
         ]
         wanted = chosen(self.available, parts)
         for sender, originals in senders.items():
+            is_muted = not set(originals).isdisjoint(system.heard)
             if _text(sender) not in wanted and sender not in self._patched:
                 self._unlink(sender)
             elif sender not in self._links and sender not in self._declined:
-                self._link(sender, sender in self._patched)
+                self._link(sender, sender in self._patched, is_muted)
             if link := self._links.get(sender):
-                self._state.ports[link.index].is_muted = not set(originals).isdisjoint(system.heard)
+                self._state.ports[link.index].is_muted = is_muted
 
     def close(self) -> None:
         """The client may live on, for its audio."""

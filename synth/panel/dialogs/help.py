@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import ClassVar
 
 from textual import events
@@ -25,6 +26,7 @@ _COLUMNS = (
             ("space", "panic: all sound off"),
         ],
         "Edit": [
+            ("1 to 8", "choose a page"),
             ("↑ ↓", "choose a control"),
             ("tab n", "next module, next tab"),
             ("← →", "turn; with shift, finely"),
@@ -34,8 +36,7 @@ _COLUMNS = (
             ("m M", "MIDI learn, unlearn"),
             ("+ -", "add to a list, remove"),
             ("[ ] /", "previous, next part; split"),
-            ("ctrl+z", "undo"),
-            ("ctrl+y", "redo"),
+            ("ctrl+z ctrl+y", "undo, redo"),
         ],
     },
     {
@@ -55,7 +56,6 @@ _COLUMNS = (
             ("q", "mark a loop's ends"),
         ],
         "Panel": [
-            ("1 to 8", "pages"),
             ("i", "past messages"),
             ("ctrl+p", "the browser's address"),
             ("ctrl+q", "quit; edits are kept"),
@@ -89,9 +89,8 @@ class Help(_Page):
         self.app.post_message(events.Key(key, None))
 
     def lines(self, width: int, height: int) -> list[Line]:
-        left, right = _column(_COLUMNS[0], 12, 42), _column(_COLUMNS[1], 8, width - 42)
-        right += [[]] * (len(left) - len(right))
-        rows = [one + other for one, other in zip(left, right, strict=True)]
+        left, right = _column(_COLUMNS[0], 14, 42), _column(_COLUMNS[1], 8, width - 42)
+        rows = [one + other for one, other in zip_longest(left, right, fillvalue=[Text(" " * 42)])]
         return [*rows, [Text(f" {_MOUSE}")]]
 
 

@@ -51,7 +51,7 @@ def decimator_taps(oversampling: int) -> NDArray[np.float32]:
     # The bass must be exact, and what folds furthest down is the most audible.
     passing = (cycles <= _PASSBAND) / (0.02 + 0.5 * (cycles / _PASSBAND) ** 2)
     stopping = (cycles >= _STOPBAND) * (10 + 1000 * (cycles - _STOPBAND))
-    half = np.linalg.lstsq(responses * (passing + stopping)[:, None], passing)[0]
+    half = np.linalg.lstsq(responses * (passing + stopping)[:, None], passing, rcond=None)[0]
     # Tap n meets the sample that is n before the first phase of the newest output sample.
     taps = np.concatenate([np.zeros(oversampling - 1), half[::-1], half, [0]])
     return np.ascontiguousarray(taps.reshape(-1, oversampling).T[::-1], np.float32)

@@ -1,7 +1,5 @@
 """From a port's bytes to the engine's events, with the callback called by hand."""
 
-import time
-
 import numpy as np
 import pytest
 
@@ -97,11 +95,11 @@ def test_a_full_ring_hangs_no_note(releases):
 
 def test_a_late_block_is_counted_once_where_the_device_reports_none():
     bench = Bench(64)
-    bench.output.buffer_ns = 200_000_000
+    bench.output.buffer_ns = 100 * 10**9
     for _ in range(5):
         bench.call_back(480)
     assert bench.stream.underruns == 0
-    time.sleep(0.25)
+    bench.output.runs_dry_ns = 1  # long ago
     for _ in range(5):
         bench.call_back(480)
     assert bench.stream.underruns == 1

@@ -58,7 +58,6 @@ def test_twin_keyboards_both_play_and_one_can_leave(on_system, leaves, stays):
         wait_for(lambda: live.midi_inputs)
         plug(b="Keys", a="Keys")
         wait_for(lambda: live.midi_inputs == ["Keys", "Keys (2)"])
-        time.sleep(0.05)
         play(leaves, [0x90, 40, 100])
         play(stays, [0x90, 60, 100])
         wait_for(lambda: instrument.sounding_notes == [40, 60])
@@ -146,7 +145,6 @@ def test_each_source_is_heard_once_beside_jack(on_system, server, monkeypatch):
             assert mirror.port.number_of_connections == 0
             mirror.port.connect("synth:in")  # as a patchbay might
             wait_for(lambda: mirror.port.number_of_connections == 2)
-            time.sleep(0.1)
             mirror.play((0, [0x90, 60, 100]))
             play("a", [0x90, 60, 100])
             wireless.play((0.1, [0x90, 62, 100]))

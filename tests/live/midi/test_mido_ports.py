@@ -1,5 +1,3 @@
-import time
-
 import mido
 import pytest
 
@@ -19,18 +17,37 @@ def test_any_open_port_plays_and_one_that_closes_lets_go():
     assert not second.closed
 
 
-def test_a_keyboard_whose_active_sensing_stops_lets_go():
+class HandStopwatch:
+    """Stands still until the test moves it."""
+
+    now_s, readings = 0.0, 0
+
+    def read(self):
+        self.readings += 1
+        return self.now_s
+
+    def move_on(self, seconds):
+        """The ports are looked at both before and after."""
+        for step_s in (0, seconds):
+            self.now_s += step_s
+            wait_for(lambda last=self.readings: self.readings > last + 1)
+
+
+def test_a_keyboard_whose_active_sensing_stops_lets_go(monkeypatch):
+    stopwatch = HandStopwatch()
+    monkeypatch.setattr("synth.live.midi.ports.Stopwatch", lambda: stopwatch)
     instrument, sensing, plain = Synth(), MidoKeyboard("sensing"), MidoKeyboard("plain")
-    with instrument.play("none", midi=[sensing, plain]):
-        plain.play([0x91, 72, 100])
+    with instrument.play("none", midi=[sensing, plain]) as live:
+        plain.play_until_heard(live, [0x91, 72, 100])
         sensing.play([0xB0, 64, 127], [0x90, 60, 100])
-        for _ in range(12):
-            sensing.play([0xFE])
-            time.sleep(0.05)
+        for _ in range(3):
+            sensing.play_until_heard(live, [0xFE])
+            stopwatch.move_on(0.29)
         assert instrument.sounding_notes == [60, 72]
+        stopwatch.move_on(0.02)
         wait_for(lambda: instrument.sounding_notes == [72])
-        sensing.play([0x90, 64, 100])  # until it senses again, silence means nothing
-        time.sleep(0.6)
+        sensing.play_until_heard(live, [0x90, 64, 100])
+        stopwatch.move_on(10)  # until it senses again, silence means nothing
         assert instrument.sounding_notes == [64, 72]
 
 

@@ -165,7 +165,7 @@ async def test_an_errors_cause_shows_and_so_does_a_warning_from_the_start(open_p
         with warnings.catch_warnings(record=True), notices.noting_warnings():
             for text in ("the knobs are damaged", "the rate is refused"):
                 warnings.warn(text, SynthWarning, stacklevel=1)
-        _greet(player.state)
+        _greet(player.state, has_page=False)
         await player.sees("the knobs are damaged (and 1 more")
 
 

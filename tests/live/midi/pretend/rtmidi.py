@@ -52,7 +52,8 @@ class MidiIn:
             raise RuntimeError("error creating the input port")
         self._is_open, played = True, Path(identity).open()  # noqa: SIM115
         played.read()
-        threading.Thread(target=self._play, args=[played], daemon=True).start()
+        self._player = threading.Thread(target=self._play, args=[played], daemon=True)
+        self._player.start()
 
     def _play(self, played):
         unfinished = ""  # a long line may be read while it is being written
@@ -64,7 +65,9 @@ class MidiIn:
             time.sleep(0.005)
 
     def close_port(self):
-        self._is_open = False
+        if self._is_open:
+            self._is_open = False
+            self._player.join()
 
     def delete(self):
         pass
