@@ -2,6 +2,8 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+# Many tests only wait, so there are more processes than a small machine has cores.
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadgroup --no-loadscope-reorder
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
 # $(call system,PACKAGES) installs those that are missing.
@@ -16,7 +18,7 @@ define system
 	elif [ "$$(uname)" = Linux ]; then echo "This needs your system's equivalents of: $(1)"; fi
 endef
 
-.PHONY: demo play web test test-checked test-lowest test-pipewire test-alsa test-windows test-arm check docs lock bench
+.PHONY: demo play web test test-slow test-checked test-lowest test-pipewire test-alsa test-windows test-arm check docs lock bench
 
 demo play: .venv/base
 	$(call system,libportaudio2)
@@ -26,10 +28,19 @@ web: .venv/base
 	$(call system,libportaudio2)
 	$(BIN)/synth play --no-panel --web 8000 --open
 
-test: .venv/dev
+test test-slow: .venv/dev
 	$(call system,libportaudio2 chromium jackd2 tmux openttd-openmsx $(MORE_PACKAGES))
-	$(BIN)/synth note C4 -o .venv/note.wav  # compiles the engine, once for both test processes
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/synth note C4 -o .venv/note.wav  # compiles the engine, once for all test processes
+	$(PYTEST) -m '$(if $(filter test,$@),not )slow'
+
+test-lowest: .venv/dev
+	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install -q --python .venv/lowest --compile-bytecode --resolution lowest-direct -e . \
+	    'scipy>=1.11' $$(grep -E '^(psutil|pytest)' requirements.lock)
+	.venv/lowest/bin/python -W error -m synth note C4 -o .venv/note.wav
+	.venv/lowest/bin/pytest -q -n 2 -m 'not slow' -W error::FutureWarning -W error::DeprecationWarning \
+	    tests/cli tests/osc tests/sheet tests/systems/test_installed.py tests/web/test_socket.py \
+	    tests/panel/test_main_screen.py tests/patch tests/formats
 
 test-checked: .venv/dev
 	SYNTH_CHECKED=1 $(BIN)/synth note C4 -o .venv/note.wav

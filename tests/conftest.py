@@ -18,6 +18,17 @@ if IS_WINE:
     _ThreadWakeup.wakeup = lambda self: self._closed or self._writer.send_bytes(b"!")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests stay on one worker, and so do all that use JACK: two clients of one name
+    share a socket while they open, even on different servers. Those mostly wait, so they start
+    first."""
+    items.sort(key=lambda item: "needs_jack" not in item.fixturenames)
+    for item in items:
+        group = "jack" if "needs_jack" in item.fixturenames else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(autouse=True)
 def config(tmp_path, monkeypatch):
     """An empty configuration folder and working directory for every test."""

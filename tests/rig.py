@@ -7,6 +7,7 @@ import ctypes
 import itertools
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -68,7 +69,14 @@ class JackServer:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
-        wait_for(lambda: self.run("jack_lsp").returncode == 0, "the JACK server")
+        wait_for(self._is_listening, "the JACK server")
+
+    def _is_listening(self):
+        """Asks without a client. If one closes while the synth's opens, JACK 2's library misses
+        that, and never wakes the next client that takes its number."""
+        folder = "/dev/shm" if sys.platform == "linux" else "/tmp"
+        with socket.socket(socket.AF_UNIX) as probe:
+            return probe.connect_ex(f"{folder}/jack_{self.name}_{os.getuid()}_0") == 0
 
     def run(self, *command):
         return subprocess.run(

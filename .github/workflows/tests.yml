@@ -22,7 +22,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: make check
-      - run: make test
+      - run: make test test-slow test-lowest
 
   # The tests that need JACK, PulseAudio or tmux skip themselves here.
   others:
@@ -42,4 +42,6 @@ jobs:
       - run: python -m pip install -c requirements.lock -e ".[dev]"
       - name: Compile the engine, once for all test processes
         run: python -m synth note C4 -o note.wav
-      - run: python -m pytest -q -n 2 --dist loadfile
+      - run: python -m pytest -q -n 3 --dist loadgroup
+        env:
+          CI: ""  # With it set, a missing JACK server is a failure.

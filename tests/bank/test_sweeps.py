@@ -13,6 +13,8 @@ from synth.patch.table.modulators import MACRO_NAMES
 from tests.bank.playing import GESTURES, distance_db, loudest_lufs, play, spectrogram_db
 from tests.measure import cc
 
+pytestmark = pytest.mark.slow
+
 DESIGNED = factory_names()[1:]
 ONE_INSTRUMENT = [
     name

@@ -10,6 +10,8 @@ import pytest
 
 from tests.rig import JackServer, Keyboard, Prompt, server_name
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def prompt(needs_jack):

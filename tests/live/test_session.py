@@ -94,6 +94,7 @@ def test_rendering_needs_no_portaudio_no_midi_library_and_no_numba():
 
 
 @needs_posix
+@pytest.mark.slow
 def test_two_first_starts_at_once_with_nowhere_to_write_but_the_temporary_folder(tmp_path):
     # Nothing can be made under a file, even by root.
     (tmp_path / "home").touch()

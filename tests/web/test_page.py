@@ -166,8 +166,9 @@ def test_pictures_and_sources_are_dragged(play):
         "aria-valuetext", "1 oct"
     )
     page.keyboard.down("a")
-    mark, seen = cutoff.locator(".live"), set()
-    wait_for(lambda: seen.add(mark.get_attribute("transform")) or len(seen) > 2, "movement")
+    expect(mark := cutoff.locator(".live")).to_be_visible()
+    first = mark.get_attribute("transform")
+    wait_for(lambda: mark.get_attribute("transform") != first, "movement")
     page.keyboard.up("a")
     page.keyboard.press("Control+z")
     expect(page.locator(".chosen-routing")).to_be_empty()
