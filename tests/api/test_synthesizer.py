@@ -29,6 +29,7 @@ def test_render_carries_on_from_where_it_stopped():
     assert np.array_equal(audio, np.concatenate([pieces.render(n) for n in (0, 48, 1, 951)]))
 
 
+@pytest.mark.slow
 def test_any_number_of_events_may_wait_in_any_order():
     instrument, count = sine_synth({"env1.t1": 0.001, "env1.t4": 0.001}), 40000
     for index in np.random.default_rng(0).permutation(count):

@@ -28,6 +28,8 @@ from tests.bank.playing import (
 )
 from tests.measure import hz
 
+pytestmark = pytest.mark.slow
+
 DESIGNED = factory_names()[1:]
 ORGANS = [name for name in DESIGNED if "organ" in name]
 KITS = [name for name in DESIGNED if name.endswith("-kit")]
@@ -78,7 +80,6 @@ def test_a_gesture_changes_the_sound(name, gesture):
     assert distance_db(middle_c_db(name), spectrogram_db(play(name, gesture=gesture))) > 2
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNED)
 def test_four_named_macros_change_more_than_the_level(name):
     sound = load_sound(name)

@@ -132,6 +132,7 @@ def test_two_parts_together_are_the_sum_of_each_alone(seed):
     assert np.abs(render(patches) - render(patches[:1]) - render(patches[1:])).max() < 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [8000, 44100, 96000, 192000])
 @pytest.mark.parametrize("filter_type", ["bandpass", "ladder"])
 def test_every_parameter_at_both_ends_under_the_fastest_modulation(rate, filter_type):

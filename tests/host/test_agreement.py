@@ -122,6 +122,7 @@ def values_of(sound):
     return [[part.patch[key] for key in NUMBERS + CHOICES] for part in Synth(sound).parts]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(FIRST_SEED, LAST_SEED))
 def test_the_engine_get_the_editor_a_replica_and_the_take_agree(seed):
     session = Session(seed)

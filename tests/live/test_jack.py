@@ -182,6 +182,7 @@ def test_midi_option_picks_inputs_and_the_virtual_port_takes_any(server):
     assert list(heard > 0.1) == [False, True, True]
 
 
+@pytest.mark.slow
 def test_a_flood_with_clock_and_sysex_loses_no_note_off(server):
     flood = [(n / 50000, [0xB0, (1, 74, 11)[n % 3], 127 - n % 64]) for n in range(100_000)]
     flood += [(n / 500, data) for n in range(1000) for data in ([0xF8], [0xF0, 0x7D, 1, 2, 0xF7])]
@@ -255,6 +256,7 @@ with instrument.play("none") as live:
 """
 
 
+@pytest.mark.slow
 def test_the_rtmidi_bridge_hears_keyboards_come_and_go(server, monkeypatch):
     """The route that ALSA, CoreMIDI and Windows take, on the one system that needs no hardware."""
     monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)

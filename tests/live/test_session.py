@@ -29,6 +29,7 @@ def test_the_calls_act_on_the_running_stream():
         wait_for(lambda: instrument.sounding_notes == [60])
 
 
+@pytest.mark.slow
 def test_a_flood_from_python_loses_no_note_off():
     instrument = Synth(voices=128)
     with instrument.play("none", 4096, midi=[]):
