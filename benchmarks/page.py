@@ -10,6 +10,7 @@ import contextlib
 import random
 import tempfile
 import time
+from pathlib import Path
 
 import aiohttp
 import numpy as np
@@ -20,7 +21,7 @@ from benchmarks.panel import PLAYING_S, SETTLING_S, SILENCE_S, SOUND, performanc
 from tests.remote import CHROMIUM, OFFLINE, PageSocket, page_address
 from tests.rig import RATE, JackServer, Keyboard, Listener, Player
 
-TOUCHES, ROUNDS = 200, 2
+TOUCHES, ROUNDS, TAIL_S = 200, 2, 6
 AT_ONCE = ("--set", "env1.t1=0", "--set", "env1.t4=0.002", "--set", "osc1.wave=sine")
 
 
@@ -58,13 +59,15 @@ async def tablet(player):
 PAGES = {"no page": contextlib.nullcontext, "a tablet's page": tablet, "Chromium": edit_page}
 
 
-def costs(player, keyboard):
-    """In silence, and playing, and the underruns meanwhile."""
+def costs(player, keyboard, log):
+    """In silence, and playing; the underruns meanwhile, and those that found the synth at work."""
     process = psutil.Process(player.process.pid)
+    time.sleep(TAIL_S)
     silent = share_of_a_core(process, lambda: time.sleep(SILENCE_S))
-    before = keyboard.underruns
+    before, _ = keyboard.underruns, log.read()
     played = share_of_a_core(process, lambda: keyboard.play(*performance()))
-    return np.array([silent, played, keyboard.underruns - before])
+    ours = log.read().count("client = synth was not finished")
+    return np.array([silent, played, keyboard.underruns - before, ours])
 
 
 async def delays_ms(server, page, start, stop):
@@ -81,13 +84,13 @@ async def delays_ms(server, page, start, stop):
     return 1000 * (sounding[np.searchsorted(sounding, np.array(sent) - 128)] - sent) / RATE
 
 
-async def measure(server):
+async def measure(server, log):
     with Keyboard(server) as keyboard, playing(server, SOUND) as player:
         keyboard.wait_until_heard()
         runs = dict.fromkeys(PAGES, 0)
         for name in [*PAGES] * ROUNDS:
             async with PAGES[name](player):
-                runs[name] += await asyncio.to_thread(costs, player, keyboard)
+                runs[name] += await asyncio.to_thread(costs, player, keyboard, log)
     with playing(server, "init", *AT_ONCE) as player:
         async with edit_page(player), aiohttp.ClientSession() as http:
             page = PageSocket(await http.ws_connect(page_address(player) + "socket"))
@@ -101,8 +104,12 @@ async def measure(server):
 
 
 def rows() -> list[tuple[str, str, str]]:
-    with JackServer("bench", waits_for_clients=False) as server:
-        runs, delays = asyncio.run(measure(server))
+    with (
+        tempfile.NamedTemporaryFile() as written,
+        Path(written.name).open() as log,
+        JackServer("bench", waits_for_clients=False, log=written) as server,
+    ):
+        runs, delays = asyncio.run(measure(server, log))
     table = [
         (
             f"From a {name} to its sound: median, 95% and 99%",
@@ -111,8 +118,9 @@ def rows() -> list[tuple[str, str, str]]:
         )
         for name, times_ms in delays.items()
     ]
-    for name, (silent, played, underruns) in runs.items():
+    for name, (silent, played, underruns, ours) in runs.items():
         shares = f"{silent / ROUNDS:.1%} of a core in silence, {played / ROUNDS:.1%} playing"
         result = f"{shares}; {underruns:.0f} underruns in {ROUNDS * PLAYING_S} s"
+        result += f", of which {ours:.0f} found the synth at work"
         table.append((f"With {name}", result, "under 5% more, and no more underruns"))
     return table

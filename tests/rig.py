@@ -52,7 +52,9 @@ def server_name(role):
 
 
 class JackServer:
-    def __init__(self, role, block=128, rate=RATE, playback_ports=2, waits_for_clients=True):
+    def __init__(
+        self, role, block=128, rate=RATE, playback_ports=2, waits_for_clients=True, log=None
+    ):
         """A server that waits for its clients loses no block on a busy machine."""
         self.name = server_name(role)
         self.environment = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1"}
@@ -67,7 +69,7 @@ class JackServer:
             command,
             env=os.environ | {"JACK_NO_AUDIO_RESERVATION": "1"},
             stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
+            stderr=log or subprocess.DEVNULL,
         )
         wait_for(self._is_listening, "the JACK server")
 
