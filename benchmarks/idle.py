@@ -1,15 +1,19 @@
-"""What waiting for a key costs, beside FluidSynth. Both are on one JACK server at the same time."""
+"""What waiting for a key costs, beside FluidSynth.
+
+They take turns on one JACK server. Side by side, the one that JACK woke first would cost more.
+"""
 
 import os
 import subprocess
 import time
 from pathlib import Path
+from statistics import median
 
 from benchmarks.songs import SOUNDFONT
 from benchmarks.work import Rows
 from tests.rig import RATE, JackServer, Player
 
-SETTLING_S, MEASURED_S = 10, 30  # At first the bank is being loaded.
+ROUNDS, SETTLING_S, MEASURED_S = 3, 8, 12  # At first the bank is being loaded.
 
 
 def _used_s(process: subprocess.Popen) -> float:
@@ -18,17 +22,23 @@ def _used_s(process: subprocess.Popen) -> float:
     return sum(int(each.read_text().split()[0]) for each in threads) / 1e9
 
 
+def _share(process: subprocess.Popen) -> float:
+    time.sleep(SETTLING_S)
+    before_s = _used_s(process)
+    time.sleep(MEASURED_S)
+    return (_used_s(process) - before_s) / MEASURED_S
+
+
 def rows() -> Rows:
     command = ["fluidsynth", "-q", "-a", "jack", "-m", "jack", "-r", str(RATE), SOUNDFONT]
     quiet = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with (
-        JackServer("bench", waits_for_clients=False) as server,
-        Player("--device", "jack-direct", environment=server.environment) as player,
-        subprocess.Popen(command, env=os.environ | server.environment, **quiet) as peer,
-    ):
-        time.sleep(SETTLING_S)
-        before = [_used_s(each) for each in (player.process, peer)]
-        time.sleep(MEASURED_S)
-        ours, theirs = _used_s(player.process) - before[0], _used_s(peer) - before[1]
-    shares = f"{ours / MEASURED_S:.1%} of a core; FluidSynth {theirs / MEASURED_S:.1%}"
-    yield "Waiting for a key", f"{shares} ({ours / theirs:.2f}x)", "at most 1.2x"
+    ours, theirs = [], []
+    with JackServer("bench", waits_for_clients=False) as server:
+        for _ in range(ROUNDS):
+            with Player("--device", "jack-direct", environment=server.environment) as player:
+                ours.append(_share(player.process))
+            with subprocess.Popen(command, env=os.environ | server.environment, **quiet) as peer:
+                theirs.append(_share(peer))
+    ratios = ", ".join(f"{one / other:.2f}x" for one, other in zip(ours, theirs, strict=True))
+    shares = f"{median(ours):.1%} of a core; FluidSynth {median(theirs):.1%}"
+    yield "Waiting for a key", f"{shares} ({ratios})", "at most 1.2x"

@@ -38,7 +38,7 @@ from synth.patch.checks import check_integer, check_path
 
 File = str | PathLike[str]
 
-_WATCH_EVERY_S, _RELOAD_EVERY_S = 0.08, 0.2
+_WATCH_EVERY_S, _WATCH_IN_SILENCE_EVERY_S, _RELOAD_EVERY_S = 0.08, 0.17, 0.25
 
 
 def _check_block(block: object) -> int:
@@ -95,12 +95,17 @@ class Live:
         button = RecordButton(self._host, lambda: self.recording, self.record, self.stop_recording)
         service = Service(self._host, self._stream, self._playback, self._recorder)
         self._scheduler.after_scheduling = service.hear_of_action
+
+        def watch_every_s() -> float:
+            is_silent = self._host.scheduler.engine.has_died_away
+            return _WATCH_IN_SILENCE_EVERY_S if is_silent else _WATCH_EVERY_S
+
         repeater = functools.partial(Repeater, fail=self._note_error)
         self._threads = [
             presses := repeater(button.answer, None),
             repeater(service.tick, 0.0, wake=service.waiter.ring),
-            repeater(self._playback.watch, _WATCH_EVERY_S),
-            repeater(self._ports.watch, _WATCH_EVERY_S),
+            repeater(self._playback.watch, watch_every_s),
+            repeater(self._ports.watch, watch_every_s),
             repeater(self._transport.watch, _RELOAD_EVERY_S),
             repeater(Reloader(self._host).check, _RELOAD_EVERY_S),
         ]

@@ -30,8 +30,8 @@ class Repeater(threading.Thread):
     """Does one job again and again, with a pause between. With no pause, only when it is asked."""
 
     def __init__(
-        self, job: Callable[[], None], pause_s: float | None, fail: Callable[[BaseException], None],
-        wake: Callable[[], None] = lambda: None,
+        self, job: Callable[[], None], pause_s: float | Callable[[], float] | None,
+        fail: Callable[[BaseException], None], wake: Callable[[], None] = lambda: None,
     ) -> None:  # fmt: skip
         """`wake` is for a job that does its own waiting."""
         super().__init__(daemon=True)
@@ -45,7 +45,8 @@ class Repeater(threading.Thread):
     def run(self) -> None:
         while True:
             with contextlib.suppress(queue.Empty):
-                self._requests.get(timeout=self._pause_s)
+                pause_s = self._pause_s() if callable(self._pause_s) else self._pause_s
+                self._requests.get(timeout=pause_s)
             if self._is_stopping:
                 return
             try:

@@ -15,7 +15,7 @@ from synth.port_names import chosen, is_wanted
 
 JACK_SOURCES = range(128, 192)
 _VIRTUAL_PORT = "in"
-_SCAN_EVERY_S = 0.2
+_SCAN_EVERY_S = 0.5  # and whenever JACK tells of a change
 
 
 def _text(name: bytes) -> str:
