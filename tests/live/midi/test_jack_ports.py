@@ -13,7 +13,8 @@ def test_when_one_of_two_senders_leaves_the_others_notes_stay(server, midi):
         prompt(f"live = s.play('none', midi={midi})")
         stays.port.connect("synth:in")
         stays.play((0, [0x90, 60, 100]), (0, [0x90, 67, 100]))
-        prompt.until("s.sounding_notes == [60, 67]")
+        # Two that both play before either is listed cannot be told apart.
+        prompt.until("s.sounding_notes == [60, 67] and live.midi_inputs")
         with Keyboard(server, "leaves") as leaves:
             leaves.port.connect("synth:in")
             leaves.play((0, [0x90, 64, 100]), (0.1, [0x90, 67, 100]))
